@@ -1,0 +1,58 @@
+// Package testenv gives tests the real parts they run on, and one rule for
+// what happens when a part is missing.
+package testenv
+
+import (
+	"net"
+	"os"
+	"path/filepath"
+	"testing"
+)
+
+// Require skips the test when err says that the named tool is missing. With
+// CI=true it fails instead, so that a broken runner cannot pass by skipping.
+func Require(t testing.TB, what string, err error) {
+	t.Helper()
+	switch {
+	case err == nil:
+	case os.Getenv("CI") == "true":
+		t.Fatalf("%s is required when CI=true: %v", what, err)
+	default:
+		t.Skipf("%s is not available: %v", what, err)
+	}
+}
+
+// FreeAddr returns a loopback host:port that was free a moment ago. Prefer
+// port 0 where a server can report what it bound.
+func FreeAddr(t testing.TB) string {
+	t.Helper()
+	addr, err := freeAddr()
+	if err != nil {
+		t.Fatalf("find a free port: %v", err)
+	}
+	return addr
+}
+
+func freeAddr() (string, error) {
+	l, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		return "", err
+	}
+	return l.Addr().String(), l.Close()
+}
+
+// Spec returns the path of another project's API description under
+// $GUESTFLOW_TEST_SPECS, such as "keycloak/admin-openapi.json". These files are
+// not ours to ship, so the test is skipped when the variable is unset, in CI too.
+func Spec(t testing.TB, relativePath string) string {
+	t.Helper()
+	dir := os.Getenv("GUESTFLOW_TEST_SPECS")
+	if dir == "" {
+		t.Skipf("set GUESTFLOW_TEST_SPECS to a directory that holds %s", relativePath)
+	}
+	path := filepath.Join(dir, filepath.FromSlash(relativePath))
+	if _, err := os.Stat(path); err != nil {
+		t.Fatalf("GUESTFLOW_TEST_SPECS is set, but: %v", err)
+	}
+	return path
+}
