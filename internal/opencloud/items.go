@@ -1,0 +1,123 @@
+package opencloud
+
+import (
+	"context"
+	"strings"
+)
+
+// Resource is a file, a folder, or without ItemID a whole space.
+type Resource struct{ DriveID, ItemID string }
+
+// Kind tells what an Item is.
+type Kind string
+
+// The kinds of items. A personal drive cannot be shared as a whole.
+const (
+	KindFile     Kind = "file"
+	KindFolder   Kind = "folder"
+	KindSpace    Kind = "space"
+	KindPersonal Kind = "personal"
+)
+
+// Item is a resource with its name.
+type Item struct {
+	Resource
+	Name string
+	Kind Kind
+}
+
+type graphDrive struct {
+	ID, Name, DriveType string
+	Root                struct{ Deleted *struct{} }
+}
+
+// item reports false for a disabled space, and for the virtual drives that hold
+// received shares.
+func (g graphDrive) item() (Item, bool) {
+	item := Item{Resource: Resource{DriveID: g.ID}, Name: g.Name}
+	switch g.DriveType {
+	case "personal":
+		item.Kind = KindPersonal
+	case "project":
+		item.Kind = KindSpace
+	}
+	return item, item.Kind != "" && g.Root.Deleted == nil
+}
+
+type graphItem struct {
+	ID, Name string
+	Folder   *struct{}
+}
+
+func (g graphItem) item(driveID string) Item {
+	item := Item{Resource: Resource{DriveID: driveID, ItemID: g.ID}, Name: g.Name, Kind: KindFile}
+	if g.Folder != nil {
+		item.Kind = KindFolder
+	}
+	return item
+}
+
+// rootID is the item id of a drive's root: "storage$space!space".
+func rootID(driveID string) string {
+	_, space, _ := strings.Cut(driveID, "$")
+	return driveID + "!" + space
+}
+
+// isRoot reports whether r is a whole drive, under any of its three spellings.
+func (r Resource) isRoot() bool {
+	return r.ItemID == "" || r.ItemID == r.DriveID || r.ItemID == rootID(r.DriveID)
+}
+
+func driveAt(id string) target { return at("/graph/v1.0/drives").id(id) }
+
+// Item returns a resource's name and kind. A drive's root folder is returned as
+// the drive, without ItemID.
+func (s Session) Item(ctx context.Context, r Resource) (Item, error) {
+	if r.isRoot() {
+		var drive graphDrive
+		if err := s.get(ctx, driveAt(r.DriveID), &drive); err != nil {
+			return Item{}, err
+		}
+		item, ok := drive.item()
+		if !ok {
+			return Item{}, notFound("the drive is not an active space")
+		}
+		return item, nil
+	}
+	var found graphItem
+	if err := s.get(ctx, driveAt(r.DriveID).then("/items").id(r.ItemID), &found); err != nil {
+		return Item{}, err
+	}
+	return found.item(r.DriveID), nil
+}
+
+// Drives returns the caller's personal drive and project spaces.
+func (s Session) Drives(ctx context.Context) ([]Item, error) {
+	var drives list[graphDrive]
+	if err := s.get(ctx, at("/graph/v1.0/me/drives"), &drives); err != nil {
+		return nil, err
+	}
+	var items []Item
+	for _, drive := range drives.Value {
+		if item, ok := drive.item(); ok {
+			items = append(items, item)
+		}
+	}
+	return items, nil
+}
+
+// Children returns what a drive or a folder holds, in no particular order.
+func (s Session) Children(ctx context.Context, r Resource) ([]Item, error) {
+	if r.isRoot() {
+		r.ItemID = rootID(r.DriveID)
+	}
+	var children list[graphItem]
+	if err := s.get(ctx, driveAt(r.DriveID).then("/items").id(r.ItemID).then("/children"), &children); err != nil {
+		return nil, err
+	}
+	items := make([]Item, len(children.Value))
+	for i, child := range children.Value {
+		items[i] = child.item(r.DriveID)
+	}
+	return items, nil
+}
