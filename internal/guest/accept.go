@@ -1,0 +1,150 @@
+package guest
+
+import (
+	"strings"
+	"time"
+)
+
+// redeemInterval is how often a guest can have the IdM asked again, say for a new set-up mail.
+const redeemInterval = time.Minute
+
+// Claim is the account that the IdM or an admin names for an invitation.
+type Claim struct {
+	UserID   string
+	UserName string
+	Existing bool // the account was not made for this invitation
+}
+
+// Check refuses a claim that names no account.
+func (c Claim) Check() error {
+	name := c.UserID + c.UserName
+	switch {
+	case name == "":
+		return Refuse(Invalid, "name the account with userId or userName")
+	case Line(c.UserID) != c.UserID || Line(c.UserName) != c.UserName:
+		return Refuse(Invalid, "userId and userName cannot hold control characters or stray spaces")
+	}
+	return CheckLength("the account's name", name, MaxID)
+}
+
+// Lapsed reports whether the time to accept is over, even if the workflow has not recorded that yet.
+func (inv *Invitation) Lapsed(now time.Time) bool {
+	return inv.State == Pending && !now.Before(inv.ExpiresAt)
+}
+
+func (inv *Invitation) checkOpen(act Act, action string) error {
+	if inv.Lapsed(act.At) {
+		return Refuse(Conflict, "cannot %s: the invitation is expired", action)
+	}
+	if inv.State != Pending {
+		return inv.wrongState(action)
+	}
+	return nil
+}
+
+// Redeem records that someone pressed Accept on the guest's page, and asks the IdM for an account.
+func (inv *Invitation) Redeem(act Act) error {
+	if err := inv.checkOpen(act, "accept"); err != nil {
+		return err
+	}
+	if err := act.Rules.CheckDomain(inv.Address); err != nil {
+		return err
+	}
+	if act.At.Before(inv.RedeemedAt.Add(redeemInterval)) || inv.owesIdM(IdMRedeemed) {
+		return nil
+	}
+	inv.RedeemedAt = act.At
+	inv.note(act, EventRedeemed, "")
+	inv.tellIdM(act, IdMRedeemed)
+	return nil
+}
+
+// Accept ties the invitation to an account. Repeating it with the same account changes nothing.
+func (inv *Invitation) Accept(act Act, claim Claim) error {
+	if err := claim.Check(); err != nil {
+		return err
+	}
+	if inv.State.IsGuest() || inv.State == Member {
+		if !inv.Account.is(claim) {
+			return Refuse(Conflict, "the invitation was already accepted for another user")
+		}
+		return nil
+	}
+	if err := inv.checkOpen(act, "accept"); err != nil {
+		return err
+	}
+	if err := act.Rules.CheckDomain(inv.Address); err != nil && !claim.Existing {
+		return err
+	}
+	inv.AcceptedAt = act.At
+	inv.Account = Account{UserID: claim.UserID, UserName: claim.UserName, Regular: claim.Existing}
+	if claim.Existing {
+		inv.enter(Member, TaskSetUp)
+		inv.ExpiresAt = time.Time{}
+	} else {
+		inv.enter(Active, TaskSetUp)
+		inv.startClock(act.At, act.Rules.InactivityTTL)
+	}
+	inv.note(act, EventAccepted, "account "+inv.Account.Key())
+	inv.dropMail(MailInvitation, MailReminder, MailHelpDesk)
+	if act.By.Kind != ByIdM {
+		inv.tellIdM(act, IdMAccepted)
+	}
+	return nil
+}
+
+// Decline ends the invitation at the guest's wish.
+func (inv *Invitation) Decline(act Act) error {
+	if inv.State == Declined {
+		return nil
+	}
+	if err := inv.checkOpen(act, "decline"); err != nil {
+		return err
+	}
+	inv.end(act, Declined, EventDeclined, MailDeclined)
+	inv.tellIdM(act, IdMDeclined)
+	return nil
+}
+
+// Reject ends the invitation because the IdM will not make the account.
+func (inv *Invitation) Reject(act Act) error {
+	if inv.State == Rejected {
+		return nil
+	}
+	if err := inv.checkOpen(act, "reject"); err != nil {
+		return err
+	}
+	inv.end(act, Rejected, EventRejected, MailRejected)
+	inv.mailCancellation(act)
+	if act.By.Kind != ByIdM {
+		inv.tellIdM(act, IdMRevoked)
+	}
+	return nil
+}
+
+// end closes an invitation that was never accepted, and tells everyone who was waiting for it.
+func (inv *Invitation) end(act Act, state State, event EventType, notice MailKind) {
+	inv.enter(state, NoTask)
+	inv.note(act, event, "")
+	inv.revokeAll("the invitation was not accepted")
+	inv.dropMail(MailReminder, MailHelpDesk, MailCopy)
+	if state != Rejected {
+		inv.dropMail(MailInvitation)
+	}
+	inv.mailInviters(act, notice)
+}
+
+// mailCancellation tells the guest that their link is void, unless they never got it.
+func (inv *Invitation) mailCancellation(act Act) {
+	if unsent := inv.dropMail(MailInvitation); inv.SendMail && !unsent && inv.Undeliverable == "" {
+		inv.mail(act, MailCancelled, Person{})
+	}
+}
+
+// is reports whether a claim names this account. Each side may know only the id or only the name.
+func (a Account) is(claim Claim) bool {
+	if claim.UserID != "" && a.UserID != "" {
+		return claim.UserID == a.UserID
+	}
+	return claim.UserName != "" && strings.EqualFold(claim.UserName, a.UserName)
+}

@@ -1,0 +1,96 @@
+package guest
+
+import "time"
+
+// ActorKind says through which door a change came.
+type ActorKind string
+
+// The kinds of actor.
+const (
+	ByUser     ActorKind = "user"     // an OpenCloud user
+	ByOperator ActorKind = "operator" // the command line on the server itself
+	ByIdM      ActorKind = "idm"
+	ByGuest    ActorKind = "guest"
+	BySignal   ActorKind = "temporal" // a signal or cancellation sent straight to Temporal
+	ByWorkflow ActorKind = "workflow" // the invitation's own workflow
+	BySystem   ActorKind = "system"   // background work outside that workflow
+)
+
+// Actor is who made a change.
+type Actor struct {
+	Kind ActorKind
+	ID   string
+	Name string
+}
+
+// Act is the circumstances of a change: who, when, why, and under which rules.
+type Act struct {
+	By    Actor
+	At    time.Time
+	Why   string
+	Rules Rules
+}
+
+// EventType names an entry of the audit trail. Those that come from outside are also the workflow's signals.
+type EventType string
+
+// What can happen to an invitation.
+const (
+	EventInvited        EventType = "invited"
+	EventJoined         EventType = "joined"
+	EventResent         EventType = "resent"
+	EventRedeemed       EventType = "redeemed"
+	EventAccepted       EventType = "accepted"
+	EventDeclined       EventType = "declined"
+	EventRejected       EventType = "rejected"
+	EventExpired        EventType = "expired"
+	EventWarned         EventType = "warned"
+	EventExpiryHeld     EventType = "expiryHeld"
+	EventInactive       EventType = "inactive"
+	EventDeactivated    EventType = "deactivated"
+	EventActivated      EventType = "activated"
+	EventConverted      EventType = "converted"
+	EventDeleted        EventType = "deleted"
+	EventErased         EventType = "erased"
+	EventMerged         EventType = "merged"
+	EventWithdrawn      EventType = "withdrawn"
+	EventSponsorChanged EventType = "sponsorChanged"
+	EventGrantApplied   EventType = "grantApplied"
+	EventGrantFailed    EventType = "grantFailed"
+	EventGrantRetried   EventType = "grantRetried"
+	EventGrantRevoked   EventType = "grantRevoked"
+	EventAccountChanged EventType = "accountChanged"
+	EventAccountNoticed EventType = "accountNoticed"
+	EventAccountStuck   EventType = "accountStuck"
+	EventConfirmed      EventType = "confirmed"
+	EventMailSent       EventType = "mailSent"
+	EventMailFailed     EventType = "mailFailed"
+	EventIdMTold        EventType = "idmTold"
+	EventIdMFailed      EventType = "idmFailed"
+	EventSignalRefused  EventType = "signalRefused"
+)
+
+// Event is one entry of the audit trail.
+type Event struct {
+	ID     int64
+	At     time.Time
+	Type   EventType
+	By     Actor
+	Detail string
+	Why    string
+}
+
+// note adds to the audit trail. The first change that the workflow did not make itself wakes it.
+func (inv *Invitation) note(act Act, what EventType, detail string) {
+	inv.NewEvents = append(inv.NewEvents, Event{At: act.At, Type: what, By: act.By, Detail: detail, Why: act.Why})
+	if inv.Wake == "" && act.By.Kind != ByWorkflow && act.By.Kind != BySignal {
+		inv.Wake = what
+	}
+}
+
+// NoteRefusedSignal records a signal that had no effect, as its sender gets no answer.
+func (inv *Invitation) NoteRefusedSignal(act Act, signal EventType, refusal error) {
+	if !inv.Erased {
+		inv.note(act, EventSignalRefused, string(signal)+": "+refusal.Error())
+	}
+}

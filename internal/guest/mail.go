@@ -1,0 +1,45 @@
+package guest
+
+// MailKind names one of the mails that Guestflow sends.
+type MailKind string
+
+// Mails to the guest.
+const (
+	MailInvitation        MailKind = "invitation"
+	MailReminder          MailKind = "reminder"
+	MailCancelled         MailKind = "cancelled"
+	MailWelcome           MailKind = "welcome"
+	MailShared            MailKind = "shared"
+	MailUnshared          MailKind = "unshared"
+	MailInactivityWarning MailKind = "inactivityWarning"
+	MailInactive          MailKind = "inactive"
+	MailDeactivated       MailKind = "deactivated"
+	MailActivated         MailKind = "activated"
+	MailConverted         MailKind = "converted"
+	MailDeleted           MailKind = "deleted"
+	MailNewSponsor        MailKind = "newSponsor"
+)
+
+// Mails to others: the cc, inviters and sponsors, and the help desk.
+const (
+	MailCopy            MailKind = "copy"
+	MailAccepted        MailKind = "accepted"
+	MailDeclined        MailKind = "declined"
+	MailRejected        MailKind = "rejected"
+	MailExpired         MailKind = "expired"
+	MailUndeliverable   MailKind = "undeliverable"
+	MailGrantFailed     MailKind = "grantFailed"
+	MailSponsorWarning  MailKind = "sponsorWarning"
+	MailSponsorAssigned MailKind = "sponsorAssigned"
+	MailHelpDesk        MailKind = "helpDesk"
+)
+
+// MailKinds lists every kind.
+func MailKinds() []MailKind {
+	return []MailKind{
+		MailInvitation, MailReminder, MailCancelled, MailWelcome, MailShared, MailUnshared,
+		MailInactivityWarning, MailInactive, MailDeactivated, MailActivated, MailConverted, MailDeleted,
+		MailNewSponsor, MailCopy, MailAccepted, MailDeclined, MailRejected, MailExpired, MailUndeliverable,
+		MailGrantFailed, MailSponsorWarning, MailSponsorAssigned, MailHelpDesk,
+	}
+}

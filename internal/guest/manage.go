@@ -1,0 +1,130 @@
+package guest
+
+import "time"
+
+// Deactivate takes a guest's access away until someone activates them.
+func (inv *Invitation) Deactivate(act Act) error {
+	switch inv.State {
+	case Deactivated:
+		return nil
+	case Active, Inactive:
+		inv.note(act, EventDeactivated, "")
+		inv.suspend(act, Deactivated, MailDeactivated)
+		inv.tellIdM(act, IdMDeactivated)
+		return nil
+	default:
+		return inv.wrongState("deactivate")
+	}
+}
+
+// suspend disables the account. Grants not yet made fail, so that no inviter's token is kept without end.
+func (inv *Invitation) suspend(act Act, state State, notice MailKind) {
+	inv.enter(state, TaskDisable)
+	inv.failPending(act, "the guest was "+string(state)+" before the share was made")
+	inv.dropMail(MailWelcome, MailShared, MailActivated, MailInactivityWarning, MailSponsorWarning)
+	inv.mail(act, notice, Person{})
+}
+
+// Activate gives a suspended guest their access back and restarts the inactivity clock.
+func (inv *Invitation) Activate(act Act) error {
+	if inv.State == Active {
+		return nil
+	}
+	if !inv.State.Suspended() {
+		return inv.wrongState("activate")
+	}
+	inv.enter(Active, TaskEnable)
+	inv.startClock(act.At, act.Rules.InactivityTTL)
+	inv.note(act, EventActivated, "")
+	inv.dropMail(MailDeactivated, MailInactive)
+	inv.tellIdM(act, IdMActivated)
+	return nil
+}
+
+// Convert makes a guest a regular user, with the same id and shares. Guestflow then leaves the account alone.
+func (inv *Invitation) Convert(act Act) error {
+	if inv.State == Member {
+		return nil
+	}
+	if !inv.State.IsGuest() {
+		return inv.wrongState("convert")
+	}
+	inv.becomeMember(act, TaskConvert, "")
+	return nil
+}
+
+func (inv *Invitation) becomeMember(act Act, task Task, detail string) {
+	inv.enter(Member, task)
+	inv.Account.Regular, inv.ExpiresAt = true, time.Time{}
+	inv.note(act, EventConverted, detail)
+	inv.dropMail(MailDeactivated, MailInactive, MailInactivityWarning, MailSponsorWarning)
+	inv.tellIdM(act, IdMConverted)
+}
+
+// Delete ends an invitation in any state and undoes what was done for it. For a regular user it closes only the
+// record: their account and their shares stay. With erase, personal data goes once everyone has been told.
+func (inv *Invitation) Delete(act Act, erase bool) error {
+	if erase && !inv.Erase {
+		inv.Erase = true
+		if inv.State == Deleted {
+			inv.note(act, EventDeleted, "erasure requested")
+		}
+	}
+	was := inv.State
+	switch {
+	case was == Deleted:
+		return nil
+	case was == Member && inv.Account.Task == TaskConvert:
+		return Refuse(Conflict, "cannot delete: the conversion to a regular user is still in progress")
+	case was.IsGuest():
+		inv.enter(Deleted, TaskRemove)
+	default:
+		inv.enter(Deleted, NoTask)
+	}
+	inv.note(act, EventDeleted, "was "+string(was))
+	inv.revokeAll("")
+	switch {
+	case was == Pending:
+		inv.dropMail(MailReminder, MailHelpDesk, MailCopy)
+		inv.mailCancellation(act)
+		inv.tellIdM(act, IdMRevoked)
+	case was.IsGuest():
+		inv.dropMail(MailWelcome, MailShared, MailActivated, MailInactivityWarning, MailSponsorWarning)
+		inv.mail(act, MailDeleted, Person{})
+		inv.tellIdM(act, IdMDeleted)
+	}
+	return nil
+}
+
+// Cancel is what cancelling the workflow means: a pending invitation is deleted, and a guest is deactivated.
+func (inv *Invitation) Cancel(act Act) error {
+	switch {
+	case inv.State == Pending:
+		return inv.Delete(act, false)
+	case inv.State.IsGuest():
+		return inv.Deactivate(act)
+	default:
+		return inv.wrongState("cancel")
+	}
+}
+
+// EraseIfDue blanks the personal data once nothing that is owed needs it, and reports whether it did.
+// The store then blanks the free text in the audit trail.
+func (inv *Invitation) EraseIfDue() bool {
+	if !inv.Erase || inv.Erased || !inv.Settled() {
+		return false
+	}
+	inv.Erased = true
+	inv.Address, inv.DisplayName, inv.Message, inv.Undeliverable, inv.RedirectURL = "", "", "", "", ""
+	inv.CC, inv.Account, inv.LastSignIn = Person{}, Account{Regular: inv.Account.Regular}, time.Time{}
+	for i := range inv.Inviters {
+		inv.Inviters[i].Message = ""
+	}
+	for i := range inv.Grants {
+		inv.Grants[i].Name, inv.Grants[i].Error, inv.Grants[i].PermissionID = "", "", ""
+	}
+	if n := len(inv.NewEvents); n > 0 {
+		inv.note(Act{By: Actor{Kind: ByWorkflow}, At: inv.NewEvents[n-1].At}, EventErased, "")
+	}
+	return true
+}

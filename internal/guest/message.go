@@ -1,0 +1,172 @@
+package guest
+
+import (
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+)
+
+// mailPatience is how long a mail is retried before it counts as undeliverable, as is usual among mail servers.
+const mailPatience = 4 * 24 * time.Hour
+
+// IdMEvent is the type of an event for the identity management.
+type IdMEvent string
+
+// The events of the IdM contract.
+const (
+	IdMCreated     IdMEvent = "invitation.created"
+	IdMRedeemed    IdMEvent = "invitation.redeemed"
+	IdMResent      IdMEvent = "invitation.resent"
+	IdMAccepted    IdMEvent = "invitation.accepted"
+	IdMUpdated     IdMEvent = "invitation.updated"
+	IdMDeclined    IdMEvent = "invitation.declined"
+	IdMExpired     IdMEvent = "invitation.expired"
+	IdMRevoked     IdMEvent = "invitation.revoked"
+	IdMDeactivated IdMEvent = "guest.deactivated"
+	IdMActivated   IdMEvent = "guest.activated"
+	IdMInactive    IdMEvent = "guest.expired"
+	IdMConverted   IdMEvent = "guest.converted"
+	IdMDeleted     IdMEvent = "guest.deleted"
+)
+
+// changesAccess reports whether the event asks the IdM to change an account.
+func (e IdMEvent) changesAccess() bool {
+	return e == IdMDeactivated || e == IdMActivated || e == IdMInactive || e == IdMConverted || e == IdMDeleted
+}
+
+// Message is a mail or an IdM event that is owed. Its content is made from the record when it is sent.
+type Message struct {
+	ID        string // the Message-ID or webhook id, the same for every try
+	Seq       int64
+	Mail      MailKind // set for a mail
+	Event     IdMEvent // set for an IdM event
+	To        Person   // zero: the guest
+	GrantIDs  []string
+	Reason    string
+	CreatedAt time.Time
+	LastError string
+}
+
+// ToGuest reports whether this is a mail to the guest.
+func (m Message) ToGuest() bool { return m.Mail != "" && m.To == Person{} }
+
+func (inv *Invitation) queue(act Act, m Message) {
+	inv.MessageSeq++
+	m.ID, m.Seq, m.CreatedAt = uuid.NewString(), inv.MessageSeq, act.At
+	inv.Messages = append(inv.Messages, m)
+}
+
+// mail queues a mail to someone, or to the guest for the zero Person. People without an address get none.
+func (inv *Invitation) mail(act Act, kind MailKind, to Person, grantIDs ...string) {
+	if to != (Person{}) && to.Mail == "" {
+		return
+	}
+	m := Message{Mail: kind, To: to, GrantIDs: grantIDs}
+	if kind == MailRejected || kind == MailUndeliverable { // an admin's reason is for the audit trail alone
+		m.Reason = act.Why
+	}
+	inv.queue(act, m)
+}
+
+func (inv *Invitation) mailInviters(act Act, kind MailKind) {
+	for _, inviter := range inv.Inviters {
+		inv.mail(act, kind, inviter.Person)
+	}
+}
+
+// dropMail forgets unsent mail that is no longer true, and reports whether there was any.
+func (inv *Invitation) dropMail(kinds ...MailKind) bool {
+	before := len(inv.Messages)
+	inv.Messages = slices.DeleteFunc(inv.Messages, func(m Message) bool { return slices.Contains(kinds, m.Mail) })
+	return len(inv.Messages) < before
+}
+
+func (inv *Invitation) tellIdM(act Act, event IdMEvent) {
+	ordinary := inv.Account.Regular && event == IdMUpdated
+	if act.Rules.MiddlewareFor(inv.Address).Listens && !ordinary {
+		inv.queue(act, Message{Event: event})
+	}
+}
+
+func (inv *Invitation) owesIdM(event IdMEvent) bool {
+	return slices.ContainsFunc(inv.Messages, func(m Message) bool { return m.Event == event })
+}
+
+func (inv *Invitation) owesAccessEvent() bool {
+	return slices.ContainsFunc(inv.Messages, func(m Message) bool { return m.Event.changesAccess() })
+}
+
+// Discard forgets a message, and reports whether it was still owed.
+func (inv *Invitation) Discard(m Message) bool {
+	before := len(inv.Messages)
+	inv.Messages = slices.DeleteFunc(inv.Messages, func(owed Message) bool { return owed.ID == m.ID })
+	return len(inv.Messages) < before
+}
+
+// MailSent records that the mail server has taken a mail.
+func (inv *Invitation) MailSent(act Act, m Message) {
+	if inv.Erased {
+		return
+	}
+	inv.Discard(m)
+	inv.note(act, EventMailSent, inv.describeMail(m))
+	if m.ToGuest() {
+		inv.Undeliverable = ""
+	}
+}
+
+// MailFailed records a try that failed. The mail is given up if the refusal is final or patience has run out.
+func (inv *Invitation) MailFailed(act Act, m Message, problem string, final bool) {
+	act.Why = Excerpt(problem)
+	if !final && act.At.Sub(m.CreatedAt) < mailPatience {
+		inv.noteRetry(act, m, EventMailFailed, inv.describeMail(m))
+		return
+	}
+	if !inv.Discard(m) {
+		return
+	}
+	inv.note(act, EventMailFailed, inv.describeMail(m)+"; given up")
+	if m.ToGuest() && inv.State.Live() {
+		if inv.Undeliverable == "" {
+			inv.mailInviters(act, MailUndeliverable)
+		}
+		inv.Undeliverable = act.Why
+	}
+}
+
+// IdMTold records a delivered event. With done, the IdM has also said that it has acted on it.
+func (inv *Invitation) IdMTold(act Act, m Message, done bool) {
+	if !inv.Discard(m) {
+		return
+	}
+	inv.note(act, EventIdMTold, string(m.Event))
+	if done && m.Event.changesAccess() && !inv.owesAccessEvent() {
+		inv.confirm(act)
+	}
+}
+
+// IdMFailed records a try that failed. Events are never given up.
+func (inv *Invitation) IdMFailed(act Act, m Message, problem string) {
+	act.Why = Excerpt(problem)
+	inv.noteRetry(act, m, EventIdMFailed, string(m.Event))
+}
+
+// noteRetry keeps the latest problem, and audits only the first so that an outage does not flood the trail.
+func (inv *Invitation) noteRetry(act Act, m Message, event EventType, what string) {
+	for i := range inv.Messages {
+		if owed := &inv.Messages[i]; owed.ID == m.ID {
+			if owed.LastError == "" {
+				inv.note(act, event, what+"; will be retried")
+			}
+			owed.LastError = act.Why
+		}
+	}
+}
+
+func (inv *Invitation) describeMail(m Message) string {
+	if m.ToGuest() {
+		return string(m.Mail) + " to the guest"
+	}
+	return string(m.Mail) + " to " + m.To.Label()
+}

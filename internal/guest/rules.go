@@ -1,0 +1,56 @@
+package guest
+
+import (
+	"slices"
+	"time"
+)
+
+// Rules are the site's choices.
+type Rules struct {
+	InvitationTTL  time.Duration
+	InactivityTTL  time.Duration
+	RemindBefore   time.Duration // zero: no reminder
+	WarnBefore     time.Duration // zero: no warning
+	DeleteAfter    time.Duration // zero: inactive guests are kept
+	ResendInterval time.Duration
+	DailyLimit     int // zero: none
+	AllowedDomains []string
+	BlockedDomains []string
+	Middlewares    []Middleware
+	HelpDesk       Address // asked for the account where no middleware listens
+}
+
+// Middleware is one connection to an identity management.
+type Middleware struct {
+	Name    string
+	Domains []string // none: the fallback
+	Listens bool     // it receives events
+}
+
+// MiddlewareFor picks the middleware with the longest matching domain, or else the fallback.
+// It returns the zero Middleware when there is neither.
+func (r Rules) MiddlewareFor(addr Address) Middleware {
+	best, length := Middleware{}, -1
+	for _, m := range r.Middlewares {
+		if len(m.Domains) == 0 && length < 0 {
+			best, length = m, 0
+		}
+		for _, domain := range m.Domains {
+			if addr.In(domain) && len(domain) > length {
+				best, length = m, len(domain)
+			}
+		}
+	}
+	return best
+}
+
+// CheckDomain applies the domain policy. Blocked wins over allowed.
+func (r Rules) CheckDomain(addr Address) error {
+	switch {
+	case slices.ContainsFunc(r.BlockedDomains, addr.In):
+		return Refuse(Forbidden, "guests from the domain %s are blocked", addr.Domain())
+	case len(r.AllowedDomains) > 0 && !slices.ContainsFunc(r.AllowedDomains, addr.In):
+		return Refuse(Forbidden, "the domain %s is not among those allowed for guests", addr.Domain())
+	}
+	return nil
+}
