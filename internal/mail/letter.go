@@ -1,0 +1,107 @@
+// Package mail writes Guestflow's mails in the reader's language and hands
+// them to an SMTP server.
+package mail
+
+import (
+	"time"
+
+	"github.com/guestflow/guestflow/internal/guest"
+)
+
+// Letter holds the facts of one mail. What a kind has no use for is ignored,
+// and a sentence whose fact is missing is left out.
+type Letter struct {
+	Kind guest.MailKind
+	// ID is unique and the same on every retry. The Message-ID is <ID@domain of From>.
+	ID   string
+	Date time.Time
+	// Language is a tag such as fr-CA. If it is empty, that of To is used.
+	Language string
+
+	To    guest.Person
+	Guest guest.Person
+	// Inviter is the inviter or the sponsor. If they have an address, replies
+	// from the guest, the cc and the help desk go there.
+	Inviter guest.Person
+
+	InvitationID string
+	// Message is the inviter's own text, and may have several lines.
+	Message string
+	// Reason says why an invitation was rejected or could not be delivered.
+	Reason string
+	// Items may be many. The mail lists the first and counts the rest.
+	Items      []Item
+	Deadline   time.Time
+	Inactivity time.Duration
+	// Link is the redeem link, OpenCloud or the dashboard, as fits the kind.
+	Link string
+}
+
+// Item is something that is shared with the guest.
+type Item struct {
+	Name string
+	// Kind is "file", "folder" or "space".
+	Kind string
+	// SharedBy is the name of the person who shares it.
+	SharedBy string
+	// Problem says why it could not be shared.
+	Problem string
+	Expires time.Time
+}
+
+// Message is a finished mail. Its fields show what Compose wrote; changing
+// them does not change what is sent.
+type Message struct {
+	// ID is the Message-ID without its angle brackets.
+	ID string
+	// To is the recipient's address in ASCII.
+	To      string
+	Subject string
+	Text    string
+	HTML    string
+
+	envelopeFrom, envelopeTo string
+	raw                      []byte
+}
+
+// audience is who a kind of mail is written for.
+type audience int
+
+const (
+	toGuest audience = iota
+	toCopy
+	toInviter
+	toHelpDesk
+)
+
+// form names the texts of a kind, which have the ids mail.<name>.<part>.
+type form struct {
+	name     string
+	audience audience
+}
+
+var forms = map[guest.MailKind]form{
+	guest.MailInvitation:        {"invitation", toGuest},
+	guest.MailReminder:          {"reminder", toGuest},
+	guest.MailCancelled:         {"cancelled", toGuest},
+	guest.MailWelcome:           {"welcome", toGuest},
+	guest.MailShared:            {"shared", toGuest},
+	guest.MailUnshared:          {"unshared", toGuest},
+	guest.MailInactivityWarning: {"inactivityWarning", toGuest},
+	guest.MailInactive:          {"inactive", toGuest},
+	guest.MailDeactivated:       {"deactivated", toGuest},
+	guest.MailActivated:         {"activated", toGuest},
+	guest.MailConverted:         {"converted", toGuest},
+	guest.MailDeleted:           {"deleted", toGuest},
+	guest.MailNewSponsor:        {"newSponsor", toGuest},
+	guest.MailCopy:              {"copy", toCopy},
+	guest.MailAccepted:          {"accepted", toInviter},
+	guest.MailDeclined:          {"declined", toInviter},
+	guest.MailRejected:          {"rejected", toInviter},
+	guest.MailExpired:           {"expired", toInviter},
+	guest.MailUndeliverable:     {"undeliverable", toInviter},
+	guest.MailGrantFailed:       {"grantFailed", toInviter},
+	guest.MailSponsorWarning:    {"sponsorWarning", toInviter},
+	guest.MailSponsorAssigned:   {"sponsorAssigned", toInviter},
+	guest.MailHelpDesk:          {"helpDesk", toHelpDesk},
+}

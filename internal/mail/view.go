@@ -1,0 +1,197 @@
+package mail
+
+import (
+	"cmp"
+	htmltemplate "html/template"
+	"slices"
+	"strings"
+
+	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/locale"
+)
+
+// maxItems is how many items a mail lists before it only counts the rest.
+const maxItems = 20
+
+// view is what the layouts see: plain text, already in the reader's language.
+// Operators' layouts depend on these names, which docs/mail.md lists.
+type view struct {
+	Kind         string
+	Language     string
+	Organisation string
+	Logo         htmltemplate.URL
+	Subject      string
+	Title        string
+	Greeting     string
+	Intro        string
+	Quote        *quote
+	Facts        []entry
+	List         *list
+	Terms        []string
+	Command      *entry
+	Action       *action
+	Notes        []string
+	Footer       string
+}
+
+// quote is text that someone else wrote, set apart from ours.
+type quote struct {
+	Label string
+	Lines []string
+}
+
+type entry struct{ Label, Value string }
+
+type list struct {
+	Label string
+	Items []listItem
+	More  string
+}
+
+type listItem struct{ Name, Details, Problem string }
+
+type action struct{ Label, URL, Hint string }
+
+// writer words one letter. Which parts a kind has is decided by which texts
+// exist for it: the copy has no "action", so it can never show a link.
+type writer struct {
+	letter   Letter
+	form     form
+	language locale.Language
+	args     locale.Args
+}
+
+func newWriter(letter Letter, form form, language locale.Language, organisation string) writer {
+	return writer{letter: letter, form: form, language: language, args: locale.Args{
+		"Organisation": organisation,
+		"Recipient":    oneLine(letter.To.Name, maxNameLength),
+		"Address":      oneLine(letter.To.Mail, maxNameLength),
+		"Guest":        nameAndAddress(letter.Guest),
+		"GuestName":    name(letter.Guest),
+		"UserName":     oneLine(letter.Guest.UserName, maxNameLength),
+		"Inviter":      cmp.Or(nameAndAddress(letter.Inviter), organisation),
+		"InviterName":  cmp.Or(name(letter.Inviter), organisation),
+		"Deadline":     language.DateTime(letter.Deadline),
+		"Inactivity":   language.Duration(letter.Inactivity),
+	}}
+}
+
+// view returns all but the logo. canReply says whether a reply reaches the inviter.
+func (w writer) view(canReply bool) view {
+	letter := w.letter
+	v := view{
+		Kind:         w.form.name,
+		Language:     w.language.Tag(),
+		Organisation: w.args["Organisation"],
+		Subject:      headerText(w.part("subject"), maxSubjectLength),
+		Title:        w.part("title"),
+		Greeting:     w.common("greeting"),
+		Intro:        w.part("intro"),
+		Quote:        cmp.Or(w.quote("message", lines(letter.Message)), w.quote("reason", lines(oneLine(letter.Reason, maxReasonLength)))),
+		List:         w.list(),
+		Terms: present(
+			when(letter.Guest.UserName != "", w.part("userName")),
+			when(!letter.Deadline.IsZero(), w.part("deadline")),
+			when(letter.Inactivity > 0, w.part("inactivity")),
+		),
+		Notes:  present(w.part("note"), when(canReply, w.common("reply"))),
+		Footer: w.common("footer"),
+	}
+	if label := w.part("action"); label != "" && letter.Link != "" {
+		v.Action = &action{Label: label, URL: letter.Link, Hint: w.common("linkHint")}
+	}
+	if w.form.audience == toHelpDesk {
+		id := oneLine(letter.InvitationID, maxNameLength)
+		v.Facts = slices.DeleteFunc([]entry{
+			{w.part("guestName"), oneLine(letter.Guest.Name, maxNameLength)},
+			{w.part("guestAddress"), oneLine(letter.Guest.Mail, maxNameLength)},
+			{w.part("invitedBy"), nameAndAddress(letter.Inviter)},
+			{w.part("invitation"), id},
+		}, func(fact entry) bool { return fact.Value == "" })
+		v.Command = &entry{w.part("command"), "guestflow accept " + id + " --user <name>"}
+	}
+	return v
+}
+
+// part returns a text of the letter's kind, or "" if the kind has no such part.
+func (w writer) part(name string) string {
+	id := "mail." + w.form.name + "." + name
+	if !w.language.Has(id) {
+		return ""
+	}
+	return w.language.T(id, w.args)
+}
+
+func (w writer) common(name string) string { return w.language.T("mail."+name, w.args) }
+
+func (w writer) quote(part string, text []string) *quote {
+	label := w.part(part)
+	if label == "" || len(text) == 0 {
+		return nil
+	}
+	return &quote{Label: label, Lines: text}
+}
+
+func (w writer) list() *list {
+	items, label := w.letter.Items, w.part("items")
+	if label == "" || len(items) == 0 {
+		return nil
+	}
+	l := &list{Label: label}
+	if len(items) > maxItems {
+		l.More = w.language.Plural("mail.item.more", len(items)-maxItems)
+		items = items[:maxItems]
+	}
+	for _, item := range items {
+		l.Items = append(l.Items, w.item(item))
+	}
+	return l
+}
+
+func (w writer) item(item Item) listItem {
+	var kind string
+	if slices.Contains([]string{"file", "folder", "space"}, item.Kind) {
+		kind = w.language.T("mail.item." + item.Kind)
+	}
+	var details []string
+	name := oneLine(item.Name, maxNameLength)
+	if name != "" {
+		details = present(kind)
+	}
+	// The inviter has been named already.
+	if by := oneLine(item.SharedBy, maxNameLength); by != "" && by != w.args["InviterName"] {
+		details = append(details, w.language.T("mail.item.sharedBy", locale.Args{"Name": by}))
+	}
+	if !item.Expires.IsZero() {
+		details = append(details, w.language.T("mail.item.until", locale.Args{"Deadline": w.language.DateTime(item.Expires)}))
+	}
+	return listItem{
+		Name:    cmp.Or(name, kind, w.language.T("mail.item.unnamed")),
+		Details: strings.Join(details, " · "),
+		Problem: oneLine(item.Problem, maxReasonLength),
+	}
+}
+
+func name(p guest.Person) string {
+	return cmp.Or(oneLine(p.Name, maxNameLength), oneLine(p.Mail, maxNameLength), oneLine(p.UserName, maxNameLength))
+}
+
+// nameAndAddress gives the address too, because anyone can choose any name.
+func nameAndAddress(p guest.Person) string {
+	name, address := name(p), oneLine(p.Mail, maxNameLength)
+	if address == "" || strings.EqualFold(name, address) {
+		return name
+	}
+	return name + " (" + address + ")"
+}
+
+func when(condition bool, text string) string {
+	if !condition {
+		return ""
+	}
+	return text
+}
+
+func present(texts ...string) []string {
+	return slices.DeleteFunc(texts, func(text string) bool { return text == "" })
+}
