@@ -1,0 +1,146 @@
+package sheet
+
+import (
+	"bytes"
+	"fmt"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/htmlindex"
+	"golang.org/x/text/encoding/ianaindex"
+	xunicode "golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/encoding/unicode/utf32"
+	"golang.org/x/text/unicode/norm"
+)
+
+const (
+	saveAsCSV    = `save it as "CSV UTF-8"`
+	nameEncoding = saveAsCSV + ", or name its encoding, such as windows-1252, windows-1250 or macintosh"
+)
+
+// lineEnds also covers CR CR LF, which is CR LF written in Windows' text mode.
+var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
+
+// decode returns the file as composed UTF-8 with "\n" at the end of each line.
+func decode(data []byte, name string) (string, error) {
+	if kind := documentKind(data); kind != "" {
+		return "", &Error{Cause: "the file is " + kind + ", not CSV", Fix: saveAsCSV}
+	}
+	enc, guessed, err := chooseEncoding(data, name)
+	if err != nil {
+		return "", err
+	}
+	decoded, err := enc.NewDecoder().Bytes(data)
+	if err != nil {
+		return "", &Error{Cause: "the file cannot be decoded", Fix: nameEncoding}
+	}
+	// DOS programs end a file with Ctrl-Z.
+	text := lineEnds.Replace(strings.TrimRight(strings.TrimLeft(string(decoded), "\ufeff"), "\x1a\x00"))
+	if strings.Contains(text, "\x00") {
+		return "", &Error{Cause: "the file is binary data, not CSV", Fix: saveAsCSV}
+	}
+	number := 0
+	for line := range strings.SplitSeq(text, "\n") {
+		number++
+		if strings.ContainsRune(line, utf8.RuneError) || guessed && !plausiblyWestern(line) {
+			return "", &Error{Line: number, Cause: "the encoding of " + excerpt(line) + " is unclear", Fix: nameEncoding}
+		}
+	}
+	return norm.NFC.String(text), nil
+}
+
+func documentKind(data []byte) string {
+	for magic, kind := range map[string]string{
+		"PK\x03\x04":       "a workbook (.xlsx, .ods, .numbers) or a ZIP archive",
+		"\xd0\xcf\x11\xe0": "an Excel workbook (.xls)",
+		"\x1f\x8b":         "a gzip archive",
+		"%PDF-":            "a PDF document",
+		`{\rtf`:            "a rich-text document",
+	} {
+		if bytes.HasPrefix(data, []byte(magic)) {
+			return kind
+		}
+	}
+	return ""
+}
+
+// chooseEncoding reports a guess when it falls back on Windows-1252.
+func chooseEncoding(data []byte, name string) (enc encoding.Encoding, guessed bool, err error) {
+	var named encoding.Encoding
+	if name != "" {
+		if named, err = lookUpEncoding(name); err != nil {
+			return nil, false, err
+		}
+	}
+	starts := func(mark string) bool { return bytes.HasPrefix(data, []byte(mark)) }
+	switch {
+	case starts("\xef\xbb\xbf"):
+		return xunicode.UTF8, false, nil
+	case starts("\xff\xfe\x00\x00"), starts("\x00\x00\xfe\xff"):
+		return utf32.UTF32(utf32.LittleEndian, utf32.ExpectBOM), false, nil
+	case starts("\xff\xfe"), starts("\xfe\xff"):
+		return xunicode.UTF16(xunicode.LittleEndian, xunicode.ExpectBOM), false, nil
+	case named != nil:
+		return named, false, nil
+	case mostlyZero(data, 1):
+		return xunicode.UTF16(xunicode.LittleEndian, xunicode.IgnoreBOM), false, nil
+	case mostlyZero(data, 0):
+		return xunicode.UTF16(xunicode.BigEndian, xunicode.IgnoreBOM), false, nil
+	case utf8.Valid(data):
+		return xunicode.UTF8, false, nil
+	}
+	return charmap.Windows1252, true, nil
+}
+
+func lookUpEncoding(name string) (encoding.Encoding, error) {
+	if enc, err := htmlindex.Get(name); err == nil {
+		return enc, nil
+	}
+	// The web's list lacks the DOS code pages.
+	if enc, err := ianaindex.IANA.Encoding(name); err == nil && enc != nil {
+		return enc, nil
+	}
+	return nil, &Error{Cause: fmt.Sprintf("%s is not a known encoding", excerpt(name)), Fix: "use a name such as utf-8, utf-16le or windows-1252"}
+}
+
+// mostlyZero tests every second byte, which is zero in UTF-16 of Latin text.
+func mostlyZero(data []byte, offset int) bool {
+	zeros := 0
+	for i := offset; i < len(data); i += 2 {
+		if data[i] == 0 {
+			zeros++
+		}
+	}
+	return zeros > len(data)/4
+}
+
+// plausiblyWestern checks a line that was read as Windows-1252. Every code page
+// decodes that way without an error, but the others leave traces.
+func plausiblyWestern(line string) bool {
+	// These stand where Mac and DOS files have their umlauts and accents.
+	if strings.ContainsAny(line, "ŠšŽžŸƒˆ˜‡†‰") {
+		return false
+	}
+	runes := []rune(" " + line + " ")
+	run := 0
+	for i, r := range runes {
+		if r < utf8.RuneSelf {
+			run = 0
+			continue
+		}
+		before, after := runes[i-1], runes[i+1]
+		if unicode.IsLetter(r) {
+			run++
+		}
+		otherAlphabet := run > 3
+		strayUTF8 := (r == 'Ã' || r == 'Â') && after >= utf8.RuneSelf && !unicode.IsLetter(after) || r == 'â' && after == '€'
+		signInWord := unicode.IsLetter(before) && unicode.IsLetter(after) && !unicode.IsLetter(r) && !strings.ContainsRune("’´–—…·\u00a0\u00ad", r)
+		if otherAlphabet || strayUTF8 || signInWord {
+			return false
+		}
+	}
+	return true
+}

@@ -1,0 +1,101 @@
+// Package sheet reads lists of people to invite, as spreadsheets and people
+// save them, and writes the list of guests as CSV that is safe to open in Excel.
+package sheet
+
+import (
+	"errors"
+	"fmt"
+	"regexp"
+	"strings"
+)
+
+// MaxRows is the most rows that one file may hold, not counting headings and empty rows.
+const MaxRows = 50_000
+
+// ErrTooManyRows is returned for a file with more than MaxRows rows.
+var ErrTooManyRows = errors.New("the file has more than 50,000 rows: split it into smaller files")
+
+// Error says why a whole file cannot be read, in words for whoever made it.
+type Error struct {
+	Line  int // 0 when no single line is at fault
+	Cause string
+	Fix   string
+}
+
+func (e *Error) Error() string {
+	if e.Line == 0 {
+		return e.Cause + ": " + e.Fix
+	}
+	return fmt.Sprintf("line %d: %s: %s", e.Line, e.Cause, e.Fix)
+}
+
+// Row is one person to invite. Its text is trimmed, but not validated.
+type Row struct {
+	// Line is where the row starts in the file, counted from 1.
+	Line int
+	// Address may carry a name, as in "Anna <anna@example.com>".
+	Address                              string
+	Name, Message, Language, RedirectURL string
+	// SendMail is true unless the file says otherwise.
+	SendMail bool
+	// State is the export's column of that name, in lower case. A foreign file
+	// may mean a region by it, so ignore values that are not a guest's state.
+	State string
+	// Problem says why this row must not be invited. It is empty for a good row.
+	Problem string
+}
+
+// ReadOptions settles what a file leaves open. Empty fields are detected.
+type ReadOptions struct {
+	// Encoding is a name such as "utf-8", "windows-1250" or "macintosh".
+	// A byte-order mark in the file overrules it.
+	Encoding string
+	// Delimiter is "comma", "semicolon", "tab" or "pipe", or that character.
+	Delimiter string
+}
+
+// Read reads a bare list of addresses or a table with headings, such as a
+// Writer's output or Microsoft Entra's template. A table with no rows is not an
+// error. Every error is an *Error or ErrTooManyRows.
+func Read(data []byte, opts ReadOptions) ([]Row, error) {
+	text, err := decode(data, opts.Encoding)
+	if err != nil {
+		return nil, err
+	}
+	text, delimiters, err := possibleDelimiters(text, opts.Delimiter)
+	if err != nil {
+		return nil, err
+	}
+	if header, body := findHeader(text, delimiters); body != nil {
+		return readTable(header, body)
+	}
+	return readList(newScanner(text, delimiters))
+}
+
+// sepLine is Excel's way to name the delimiter in the first line.
+var sepLine = regexp.MustCompile(`^(?i)"?sep=([,;|\t])"?[,;\t ]*(\n|$)`)
+
+// possibleDelimiters also blanks a sep= line, which keeps the line numbers.
+func possibleDelimiters(text, option string) (rest, delimiters string, err error) {
+	delimiters = ",;\t|"
+	if match := sepLine.FindStringSubmatch(text); match != nil {
+		text, delimiters = "\n"+text[len(match[0]):], match[1]
+	}
+	switch strings.ToLower(option) {
+	case "":
+	case ",", "comma":
+		delimiters = ","
+	case ";", "semicolon":
+		delimiters = ";"
+	case "\t", `\t`, "tab":
+		delimiters = "\t"
+	case "|", "pipe":
+		delimiters = "|"
+	default:
+		return "", "", &Error{Cause: fmt.Sprintf("%s is not a known delimiter", excerpt(option)), Fix: "use comma, semicolon, tab or pipe"}
+	}
+	return text, delimiters, nil
+}
+
+// excerpt quotes the start of a user's text so that it is safe in any message.
+func excerpt(text string) string { return fmt.Sprintf("%.60q", text) }
