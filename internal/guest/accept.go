@@ -80,7 +80,6 @@ func (inv *Invitation) Accept(act Act, claim Claim) error {
 	inv.Account = Account{UserID: claim.UserID, UserName: claim.UserName, Regular: claim.Existing}
 	if claim.Existing {
 		inv.enter(Member, TaskSetUp)
-		inv.ExpiresAt = time.Time{}
 	} else {
 		inv.enter(Active, TaskSetUp)
 		inv.startClock(act.At, act.Rules.InactivityTTL)

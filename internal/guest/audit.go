@@ -70,6 +70,9 @@ const (
 	EventSignalRefused  EventType = "signalRefused"
 )
 
+// Changed is the signal for any change that has no signal of its own.
+const Changed EventType = "changed"
+
 // Event is one entry of the audit trail.
 type Event struct {
 	ID     int64

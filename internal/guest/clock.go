@@ -68,6 +68,7 @@ func (inv *Invitation) Tick(act Act, sources []Coverage) error {
 	switch {
 	case deadline.IsZero():
 	case act.At.Before(deadline):
+		inv.Hold = ""
 		if !warnAt.IsZero() && !act.At.Before(warnAt) {
 			inv.warn(act)
 		}

@@ -117,6 +117,9 @@ func (inv *Invitation) Inviter(userID string) (Inviter, bool) {
 func (inv *Invitation) enter(state State, task Task) {
 	inv.State, inv.Hold, inv.DeleteAt = state, "", time.Time{}
 	inv.Account.owe(task)
+	if state != Expired && state != Inactive { // those keep the date on which they expired
+		inv.ExpiresAt = time.Time{}
+	}
 }
 
 func (inv *Invitation) startClock(now time.Time, lifetime time.Duration) {

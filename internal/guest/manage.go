@@ -55,7 +55,7 @@ func (inv *Invitation) Convert(act Act) error {
 
 func (inv *Invitation) becomeMember(act Act, task Task, detail string) {
 	inv.enter(Member, task)
-	inv.Account.Regular, inv.ExpiresAt = true, time.Time{}
+	inv.Account.Regular = true
 	inv.note(act, EventConverted, detail)
 	inv.dropMail(MailDeactivated, MailInactive, MailInactivityWarning, MailSponsorWarning)
 	inv.tellIdM(act, IdMConverted)

@@ -1,0 +1,175 @@
+package store
+
+import (
+	"database/sql/driver"
+	"fmt"
+	"math"
+	"strings"
+	"time"
+
+	"github.com/guestflow/guestflow/internal/guest"
+)
+
+// column ties a column to a pointer to its field, for reading and writing alike.
+type column struct {
+	name  string
+	field any // what database/sql takes
+}
+
+type columns []column
+
+func (cs columns) names() string {
+	names := make([]string, len(cs))
+	for i, c := range cs {
+		names[i] = c.name
+	}
+	return strings.Join(names, ", ")
+}
+
+func (cs columns) fields() []any {
+	fields := make([]any, len(cs))
+	for i, c := range cs {
+		fields[i] = c.field
+	}
+	return fields
+}
+
+// frozen returns the columns with plain values in place of the pointers.
+func (cs columns) frozen() (columns, error) {
+	out := make(columns, len(cs))
+	for i, c := range cs {
+		value, err := driver.DefaultParameterConverter.ConvertValue(c.field)
+		if err != nil {
+			return nil, fmt.Errorf("column %s: %w", c.name, err)
+		}
+		if text, ok := value.(string); ok { // PostgreSQL refuses both, wherever the text came from
+			value = strings.ReplaceAll(strings.ToValidUTF8(text, "\uFFFD"), "\x00", "")
+		}
+		out[i] = column{c.name, value}
+	}
+	return out, nil
+}
+
+func personColumns(prefix string, p *guest.Person) columns {
+	return columns{
+		{prefix + "id", &p.ID}, {prefix + "name", &p.Name}, {prefix + "username", &p.UserName},
+		{prefix + "mail", &p.Mail}, {prefix + "language", &p.Language},
+	}
+}
+
+func invitationColumns(inv *guest.Invitation) columns {
+	a := &inv.Account
+	cs := columns{
+		{"id", &inv.ID}, {"state", &inv.State}, {"address", &inv.Address}, {"display_name", &inv.DisplayName},
+		{"message", &inv.Message}, {"language", &inv.Language}, {"redirect_url", &inv.RedirectURL},
+		{"cc_name", &inv.CC.Name}, {"cc_mail", &inv.CC.Mail}, {"send_mail", &inv.SendMail},
+		{"user_id", &a.UserID}, {"user_name", &a.UserName}, {"linked", &a.Linked}, {"regular", &a.Regular},
+		{"welcomed", &a.Welcomed}, {"task", &a.Task}, {"left_to_idm", &a.LeftToIdM}, {"stuck", &a.Stuck},
+		{"confirmed", &a.Confirmed}, {"missing_since", (*millis)(&a.MissingSince)},
+		{"created_at", (*millis)(&inv.CreatedAt)}, {"redeemed_at", (*millis)(&inv.RedeemedAt)},
+		{"accepted_at", (*millis)(&inv.AcceptedAt)}, {"last_sign_in", (*millis)(&inv.LastSignIn)},
+		{"clock_start", (*millis)(&inv.ClockStart)}, {"expires_at", (*deadline)(&inv.ExpiresAt)},
+		{"warned_for", (*millis)(&inv.WarnedFor)}, {"delete_at", (*millis)(&inv.DeleteAt)},
+		{"hold", &inv.Hold}, {"undeliverable", &inv.Undeliverable}, {"merged_into", &inv.MergedInto},
+		{"erase", &inv.Erase}, {"erased", &inv.Erased}, {"message_seq", &inv.MessageSeq},
+	}
+	return append(append(cs, personColumns("inviter_", &inv.InvitedBy)...), personColumns("sponsor_", &inv.Sponsor)...)
+}
+
+// derivedColumns repeat what the domain works out, so that lists can filter on it. They are never read back.
+func derivedColumns(inv *guest.Invitation) columns {
+	search := string(inv.Address) + "\n" + inv.DisplayName
+	if readable := inv.Address.Unicode(); readable != string(inv.Address) {
+		search += "\n" + readable
+	}
+	return columns{
+		{"status", inv.Status()}, {"attention", len(inv.Problems()) > 0}, {"settled", inv.Settled()},
+		{"search", strings.ToLower(search)},
+	}
+}
+
+func inviterColumns(p *guest.Inviter) columns {
+	return columns{
+		{"user_id", &p.ID}, {"name", &p.Name}, {"username", &p.UserName}, {"mail", &p.Mail},
+		{"language", &p.Language}, {"message", &p.Message},
+	}
+}
+
+func grantColumns(g *guest.Grant) columns {
+	return columns{
+		{"id", &g.ID}, {"state", &g.State}, {"unshare", &g.Unshare}, {"announced", &g.Announced},
+		{"drive_id", &g.DriveID}, {"item_id", &g.ItemID}, {"role_id", &g.RoleID}, {"expires_at", (*millis)(&g.ExpiresAt)},
+		{"name", &g.Name}, {"kind", &g.Kind}, {"inviter_id", &g.InviterID}, {"inviter_name", &g.InviterName},
+		{"error", &g.Error}, {"permission_id", &g.PermissionID}, {"created_at", (*millis)(&g.CreatedAt)},
+	}
+}
+
+func messageColumns(m *guest.Message) columns {
+	return append(columns{
+		{"id", &m.ID}, {"position", &m.Seq}, {"mail", &m.Mail}, {"event", &m.Event}, {"grant_ids", (*idList)(&m.GrantIDs)},
+		{"reason", &m.Reason}, {"created_at", (*millis)(&m.CreatedAt)}, {"last_error", &m.LastError},
+	}, personColumns("to_", &m.To)...)
+}
+
+func eventColumns(e *guest.Event) columns {
+	return columns{
+		{"at", (*millis)(&e.At)}, {"type", &e.Type}, {"actor_kind", &e.By.Kind}, {"actor_id", &e.By.ID},
+		{"actor_name", &e.By.Name}, {"detail", &e.Detail}, {"why", &e.Why},
+	}
+}
+
+// never is the stored form of a missing deadline.
+const never = math.MaxInt64
+
+// millis stores a time as Unix milliseconds, and the zero time as 0.
+type millis time.Time
+
+func (m *millis) Value() (driver.Value, error) {
+	if time.Time(*m).IsZero() {
+		return int64(0), nil
+	}
+	return time.Time(*m).UnixMilli(), nil
+}
+
+func (m *millis) Scan(src any) error {
+	n, ok := src.(int64)
+	switch {
+	case !ok:
+		return fmt.Errorf("a time is stored as %T", src)
+	case n == 0 || n == never:
+		*m = millis{}
+	default:
+		*m = millis(time.UnixMilli(n).UTC())
+	}
+	return nil
+}
+
+// deadline is like millis, but stores the zero time so that it sorts last.
+type deadline time.Time
+
+func (d *deadline) Value() (driver.Value, error) {
+	if time.Time(*d).IsZero() {
+		return int64(never), nil
+	}
+	return (*millis)(d).Value()
+}
+
+func (d *deadline) Scan(src any) error { return (*millis)(d).Scan(src) }
+
+// idList stores UUIDs separated by spaces.
+type idList []string
+
+func (l *idList) Value() (driver.Value, error) { return strings.Join(*l, " "), nil }
+
+func (l *idList) Scan(src any) error {
+	text, ok := src.(string)
+	if !ok {
+		return fmt.Errorf("a list of ids is stored as %T", src)
+	}
+	if text != "" {
+		*l = strings.Fields(text)
+	}
+	return nil
+}
+
+func placeholders(n int) string { return strings.TrimSuffix(strings.Repeat("?, ", n), ", ") }

@@ -1,0 +1,184 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/guestflow/guestflow/internal/guest"
+)
+
+// These match the partial indexes of the schema to the letter, so that they are used.
+const (
+	liveStates  = `state IN ('pending', 'active', 'inactive', 'deactivated')`
+	guestStates = `state IN ('active', 'inactive', 'deactivated')`
+)
+
+// load reads whole invitations. tail is the query from its conditions on.
+func (tx *Tx) load(tail string, args []any) ([]*guest.Invitation, error) {
+	var (
+		found []*guest.Invitation
+		ids   []any
+		byID  = map[string]*guest.Invitation{}
+	)
+	query := "SELECT " + invitationColumns(&guest.Invitation{}).names() + " FROM invitations WHERE " + tail
+	err := tx.each(query, args, func(rows *sql.Rows) error {
+		inv := &guest.Invitation{}
+		err := rows.Scan(invitationColumns(inv).fields()...)
+		found, ids, byID[inv.ID] = append(found, inv), append(ids, inv.ID), inv
+		return err
+	})
+	if err != nil || len(found) == 0 {
+		return nil, err
+	}
+	return found, errors.Join(
+		loadChildren(tx, "inviters", ids, inviterColumns, func(id string) *[]guest.Inviter { return &byID[id].Inviters }),
+		loadChildren(tx, "grants", ids, grantColumns, func(id string) *[]guest.Grant { return &byID[id].Grants }),
+		loadChildren(tx, "messages", ids, messageColumns, func(id string) *[]guest.Message { return &byID[id].Messages }),
+	)
+}
+
+type child interface {
+	guest.Inviter | guest.Grant | guest.Message
+}
+
+func loadChildren[T child](tx *Tx, table string, ids []any, columnsOf func(*T) columns, listOf func(id string) *[]T) error {
+	query := "SELECT " + columnsOf(new(T)).names() + ", invitation_id FROM " + table +
+		" WHERE invitation_id IN (" + placeholders(len(ids)) + ") ORDER BY position"
+	return tx.each(query, ids, func(rows *sql.Rows) error {
+		var (
+			item T
+			id   string
+		)
+		if err := rows.Scan(append(columnsOf(&item).fields(), &id)...); err != nil {
+			return err
+		}
+		list := listOf(id)
+		*list = append(*list, item)
+		return nil
+	})
+}
+
+// Get returns one invitation, or guest.ErrNotFound.
+func (tx *Tx) Get(id string) (*guest.Invitation, error) {
+	if uuid.Validate(id) != nil {
+		return nil, guest.ErrNotFound
+	}
+	inv, err := tx.first("id = ?", id)
+	if err == nil && inv == nil {
+		err = guest.ErrNotFound
+	}
+	return inv, err
+}
+
+// Follow is like Get, but a merged invitation leads to the guest who took it over.
+func (tx *Tx) Follow(id string) (*guest.Invitation, error) {
+	inv, err := tx.Get(id)
+	if err != nil || inv.MergedInto == "" {
+		return inv, err
+	}
+	return tx.Follow(inv.MergedInto)
+}
+
+// Live returns the live invitation for an address, also one into which the address was merged, or nil.
+func (tx *Tx) Live(addr guest.Address) (*guest.Invitation, error) {
+	return tx.first(liveStates+" AND id IN (SELECT COALESCE(NULLIF(merged_into, ''), id) FROM invitations WHERE address = ?)", addr)
+}
+
+// Holder returns the other invitation whose guest has the account or is having it removed, or nil.
+func (tx *Tx) Holder(userID, exceptID string) (*guest.Invitation, error) {
+	return tx.first("user_id = ? AND id <> ? AND linked AND ("+guestStates+" OR task = 'remove')", userID, exceptID)
+}
+
+// InvitedSince returns when an inviter opened their latest invitations after a time, newest first.
+// It holds back that inviter's other invites until the transaction ends.
+func (tx *Tx) InvitedSince(inviterID string, since time.Time, limit int) (times []time.Time, err error) {
+	if tx.postgres {
+		if _, err := tx.exec(`SELECT pg_advisory_xact_lock(?)`, lockID("invites of "+inviterID)); err != nil {
+			return nil, err
+		}
+	}
+	err = tx.each(`
+		SELECT created_at FROM invitations WHERE inviter_id = ? AND created_at > ? AND NOT regular
+		ORDER BY created_at DESC LIMIT ?`,
+		[]any{inviterID, since.UnixMilli(), limit}, func(rows *sql.Rows) error {
+			var at time.Time
+			err := rows.Scan((*millis)(&at))
+			times = append(times, at)
+			return err
+		})
+	return times, err
+}
+
+func (s *Store) one(ctx context.Context, find func(*Tx) (*guest.Invitation, error)) (inv *guest.Invitation, err error) {
+	err = s.view(ctx, func(tx *Tx) error {
+		inv, err = find(tx)
+		return err
+	})
+	return inv, err
+}
+
+// Get reads one invitation, or returns guest.ErrNotFound.
+func (s *Store) Get(ctx context.Context, id string) (*guest.Invitation, error) {
+	return s.one(ctx, func(tx *Tx) (*guest.Invitation, error) { return tx.Get(id) })
+}
+
+// Follow reads as Tx.Follow does.
+func (s *Store) Follow(ctx context.Context, id string) (*guest.Invitation, error) {
+	return s.one(ctx, func(tx *Tx) (*guest.Invitation, error) { return tx.Follow(id) })
+}
+
+// Live reads as Tx.Live does.
+func (s *Store) Live(ctx context.Context, addr guest.Address) (*guest.Invitation, error) {
+	return s.one(ctx, func(tx *Tx) (*guest.Invitation, error) { return tx.Live(addr) })
+}
+
+// Update changes one invitation in a transaction, and returns it as saved. change may run more than once.
+func (s *Store) Update(ctx context.Context, id string, change func(*guest.Invitation) error) (inv *guest.Invitation, err error) {
+	err = s.Transact(ctx, func(tx *Tx) error {
+		if inv, err = tx.Get(id); err != nil {
+			return err
+		}
+		return change(inv)
+	})
+	return inv, err
+}
+
+func (s *Store) exists(ctx context.Context, query string, args ...any) (found bool, err error) {
+	err = s.view(ctx, func(tx *Tx) error {
+		found, err = tx.exists(query, args...)
+		return err
+	})
+	return found, err
+}
+
+// IsGuest reports whether an account is a guest's, even if it does not have the guest role yet.
+func (s *Store) IsGuest(ctx context.Context, user guest.Person) (bool, error) {
+	return s.exists(ctx, `
+		SELECT 1 FROM invitations WHERE user_id = ? AND NOT linked AND `+guestStates+`
+		UNION ALL SELECT 1 FROM invitations WHERE user_id = ? AND task = 'remove'
+		UNION ALL SELECT 1 FROM invitations WHERE user_id = '' AND user_name = ? AND `+guestStates,
+		user.ID, user.ID, user.UserName)
+}
+
+// HasInvited reports whether a user takes part in any invitation.
+func (s *Store) HasInvited(ctx context.Context, userID string) (bool, error) {
+	return s.exists(ctx, `SELECT 1 FROM inviters WHERE user_id = ? LIMIT 1`, userID)
+}
+
+// Events returns an invitation's audit trail after the given event, oldest first.
+func (s *Store) Events(ctx context.Context, id string, after int64, limit int) (events []guest.Event, err error) {
+	query := "SELECT " + eventColumns(&guest.Event{}).names() + ", id FROM events WHERE invitation_id = ? AND id > ? ORDER BY id LIMIT ?"
+	err = s.view(ctx, func(tx *Tx) error {
+		return tx.each(query, []any{id, after, limit}, func(rows *sql.Rows) error {
+			var e guest.Event
+			err := rows.Scan(append(eventColumns(&e).fields(), &e.ID)...)
+			events = append(events, e)
+			return err
+		})
+	})
+	return events, err
+}

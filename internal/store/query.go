@@ -1,0 +1,144 @@
+package store
+
+import (
+	"encoding/base64"
+	"encoding/json"
+	"strings"
+	"time"
+
+	"github.com/guestflow/guestflow/internal/guest"
+)
+
+// Field is a column by which lists are filtered or sorted.
+type Field string
+
+// The fields. All but the last three can be an Order.
+const (
+	CreatedAt   Field = "created_at"
+	AcceptedAt  Field = "accepted_at"
+	LastSignIn  Field = "last_sign_in"
+	ExpiresAt   Field = "expires_at"
+	Address     Field = "address"
+	State       Field = "state"
+	InviterName Field = "inviter_name"
+	InviterID   Field = "inviter_id"
+	SponsorID   Field = "sponsor_id"
+	Status      Field = "status"
+)
+
+// Filter is one condition of a list. The zero Filter is not valid.
+type Filter struct {
+	sql  string
+	args []any
+}
+
+// In matches one of the values.
+func In[T ~string](field Field, values ...T) Filter {
+	f := Filter{sql: string(field) + " IN (" + placeholders(len(values)) + ")"}
+	for _, v := range values {
+		f.args = append(f.args, guest.Line(string(v)))
+	}
+	return f
+}
+
+// Not matches what f does not.
+func Not(f Filter) Filter { return Filter{"NOT (" + f.sql + ")", f.args} }
+
+// Between matches times from one to another, both included. A zero bound is open. A missing time never matches.
+func Between(field Field, from, to time.Time) Filter {
+	low, high := int64(1), int64(never-1)
+	if !from.IsZero() {
+		low = max(low, from.UnixMilli())
+	}
+	if !to.IsZero() {
+		high = to.UnixMilli()
+	}
+	return Filter{string(field) + " BETWEEN ? AND ?", []any{low, high}}
+}
+
+// InviterNamed matches the first inviter by user name or address, in any letter case.
+func InviterNamed(name string) Filter {
+	name = strings.ToLower(guest.Line(name))
+	return Filter{"(lower(inviter_username) = ? OR lower(inviter_mail) = ?)", []any{name, name}}
+}
+
+// TakesPart matches the invitations in which a user takes part.
+func TakesPart(userID string) Filter {
+	return Filter{"id IN (SELECT invitation_id FROM inviters WHERE user_id = ?)", []any{userID}}
+}
+
+// NeedsAttention matches invitations that have a problem.
+func NeedsAttention() Filter { return Filter{sql: "attention"} }
+
+// Search matches a part of the address or the name, in any letter case.
+func Search(term string) Filter {
+	escaped := strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`).Replace(strings.ToLower(guest.Line(term)))
+	return Filter{`search LIKE ? ESCAPE '\'`, []any{"%" + escaped + "%"}}
+}
+
+// Query selects one page of invitations.
+type Query struct {
+	Filters    []Filter
+	Order      Field // default CreatedAt
+	Descending bool
+	Limit      int
+	After      string // the Next of the page before
+}
+
+func (q Query) where() (string, []any) {
+	conditions, args := []string{"merged_into = ''"}, []any(nil)
+	for _, f := range q.Filters {
+		conditions, args = append(conditions, f.sql), append(args, f.args...)
+	}
+	return strings.Join(conditions, " AND "), args
+}
+
+func (q Query) order() Field {
+	if q.Order == "" {
+		return CreatedAt
+	}
+	return q.Order
+}
+
+// cursor is the sort key of a page's last row. Paging from it neither skips nor repeats when rows come and go.
+type cursor struct {
+	Order      Field  `json:"o"`
+	Descending bool   `json:"d,omitempty"`
+	Text       string `json:"t,omitempty"`
+	Time       int64  `json:"n,omitempty"`
+	ID         string `json:"i"`
+}
+
+// key points to the part of the cursor that holds the sort column.
+func (c *cursor) key() any {
+	switch c.Order {
+	case CreatedAt, AcceptedAt, LastSignIn, ExpiresAt:
+		return &c.Time
+	default:
+		return &c.Text
+	}
+}
+
+func (c *cursor) String() string {
+	data, _ := json.Marshal(c) // plain fields cannot fail
+	return base64.RawURLEncoding.EncodeToString(data)
+}
+
+// page returns the query from its conditions on, asking for one row more than the page holds.
+func (q Query) page() (string, []any, error) {
+	where, args := q.where()
+	compare, direction := ">", ""
+	if q.Descending {
+		compare, direction = "<", " DESC"
+	}
+	order := string(q.order())
+	if q.After != "" {
+		var c cursor
+		data, err := base64.RawURLEncoding.DecodeString(q.After)
+		if err != nil || json.Unmarshal(data, &c) != nil || c.Order != q.order() || c.Descending != q.Descending || strings.Contains(c.Text+c.ID, "\x00") {
+			return "", nil, guest.Refuse(guest.Invalid, "the page token does not belong to this list; start again from the first page")
+		}
+		where, args = where+" AND ("+order+", id) "+compare+" (?, ?)", append(args, c.key(), c.ID)
+	}
+	return where + " ORDER BY " + order + direction + ", id" + direction + " LIMIT ?", append(args, q.Limit+1), nil
+}

@@ -1,0 +1,80 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/guestflow/guestflow/internal/guest"
+)
+
+// RecordSignIns stores each guest's latest sign-in, and moves an active guest's deadline to a lifetime after it.
+// Older reports and other users are ignored. A workflow is woken only if its timer is now too late, because the
+// lifetime was shortened, or if its expiry was on hold.
+func (s *Store) RecordSignIns(ctx context.Context, signIns []guest.SignIn, lifetime time.Duration, now time.Time) error {
+	latest := map[string]int64{}
+	for _, in := range signIns {
+		// A clock that runs ahead must not buy a guest time.
+		latest[in.UserID] = max(latest[in.UserID], min(in.At.UnixMilli(), now.UnixMilli()))
+	}
+	delete(latest, "")
+	for users := range slices.Chunk(slices.Sorted(maps.Keys(latest)), 500) {
+		var args []any
+		for _, user := range users {
+			args = append(args, user, latest[user])
+		}
+		with := "WITH s (user_id, at) AS (VALUES " + strings.TrimSuffix(strings.Repeat("(?, CAST(? AS BIGINT)), ", len(users)), ", ") + ") "
+		const newer = "invitations.user_id = s.user_id AND s.at > last_sign_in"
+		const restarts = "state = 'active' AND s.at > clock_start"
+		err := s.Transact(ctx, func(tx *Tx) error {
+			woken, err := tx.exec(with+`
+				INSERT INTO outbox (invitation_id, signal, bulk, created_at, claimed_until)
+				SELECT id, 'changed', TRUE, s.at, 0 FROM s CROSS JOIN invitations
+				WHERE `+newer+` AND `+restarts+` AND (hold <> '' OR expires_at > s.at + ?)`,
+				append(args, lifetime.Milliseconds())...)
+			if err != nil {
+				return err
+			}
+			tx.woke = woken > 0
+			_, err = tx.exec(with+`
+				UPDATE invitations SET last_sign_in = s.at, expires_at = CASE WHEN `+restarts+` THEN s.at + ? ELSE expires_at END
+				FROM s WHERE `+newer+` AND state <> 'deleted' AND NOT regular`,
+				append(args, lifetime.Milliseconds())...)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Cover extends the span for which a source is complete. A later Since marks a gap. Neither end moves back.
+func (s *Store) Cover(ctx context.Context, source string, c guest.Coverage) error {
+	_, err := s.exec(ctx, `
+		INSERT INTO coverage (source, complete_since, complete_until) VALUES (?, ?, ?)
+		ON CONFLICT (source) DO UPDATE SET
+			complete_since = CASE WHEN excluded.complete_since > coverage.complete_since THEN excluded.complete_since ELSE coverage.complete_since END,
+			complete_until = CASE WHEN excluded.complete_until > coverage.complete_until THEN excluded.complete_until ELSE coverage.complete_until END`,
+		source, (*millis)(&c.Since), (*millis)(&c.Until))
+	return err
+}
+
+// Coverage returns the span of each source that has ever reported.
+func (s *Store) Coverage(ctx context.Context) (map[string]guest.Coverage, error) {
+	spans := map[string]guest.Coverage{}
+	return spans, s.view(ctx, func(tx *Tx) error {
+		return tx.each(`SELECT source, complete_since, complete_until FROM coverage`, nil, func(rows *sql.Rows) error {
+			var (
+				source string
+				c      guest.Coverage
+			)
+			err := rows.Scan(&source, (*millis)(&c.Since), (*millis)(&c.Until))
+			spans[source] = c
+			return err
+		})
+	})
+}

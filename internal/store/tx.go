@@ -1,0 +1,157 @@
+package store
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"slices"
+
+	"github.com/jmoiron/sqlx"
+	"github.com/lib/pq"
+
+	"github.com/guestflow/guestflow/internal/guest"
+)
+
+// Tx is one transaction. It locks each invitation that it hands out, and saves what changed when it ends.
+type Tx struct {
+	// Bulk sends this transaction's outbox rows down the slow lane, behind everything that a person waits for.
+	Bulk bool
+
+	ctx      context.Context
+	sql      *sqlx.Tx
+	postgres bool
+	writing  bool
+	tracked  []tracked
+	woke     bool
+}
+
+type tracked struct {
+	inv    *guest.Invitation
+	before snapshot
+}
+
+// Transact runs fn and commits unless it fails. fn runs again if it loses a race, so it must not act outside tx.
+func (s *Store) Transact(ctx context.Context, fn func(tx *Tx) error) error {
+	var err error
+	for range 5 {
+		if err = s.transact(ctx, fn); !lostRace(err) {
+			break
+		}
+	}
+	return err
+}
+
+func (s *Store) transact(ctx context.Context, fn func(tx *Tx) error) error {
+	sqlTx, err := s.writer.BeginTxx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer sqlTx.Rollback() //nolint:errcheck // a no-op after Commit
+	tx := &Tx{ctx: ctx, sql: sqlTx, postgres: s.postgres, writing: true}
+	if err := fn(tx); err != nil {
+		return err
+	}
+	for _, t := range tx.tracked {
+		if err := tx.save(t); err != nil {
+			return err
+		}
+	}
+	if err := sqlTx.Commit(); err != nil {
+		return err
+	}
+	if tx.woke {
+		select {
+		case s.outbox <- struct{}{}:
+		default:
+		}
+	}
+	return nil
+}
+
+// lostRace recognises PostgreSQL's unique violation and deadlock. SQLite has one writer, and so no races.
+func lostRace(err error) bool {
+	pqErr, ok := errors.AsType[*pq.Error](err)
+	return ok && (pqErr.Code == "23505" || pqErr.Code == "40P01")
+}
+
+// view runs fn on one consistent snapshot.
+func (s *Store) view(ctx context.Context, fn func(tx *Tx) error) error {
+	options := &sql.TxOptions{ReadOnly: true}
+	if s.postgres {
+		options.Isolation = sql.LevelRepeatableRead
+	}
+	sqlTx, err := s.reader.BeginTxx(ctx, options)
+	if err != nil {
+		return err
+	}
+	defer sqlTx.Rollback() //nolint:errcheck // nothing was written
+	return fn(&Tx{ctx: ctx, sql: sqlTx, postgres: s.postgres})
+}
+
+// exec runs one statement as a transaction, and returns the number of rows that it changed.
+func (s *Store) exec(ctx context.Context, query string, args ...any) (n int64, err error) {
+	err = s.Transact(ctx, func(tx *Tx) error {
+		n, err = tx.exec(query, args...)
+		return err
+	})
+	return n, err
+}
+
+func (tx *Tx) exec(query string, args ...any) (int64, error) {
+	result, err := tx.sql.ExecContext(tx.ctx, tx.sql.Rebind(query), args...)
+	if err != nil {
+		return 0, err
+	}
+	return result.RowsAffected()
+}
+
+// each calls scan for every row of a query.
+func (tx *Tx) each(query string, args []any, scan func(*sql.Rows) error) error {
+	rows, err := tx.sql.QueryContext(tx.ctx, tx.sql.Rebind(query), args...)
+	if err != nil {
+		return err
+	}
+	defer rows.Close()
+	for rows.Next() {
+		if err := scan(rows); err != nil {
+			return err
+		}
+	}
+	return rows.Err()
+}
+
+func (tx *Tx) exists(query string, args ...any) (found bool, err error) {
+	err = tx.each(query, args, func(*sql.Rows) error { found = true; return nil })
+	return found, err
+}
+
+// lock returns a locking clause where one is needed. In SQLite the one writer holds the whole database.
+func (tx *Tx) lock(clause string) string {
+	if tx.postgres && tx.writing {
+		return " " + clause
+	}
+	return ""
+}
+
+// Add stores a new invitation when the transaction ends.
+func (tx *Tx) Add(inv *guest.Invitation) { tx.tracked = append(tx.tracked, tracked{inv: inv}) }
+
+// first returns the first invitation that matches, or nil. Asking twice for one gives the same object.
+func (tx *Tx) first(where string, args ...any) (*guest.Invitation, error) {
+	found, err := tx.load(where+" LIMIT 1"+tx.lock("FOR UPDATE"), args)
+	if err != nil || len(found) == 0 {
+		return nil, err
+	}
+	inv := found[0]
+	if i := slices.IndexFunc(tx.tracked, func(t tracked) bool { return t.inv.ID == inv.ID }); i >= 0 {
+		return tx.tracked[i].inv, nil
+	}
+	if tx.writing {
+		before, err := snapshotOf(inv)
+		if err != nil {
+			return nil, err
+		}
+		tx.tracked = append(tx.tracked, tracked{inv, before})
+	}
+	return inv, nil
+}
