@@ -1,0 +1,23 @@
+package checkup_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/guestflow/guestflow/internal/checkup"
+)
+
+func TestOnlyFailuresFailAReport(t *testing.T) {
+	report := checkup.Report{checkup.OK("a", "fine"), checkup.Warn("b", "odd", "look")}
+	require.False(t, report.Failed())
+	require.True(t, append(report, checkup.Fail("c", "broken", "mend")).Failed())
+}
+
+func TestAServersAnswerStaysOnItsLine(t *testing.T) {
+	var out strings.Builder
+	report := checkup.Report{checkup.OK("Mail", "sent"), checkup.Fail("Realm", "bad\nok\x1b[2J", "Mend it.")}
+	require.NoError(t, report.Print(&out))
+	require.Equal(t, "ok    Mail: sent\nfail  Realm: bad ok [2J\n      fix: Mend it.\n", out.String())
+}
