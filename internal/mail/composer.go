@@ -7,10 +7,12 @@ import (
 	"fmt"
 	netmail "net/mail"
 	"net/url"
+	"slices"
 	"strings"
 
 	gomail "github.com/wneessen/go-mail"
 
+	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/locale"
 )
 
@@ -49,9 +51,8 @@ func NewComposer(catalog *locale.Catalog, brand locale.Brand, from, templateDir 
 // Compose writes the mail for letter. Its errors repeat nothing that the
 // letter says about people, and one about the recipient matches ErrAddress.
 func (c *Composer) Compose(letter Letter) (*Message, error) {
-	form, ok := forms[letter.Kind]
 	switch {
-	case !ok:
+	case !slices.Contains(guest.MailKinds(), letter.Kind):
 		return nil, fmt.Errorf("there is no mail of the kind %q", letter.Kind)
 	case letter.ID == "":
 		return nil, errors.New("the letter has no id")
@@ -63,13 +64,13 @@ func (c *Composer) Compose(letter Letter) (*Message, error) {
 		return nil, fmt.Errorf("the recipient: %w", err)
 	}
 	var replyTo *netmail.Address
-	if form.audience != toInviter {
+	if repliesToInviter(letter.Kind) {
 		// An inviter without a usable address must not hold up the mail.
 		replyTo, _ = mailbox(letter.Inviter.Name, letter.Inviter.Mail)
 	}
 
 	language := c.catalog.For(cmp.Or(letter.Language, letter.To.Language))
-	v := newWriter(letter, form, language, c.brand.Name).view(replyTo != nil)
+	v := newWriter(letter, language, c.brand.Name).view(replyTo != nil)
 	if len(c.brand.Logo) > 0 {
 		v.Logo = logoURL
 	}

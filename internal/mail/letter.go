@@ -64,44 +64,14 @@ type Message struct {
 	raw                      []byte
 }
 
-// audience is who a kind of mail is written for.
-type audience int
-
-const (
-	toGuest audience = iota
-	toCopy
-	toInviter
-	toHelpDesk
-)
-
-// form names the texts of a kind, which have the ids mail.<name>.<part>.
-type form struct {
-	name     string
-	audience audience
-}
-
-var forms = map[guest.MailKind]form{
-	guest.MailInvitation:        {"invitation", toGuest},
-	guest.MailReminder:          {"reminder", toGuest},
-	guest.MailCancelled:         {"cancelled", toGuest},
-	guest.MailWelcome:           {"welcome", toGuest},
-	guest.MailShared:            {"shared", toGuest},
-	guest.MailUnshared:          {"unshared", toGuest},
-	guest.MailInactivityWarning: {"inactivityWarning", toGuest},
-	guest.MailInactive:          {"inactive", toGuest},
-	guest.MailDeactivated:       {"deactivated", toGuest},
-	guest.MailActivated:         {"activated", toGuest},
-	guest.MailConverted:         {"converted", toGuest},
-	guest.MailDeleted:           {"deleted", toGuest},
-	guest.MailNewSponsor:        {"newSponsor", toGuest},
-	guest.MailCopy:              {"copy", toCopy},
-	guest.MailAccepted:          {"accepted", toInviter},
-	guest.MailDeclined:          {"declined", toInviter},
-	guest.MailRejected:          {"rejected", toInviter},
-	guest.MailExpired:           {"expired", toInviter},
-	guest.MailUndeliverable:     {"undeliverable", toInviter},
-	guest.MailGrantFailed:       {"grantFailed", toInviter},
-	guest.MailSponsorWarning:    {"sponsorWarning", toInviter},
-	guest.MailSponsorAssigned:   {"sponsorAssigned", toInviter},
-	guest.MailHelpDesk:          {"helpDesk", toHelpDesk},
+// repliesToInviter reports whether a reply to this kind of mail should reach
+// the inviter, which is so unless it is written to them.
+func repliesToInviter(kind guest.MailKind) bool {
+	switch kind {
+	case guest.MailAccepted, guest.MailDeclined, guest.MailRejected, guest.MailExpired,
+		guest.MailUndeliverable, guest.MailGrantFailed, guest.MailSponsorWarning, guest.MailSponsorAssigned:
+		return false
+	default:
+		return true
+	}
 }

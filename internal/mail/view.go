@@ -52,17 +52,16 @@ type listItem struct{ Name, Details, Problem string }
 
 type action struct{ Label, URL, Hint string }
 
-// writer words one letter. Which parts a kind has is decided by which texts
-// exist for it: the copy has no "action", so it can never show a link.
+// writer words one letter. A kind has the parts for which there is a message
+// mail.<kind>.<part>: the copy has no "action", so it can never show a link.
 type writer struct {
 	letter   Letter
-	form     form
 	language locale.Language
 	args     locale.Args
 }
 
-func newWriter(letter Letter, form form, language locale.Language, organisation string) writer {
-	return writer{letter: letter, form: form, language: language, args: locale.Args{
+func newWriter(letter Letter, language locale.Language, organisation string) writer {
+	return writer{letter: letter, language: language, args: locale.Args{
 		"Organisation": organisation,
 		"Recipient":    oneLine(letter.To.Name, maxNameLength),
 		"Address":      oneLine(letter.To.Mail, maxNameLength),
@@ -80,7 +79,7 @@ func newWriter(letter Letter, form form, language locale.Language, organisation 
 func (w writer) view(canReply bool) view {
 	letter := w.letter
 	v := view{
-		Kind:         w.form.name,
+		Kind:         string(letter.Kind),
 		Language:     w.language.Tag(),
 		Organisation: w.args["Organisation"],
 		Subject:      headerText(w.part("subject"), maxSubjectLength),
@@ -100,7 +99,7 @@ func (w writer) view(canReply bool) view {
 	if label := w.part("action"); label != "" && letter.Link != "" {
 		v.Action = &action{Label: label, URL: letter.Link, Hint: w.common("linkHint")}
 	}
-	if w.form.audience == toHelpDesk {
+	if letter.Kind == guest.MailHelpDesk {
 		id := oneLine(letter.InvitationID, maxNameLength)
 		v.Facts = slices.DeleteFunc([]entry{
 			{w.part("guestName"), oneLine(letter.Guest.Name, maxNameLength)},
@@ -115,7 +114,7 @@ func (w writer) view(canReply bool) view {
 
 // part returns a text of the letter's kind, or "" if the kind has no such part.
 func (w writer) part(name string) string {
-	id := "mail." + w.form.name + "." + name
+	id := "mail." + string(w.letter.Kind) + "." + name
 	if !w.language.Has(id) {
 		return ""
 	}
