@@ -1,0 +1,279 @@
+package cloud
+
+import (
+	"cmp"
+	"net/http"
+	"slices"
+	"time"
+
+	"github.com/google/uuid"
+)
+
+// share gives a user or a group a role on a node. On a root it is a membership.
+type share struct {
+	id               string
+	node             *node
+	grantee, inviter identitySet
+	roleID           string
+	created, expires time.Time
+}
+
+func (c *Cloud) isLive(s *share) bool {
+	return s != nil && (s.expires.IsZero() || c.now().Before(s.expires))
+}
+
+func (c *Cloud) addShare(s *share) {
+	n, granteeID := s.node, s.grantee.id()
+	if expired := n.shares[granteeID]; expired != nil {
+		c.removeShare(expired)
+	}
+	s.created = c.now()
+	switch {
+	case !n.isRoot() || c.opts.OpaqueMemberIDs:
+		s.id = storageID + ":" + n.drive.spaceID + ":" + uuid.NewString()
+	case s.grantee.Group.ID != "":
+		s.id = "g:" + granteeID
+	default:
+		s.id = "u:" + granteeID
+	}
+	if n.shares == nil {
+		n.shares = map[string]*share{}
+	}
+	n.shares[granteeID] = s
+	c.received[granteeID] = append(c.received[granteeID], s)
+}
+
+func (c *Cloud) removeShare(s *share) {
+	granteeID := s.grantee.id()
+	delete(s.node.shares, granteeID)
+	c.received[granteeID] = without(c.received[granteeID], s)
+}
+
+// sharesOf returns what a user has received, through groups too.
+func (c *Cloud) sharesOf(u *user) []*share {
+	var shares []*share
+	for _, id := range u.principals() {
+		for _, s := range c.received[id] {
+			if c.isLive(s) && !s.node.drive.disabled {
+				shares = append(shares, s)
+			}
+		}
+	}
+	return shares
+}
+
+type invitationJSON struct {
+	InvitedBy identitySet `json:"invitedBy"`
+}
+
+type permissionJSON struct {
+	ID         string         `json:"id"`
+	Roles      []string       `json:"roles"`
+	Grantee    identitySet    `json:"grantedToV2"`
+	Invitation invitationJSON `json:"invitation,omitzero"`
+	Created    time.Time      `json:"createdDateTime,omitzero"`
+	Expires    time.Time      `json:"expirationDateTime,omitzero"`
+}
+
+// json leaves out who added a space member, and when: OpenCloud does not keep that.
+func (s *share) json() permissionJSON {
+	out := permissionJSON{ID: s.id, Roles: []string{s.roleID}, Grantee: s.grantee, Expires: s.expires}
+	if !s.node.isRoot() {
+		out.Invitation, out.Created = invitationJSON{s.inviter}, s.created
+	}
+	return out
+}
+
+type inviteJSON struct {
+	Recipients []struct {
+		ID   string `json:"objectId"`
+		Type string `json:"@libre.graph.recipient.type"`
+	} `json:"recipients"`
+	Roles   []string  `json:"roles"`
+	Expires time.Time `json:"expirationDateTime"`
+}
+
+// problem returns what OpenCloud's validation would say, if anything.
+func (in inviteJSON) problem(now time.Time) string {
+	failed := func(field, tag string) string {
+		return "Key: 'DriveItemInvite." + field + "' Error:Field validation for '" + field + "' failed on the '" + tag + "' tag"
+	}
+	switch {
+	case len(in.Recipients) != 1:
+		return failed("Recipients", "len")
+	case in.Recipients[0].ID == "":
+		return failed("ObjectId", "ne")
+	case !slices.Contains([]string{"user", "group"}, in.Recipients[0].Type):
+		return failed("LibreGraphRecipientType", "oneof")
+	case len(in.Roles) != 1:
+		return failed("Roles", "max")
+	case !in.Expires.IsZero() && !in.Expires.After(now):
+		return failed("ExpirationDateTime", "gt")
+	}
+	if _, ok := findSharingRole(in.Roles[0]); !ok {
+		return failed("Roles", "available_role")
+	}
+	return ""
+}
+
+func (c *Cloud) findGrantee(id, kind string) (identitySet, bool) {
+	if u := c.directory.find(id); u != nil && kind == "user" {
+		return u.identity(), true
+	}
+	if g := c.directory.groups[id]; g != nil && kind == "group" {
+		return identitySet{Group: g.json().namedJSON}, true
+	}
+	return identitySet{}, false
+}
+
+func (c *Cloud) invite(r request, n *node) reply {
+	var in inviteJSON
+	if err := r.decode(&in); err != nil {
+		return badRequest("invalid request body")
+	}
+	if problem := in.problem(c.now()); problem != "" {
+		return badRequest(problem)
+	}
+	role, _ := findSharingRole(in.Roles[0])
+	grantee, found := c.findGrantee(in.Recipients[0].ID, in.Recipients[0].Type)
+	switch {
+	case n.isRoot() && n.drive.owner != nil:
+		return badRequest("unsupported space type")
+	case !role.appliesTo(n):
+		return badRequest("role not applicable to this resource")
+	case !found:
+		return badRequest("itemNotFound: not found")
+	// A space's manager adds members whatever their account role. The message is OpenCloud's.
+	case !n.isRoot() && !r.caller.can(createShares):
+		return forbidden("no permission to create public links")
+	case !c.access(r.caller, n).has(addGrant):
+		return forbidden("no permission to add grants on shared resource")
+	case n.locked:
+		return locked()
+	case c.isLive(n.shares[grantee.id()]):
+		return conflict("error: already exists: " + n.name)
+	case !n.isRoot() && grantee.id() == r.caller.ID:
+		return badRequest("error creating share: owner/creator and grantee are the same")
+	}
+
+	s := &share{node: n, grantee: grantee, inviter: r.caller.identity(), roleID: role.id, expires: in.Expires.UTC()}
+	c.addShare(s)
+	c.record(Shared, r.caller, s)
+	out := s.json()
+	out.Invitation = invitationJSON{s.inviter}
+	return listOf([]permissionJSON{out})
+}
+
+func locked() reply { return refuse(http.StatusLocked, "itemIsLocked", "the resource is locked") }
+
+func (c *Cloud) listShares(r request, n *node) reply {
+	allowed := c.access(r.caller, n)
+	out := struct {
+		Actions []string          `json:"@libre.graph.permissions.actions.allowedValues"`
+		Roles   []sharingRoleJSON `json:"@libre.graph.permissions.roles.allowedValues,omitempty"`
+		Value   []permissionJSON  `json:"value,omitempty"`
+	}{Actions: allowed.names(), Roles: rolesWithin(allowed, n)}
+
+	principals := r.caller.principals()
+	for granteeID, s := range n.shares {
+		if c.isLive(s) && (allowed.has(readGrants) || slices.Contains(principals, granteeID)) {
+			out.Value = append(out.Value, s.json())
+		}
+	}
+	slices.SortFunc(out.Value, func(a, b permissionJSON) int {
+		return cmp.Or(a.Created.Compare(b.Created), cmp.Compare(a.ID, b.ID))
+	})
+	return reply{http.StatusOK, out}
+}
+
+func (c *Cloud) unshare(r request, n *node) reply {
+	var found *share
+	managers := 0
+	for _, s := range n.shares {
+		if !c.isLive(s) {
+			continue
+		}
+		if s.id == r.PathValue("permission") {
+			found = s
+		}
+		if s.roleID == SpaceManager {
+			managers++
+		}
+	}
+	switch {
+	case found == nil && n.isRoot() && !c.opts.OpaqueMemberIDs:
+		return failure("rpc error: code = Unknown desc = gateway: error getting grant to remove from storage")
+	case found == nil:
+		return notFound("error: not found: " + r.PathValue("permission"))
+	case !c.access(r.caller, n).has(removeGrant):
+		return forbidden("no permission to remove grants on shared resource")
+	case found.roleID == SpaceManager && managers == 1:
+		return forbidden("can't remove the last manager")
+	case n.locked:
+		return locked()
+	}
+	c.removeShare(found)
+	c.record(Unshared, r.caller, found)
+	return reply{status: http.StatusNoContent}
+}
+
+// createLink checks the right to make a link. The link it returns leads nowhere.
+func (c *Cloud) createLink(r request, n *node) reply {
+	if !r.caller.can(createLinks) || !c.access(r.caller, n).has(addGrant) {
+		return forbidden("no permission to create public links")
+	}
+	id := uuid.NewString()
+	return reply{http.StatusOK, struct {
+		ID   string            `json:"id"`
+		Link map[string]string `json:"link"`
+	}{id, map[string]string{"type": "view", "webUrl": "http://" + r.Host + "/s/" + id}}}
+}
+
+type remoteItemJSON struct {
+	itemJSON
+	CreatedBy   identitySet      `json:"createdBy"`
+	Permissions []permissionJSON `json:"permissions"`
+}
+
+type receivedJSON struct {
+	itemJSON
+	Hidden      bool           `json:"@UI.Hidden"`
+	Synchronize bool           `json:"@client.synchronize"`
+	CreatedBy   identitySet    `json:"createdBy"`
+	Remote      remoteItemJSON `json:"remoteItem"`
+}
+
+// listSharedWithMe lists files and folders. Spaces are among the user's drives.
+func (c *Cloud) listSharedWithMe(r request) reply {
+	var items []receivedJSON
+	position := map[*node]int{}
+	for _, s := range c.sharesOf(r.caller) {
+		if s.node.isRoot() {
+			continue
+		}
+		if _, seen := position[s.node]; !seen {
+			position[s.node] = len(items)
+			items = append(items, s.receivedJSON())
+		}
+		remote := &items[position[s.node]].Remote
+		remote.Permissions = append(remote.Permissions, s.json())
+	}
+	return listOf(items)
+}
+
+func (s *share) receivedJSON() receivedJSON {
+	remote := s.node.json()
+	remote.Parent = referenceJSON{DriveID: s.node.drive.root.id, DriveType: s.node.drive.kind()}
+	if s.node.isFolder() {
+		remote.Size = nil
+	}
+	mount := remote
+	mount.ID = sharesDrive + "!" + s.id
+	mount.Parent = referenceJSON{DriveID: sharesDrive, DriveType: "virtual", ID: sharesDrive + "!" + sharesSpace}
+	return receivedJSON{
+		itemJSON:    mount,
+		Synchronize: true,
+		CreatedBy:   s.inviter,
+		Remote:      remoteItemJSON{itemJSON: remote, CreatedBy: s.inviter},
+	}
+}
