@@ -64,11 +64,12 @@ type User struct {
 // OpenCloud keeps no creation date and starts every account as a user, so this is a guard against a mistaken
 // callback and no proof.
 func (inv *Invitation) Predates(user User) bool {
-	addr, _, _ := ParseAddress(user.Mail)
-	used := !user.LastSignIn.IsZero()
+	addr, used := Address(user.Mail), !user.LastSignIn.IsZero()
 	// OpenCloud keeps sign-ins to the second.
 	usedBefore := used && user.LastSignIn.Before(inv.CreatedAt.Truncate(time.Second))
-	return user.Role == RoleOther || usedBefore || (used && user.Role == RoleUser && addr != inv.Address)
+	colleague := addr != "" && addr.Domain() == Address(inv.InvitedBy.Mail).Domain()
+	someoneElse := user.Role != RoleGuest && addr != inv.Address && (used || colleague)
+	return user.Role == RoleOther || usedBefore || someoneElse
 }
 
 // Link records that OpenCloud knows the account. A regular one ends the guest's life before it begins.
@@ -78,9 +79,6 @@ func (inv *Invitation) Link(act Act, user User, regular bool) {
 	inv.DisplayName = cmp.Or(inv.DisplayName, Line(user.Name))
 	if regular && !a.Regular {
 		inv.spare(act, "the account is older than the invitation")
-	}
-	if regular && inv.Account.Task == TaskConvert {
-		inv.Account.owe(NoTask) // assigning the user role could demote an admin
 	}
 }
 
@@ -141,6 +139,10 @@ func (inv *Invitation) FinishTask(act Act, task Task) {
 		inv.mail(act, MailActivated, Person{})
 	case task == TaskConvert:
 		inv.mail(act, MailConverted, Person{})
+	case task == TaskRemove: // the shares went with the account
+		for i := range inv.Grants {
+			inv.Grants[i].Unshare = false
+		}
 	}
 }
 

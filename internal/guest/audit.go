@@ -70,8 +70,12 @@ const (
 	EventSignalRefused  EventType = "signalRefused"
 )
 
-// Changed is the signal for any change that has no signal of its own.
-const Changed EventType = "changed"
+const (
+	// Changed is the signal for any change that has no signal of its own.
+	Changed EventType = "changed"
+	// Cancelled stands for the cancellation of the workflow, which is handled like a signal.
+	Cancelled EventType = "cancelled"
+)
 
 // Event is one entry of the audit trail.
 type Event struct {

@@ -2,6 +2,7 @@ package guest
 
 import (
 	"math"
+	"slices"
 	"time"
 )
 
@@ -9,7 +10,22 @@ import (
 type Coverage struct {
 	Since time.Time // zero: it knows each user's last sign-in, however old
 	Until time.Time
+	// Position is the last message read by Until, for a source that is a stream.
+	Position int64
 }
+
+// The sources of sign-ins.
+const (
+	SourceGraph = "graph"
+	SourceNATS  = "nats"
+	SourceIdM   = "idm"
+)
+
+// Source names the coverage of one middleware, which vouches only for its own guests.
+func (m Middleware) Source() string { return SourceIdM + ":" + m.Name }
+
+// Uses reports whether a source of sign-ins is switched on.
+func (r Rules) Uses(source string) bool { return slices.Contains(r.SignInSources, source) }
 
 // covers reports whether the source has watched a whole lifetime, up to the deadline at least.
 func (c Coverage) covers(lastSeen, deadline time.Time) bool {

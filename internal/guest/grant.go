@@ -1,6 +1,7 @@
 package guest
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -54,17 +55,29 @@ type Grant struct {
 	Unshare      bool   // it has ended, and what was done for it has yet to be undone
 	Announced    bool   // the guest knows of it
 	CreatedAt    time.Time
+	FailingSince time.Time // the first of a run of passing failures
 }
 
 // Open reports whether work is owed on the grant. Its inviter's token is kept that long.
 func (g Grant) Open() bool { return g.State == GrantPending || g.Unshare }
 
-// Outcome is the lasting result of one try to make or remove a share.
+func (g *Grant) reopen() {
+	if g.State != GrantPending {
+		g.State, g.Error, g.Unshare, g.FailingSince = GrantPending, "", false, time.Time{}
+	}
+}
+
+// sharePatience is how long a share is retried while OpenCloud is up but keeps failing for it.
+const sharePatience = 24 * time.Hour
+
+// Outcome is the result of one try to make or remove a share.
 type Outcome struct {
 	Grant        Grant // as it was when tried
 	PermissionID string
 	ExpiresAt    time.Time
 	Problem      string // empty on success
+	Passing      bool   // the problem may go away, and the share may exist in spite of it
+	Note         string // a caveat to a success
 }
 
 // Grant finds a grant by its id.
@@ -93,7 +106,8 @@ func (inv *Invitation) addShares(act Act, req Request) (changed bool) {
 		case old == nil:
 		case old.State != GrantApplied:
 			changed = changed || old.State == GrantFailed || old.RoleID != s.RoleID || !old.ExpiresAt.Equal(s.ExpiresAt)
-			old.Target, old.State, old.Error, old.Unshare = s.Target, GrantPending, "", false
+			old.Target = s.Target
+			old.reopen()
 			continue
 		case !slices.Contains(s.Holders, inv.Account.UserID):
 			old.State, old.Error = GrantRevoked, "the share ended in OpenCloud"
@@ -133,7 +147,7 @@ func (inv *Invitation) RetryGrant(act Act, g *Grant) error {
 	case inv.State != Active && inv.State != Member:
 		return inv.wrongState("retry the grant")
 	}
-	g.State, g.Error, g.Unshare = GrantPending, "", false
+	g.reopen()
 	inv.note(act, EventGrantRetried, g.Name)
 	inv.tellIdM(act, IdMUpdated)
 	return nil
@@ -188,17 +202,23 @@ func (inv *Invitation) RecordOutcomes(act Act, outcomes []Outcome) {
 		switch {
 		case g == nil:
 		case o.Grant.Unshare:
-			if inv.recordUnshare(act, g, o.Problem) {
+			if inv.recordUnshare(act, g, o) {
 				removed = append(removed, g.ID)
 			}
 		case g.State != GrantPending:
 			g.PermissionID = o.PermissionID // it ended meanwhile, and the next pass removes the share
+		case o.Passing && (g.FailingSince.IsZero() || act.At.Sub(g.FailingSince) < sharePatience):
+			if g.FailingSince.IsZero() {
+				g.FailingSince = act.At
+			}
+			g.Error = o.Problem
 		case o.Problem != "":
-			g.State, g.Error = GrantFailed, o.Problem
+			g.State, g.Error, g.Unshare, g.FailingSince = GrantFailed, o.Problem, !g.FailingSince.IsZero(), time.Time{}
 			inv.note(act, EventGrantFailed, g.Name+": "+o.Problem)
 			failed = append(failed, *g)
 		default:
 			g.State, g.PermissionID, g.RoleID, g.ExpiresAt = GrantApplied, o.PermissionID, o.Grant.RoleID, o.ExpiresAt
+			g.Error, g.FailingSince = "", time.Time{}
 			inv.note(act, EventGrantApplied, g.Name+", as "+g.InviterName)
 		}
 	}
@@ -209,23 +229,30 @@ func (inv *Invitation) RecordOutcomes(act Act, outcomes []Outcome) {
 }
 
 // recordUnshare reports whether the guest lost something that they knew of.
-func (inv *Invitation) recordUnshare(act Act, g *Grant, problem string) bool {
-	if !g.Unshare {
+func (inv *Invitation) recordUnshare(act Act, g *Grant, o Outcome) bool {
+	if !g.Unshare || o.Passing {
 		return false
 	}
 	g.Unshare = false
 	switch {
 	case g.PermissionID == "":
 		return false
-	case problem == "":
-		g.PermissionID = ""
+	case o.Problem == "":
+		g.PermissionID, g.Error = "", cmp.Or(o.Note, g.Error)
 		inv.note(act, EventGrantRevoked, g.Name)
 		return g.Announced && !inv.SharedByAnother(*g)
 	case inv.State != Deleted: // a deleted guest loses the share with the account
-		g.State, g.Error = GrantApplied, "the share could not be removed: "+problem
+		g.State, g.Error = GrantApplied, "the share could not be removed: "+o.Problem
 		inv.note(act, EventGrantFailed, g.Name+": "+g.Error)
 	}
 	return false
+}
+
+// OwesNews reports whether Announce has anything to say.
+func (inv *Invitation) OwesNews() bool {
+	return inv.MayShare() && (!inv.Account.Welcomed || slices.ContainsFunc(inv.Grants, func(g Grant) bool {
+		return g.State == GrantApplied && !g.Announced
+	}))
 }
 
 // Announce tells the guest what they can now open and, the first time, tells the inviters that they have arrived.
@@ -240,18 +267,14 @@ func (inv *Invitation) Announce(act Act) {
 		}
 	}
 	switch {
-	case !inv.Account.Welcomed:
+	case inv.State == Active && !inv.Account.Welcomed:
+		inv.mail(act, MailWelcome, Person{}, fresh...)
+	case len(fresh) > 0 && (inv.SendMail || inv.State == Active):
+		inv.mail(act, MailShared, Person{}, fresh...)
+	}
+	if !inv.Account.Welcomed {
 		inv.Account.Welcomed = true
 		inv.mailInviters(act, MailAccepted)
-		if inv.State == Active {
-			inv.mail(act, MailWelcome, Person{}, fresh...)
-			return
-		}
-		fallthrough
-	default:
-		if len(fresh) > 0 && (inv.SendMail || inv.State == Active) {
-			inv.mail(act, MailShared, Person{}, fresh...)
-		}
 	}
 }
 

@@ -181,3 +181,17 @@ func (req Request) refuseManagers() error {
 	}
 	return nil
 }
+
+// SeenBy returns a copy with only what an inviter may see: their own grants, and the message and cc if they wrote them.
+func (inv *Invitation) SeenBy(inviterID string) *Invitation {
+	view := *inv
+	view.Grants = slices.DeleteFunc(slices.Clone(inv.Grants), func(g Grant) bool { return g.InviterID != inviterID })
+	view.Inviters = slices.DeleteFunc(slices.Clone(inv.Inviters), func(p Inviter) bool { return p.ID != inviterID })
+	if inv.Author().ID != inviterID {
+		view.Message = ""
+	}
+	if inv.InvitedBy.ID != inviterID {
+		view.CC = Person{}
+	}
+	return &view
+}

@@ -74,7 +74,7 @@ func (inv *Invitation) Delete(act Act, erase bool) error {
 	switch {
 	case was == Deleted:
 		return nil
-	case was == Member && inv.Account.Task == TaskConvert:
+	case inv.Account.Task == TaskConvert && inv.Account.Linked && !inv.Account.LeftToIdM:
 		return Refuse(Conflict, "cannot delete: the conversion to a regular user is still in progress")
 	case was.IsGuest():
 		inv.enter(Deleted, TaskRemove)

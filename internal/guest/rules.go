@@ -16,6 +16,7 @@ type Rules struct {
 	DailyLimit     int // zero: none
 	AllowedDomains []string
 	BlockedDomains []string
+	SignInSources  []string
 	Middlewares    []Middleware
 	HelpDesk       Address // asked for the account where no middleware listens
 }

@@ -29,7 +29,7 @@ func (inv *Invitation) Status() Status {
 
 // OwesAccessWork reports whether something is to be done in OpenCloud now.
 func (inv *Invitation) OwesAccessWork() bool {
-	return inv.Account.Task != NoTask || slices.ContainsFunc(inv.Grants, func(g Grant) bool {
+	return inv.Account.Task != NoTask || inv.OwesNews() || slices.ContainsFunc(inv.Grants, func(g Grant) bool {
 		return g.Unshare || (g.State == GrantPending && inv.MayShare())
 	})
 }

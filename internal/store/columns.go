@@ -101,6 +101,7 @@ func grantColumns(g *guest.Grant) columns {
 		{"drive_id", &g.DriveID}, {"item_id", &g.ItemID}, {"role_id", &g.RoleID}, {"expires_at", (*millis)(&g.ExpiresAt)},
 		{"name", &g.Name}, {"kind", &g.Kind}, {"inviter_id", &g.InviterID}, {"inviter_name", &g.InviterName},
 		{"error", &g.Error}, {"permission_id", &g.PermissionID}, {"created_at", (*millis)(&g.CreatedAt)},
+		{"failing_since", (*millis)(&g.FailingSince)},
 	}
 }
 

@@ -136,6 +136,11 @@ func (s *Store) Live(ctx context.Context, addr guest.Address) (*guest.Invitation
 	return s.one(ctx, func(tx *Tx) (*guest.Invitation, error) { return tx.Live(addr) })
 }
 
+// Holder reads as Tx.Holder does.
+func (s *Store) Holder(ctx context.Context, userID, exceptID string) (*guest.Invitation, error) {
+	return s.one(ctx, func(tx *Tx) (*guest.Invitation, error) { return tx.Holder(userID, exceptID) })
+}
+
 // Update changes one invitation in a transaction, and returns it as saved. change may run more than once.
 func (s *Store) Update(ctx context.Context, id string, change func(*guest.Invitation) error) (inv *guest.Invitation, err error) {
 	err = s.Transact(ctx, func(tx *Tx) error {
@@ -164,9 +169,11 @@ func (s *Store) IsGuest(ctx context.Context, user guest.Person) (bool, error) {
 		user.ID, user.ID, user.UserName)
 }
 
-// HasInvited reports whether a user takes part in any invitation.
-func (s *Store) HasInvited(ctx context.Context, userID string) (bool, error) {
-	return s.exists(ctx, `SELECT 1 FROM inviters WHERE user_id = ? LIMIT 1`, userID)
+// IsRegular reports whether the record knows an account as an ordinary user's: an inviter's, or a member's.
+func (s *Store) IsRegular(ctx context.Context, userID string) (bool, error) {
+	return s.exists(ctx, `
+		SELECT 1 FROM inviters WHERE user_id = ?
+		UNION ALL SELECT 1 FROM invitations WHERE user_id = ? AND regular AND linked LIMIT 1`, userID, userID)
 }
 
 // Events returns an invitation's audit trail after the given event, oldest first.

@@ -57,9 +57,13 @@ func Between(field Field, from, to time.Time) Filter {
 }
 
 // InviterNamed matches the first inviter by user name or address, in any letter case.
-func InviterNamed(name string) Filter {
-	name = strings.ToLower(guest.Line(name))
-	return Filter{"(lower(inviter_username) = ? OR lower(inviter_mail) = ?)", []any{name, name}}
+func InviterNamed(names ...string) Filter {
+	lower := make([]string, len(names))
+	for i, name := range names {
+		lower[i] = strings.ToLower(name)
+	}
+	byName, byMail := In("lower(inviter_username)", lower...), In("lower(inviter_mail)", lower...)
+	return Filter{"(" + byName.sql + " OR " + byMail.sql + ")", append(byName.args, byMail.args...)}
 }
 
 // TakesPart matches the invitations in which a user takes part.
@@ -69,6 +73,9 @@ func TakesPart(userID string) Filter {
 
 // NeedsAttention matches invitations that have a problem.
 func NeedsAttention() Filter { return Filter{sql: "attention"} }
+
+// Unfinished matches invitations that are live, or for whose guest something has yet to be undone.
+func Unfinished() Filter { return Filter{sql: "NOT settled AND NOT regular"} }
 
 // Search matches a part of the address or the name, in any letter case.
 func Search(term string) Filter {

@@ -75,8 +75,9 @@ func (tx *Tx) save(t tracked) error {
 			return err
 		}
 	}
+	wrote := len(inv.NewEvents) > 0
 	inv.NewEvents, inv.Wake = nil, ""
-	if erased {
+	if erased || (inv.Erased && wrote) {
 		return tx.eraseTrail(inv.ID)
 	}
 	return nil

@@ -55,11 +55,11 @@ func (s *Store) RecordSignIns(ctx context.Context, signIns []guest.SignIn, lifet
 // Cover extends the span for which a source is complete. A later Since marks a gap. Neither end moves back.
 func (s *Store) Cover(ctx context.Context, source string, c guest.Coverage) error {
 	_, err := s.exec(ctx, `
-		INSERT INTO coverage (source, complete_since, complete_until) VALUES (?, ?, ?)
-		ON CONFLICT (source) DO UPDATE SET
+		INSERT INTO coverage (source, complete_since, complete_until, position) VALUES (?, ?, ?, ?)
+		ON CONFLICT (source) DO UPDATE SET position = excluded.position,
 			complete_since = CASE WHEN excluded.complete_since > coverage.complete_since THEN excluded.complete_since ELSE coverage.complete_since END,
 			complete_until = CASE WHEN excluded.complete_until > coverage.complete_until THEN excluded.complete_until ELSE coverage.complete_until END`,
-		source, (*millis)(&c.Since), (*millis)(&c.Until))
+		source, (*millis)(&c.Since), (*millis)(&c.Until), c.Position)
 	return err
 }
 
@@ -67,12 +67,12 @@ func (s *Store) Cover(ctx context.Context, source string, c guest.Coverage) erro
 func (s *Store) Coverage(ctx context.Context) (map[string]guest.Coverage, error) {
 	spans := map[string]guest.Coverage{}
 	return spans, s.view(ctx, func(tx *Tx) error {
-		return tx.each(`SELECT source, complete_since, complete_until FROM coverage`, nil, func(rows *sql.Rows) error {
+		return tx.each(`SELECT source, complete_since, complete_until, position FROM coverage`, nil, func(rows *sql.Rows) error {
 			var (
 				source string
 				c      guest.Coverage
 			)
-			err := rows.Scan(&source, (*millis)(&c.Since), (*millis)(&c.Until))
+			err := rows.Scan(&source, (*millis)(&c.Since), (*millis)(&c.Until), &c.Position)
 			spans[source] = c
 			return err
 		})

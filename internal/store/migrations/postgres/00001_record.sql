@@ -103,6 +103,7 @@ CREATE TABLE grants (
     inviter_name  TEXT NOT NULL,
     error         TEXT NOT NULL,
     permission_id TEXT NOT NULL,
+    failing_since BIGINT NOT NULL,
     created_at    BIGINT NOT NULL,
     PRIMARY KEY (invitation_id, id)
 );
@@ -165,7 +166,8 @@ CREATE TABLE delegations (
 CREATE TABLE coverage (
     source         TEXT PRIMARY KEY,
     complete_since BIGINT NOT NULL,
-    complete_until BIGINT NOT NULL
+    complete_until BIGINT NOT NULL,
+    position       BIGINT NOT NULL
 );
 
 -- Periodic work that one process does for all.

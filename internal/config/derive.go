@@ -1,0 +1,74 @@
+package config
+
+import (
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"net/http"
+	"time"
+
+	"github.com/guestflow/guestflow/internal/guest"
+)
+
+// Rules returns the settings that the domain needs.
+func (c Config) Rules() guest.Rules {
+	g := c.Guests
+	rules := guest.Rules{
+		InvitationTTL: g.InvitationTTL.Std(), InactivityTTL: g.InactivityTTL.Std(),
+		RemindBefore: g.RemindBefore.Std(), WarnBefore: g.WarnBefore.Std(), DeleteAfter: g.DeleteAfter.Std(),
+		ResendInterval: g.ResendInterval.Std(), DailyLimit: g.DailyLimit,
+		AllowedDomains: g.AllowedDomains, BlockedDomains: g.BlockedDomains,
+		SignInSources: c.SignIns.Sources, HelpDesk: guest.Address(c.Mail.HelpDesk),
+	}
+	for _, m := range c.Middlewares {
+		rules.Middlewares = append(rules.Middlewares, guest.Middleware{Name: m.Name, Domains: m.Domains, Listens: m.listens()})
+	}
+	return rules
+}
+
+// HTTPClient returns a client for OpenCloud and its issuer.
+func (o OpenCloud) HTTPClient() (*http.Client, error) {
+	roots, err := certPool(o.CA)
+	return &http.Client{
+		Timeout: 20 * time.Second,
+		Transport: &http.Transport{
+			Proxy: http.ProxyFromEnvironment, TLSClientConfig: &tls.Config{RootCAs: roots}, ForceAttemptHTTP2: true,
+			MaxIdleConnsPerHost: 64, IdleConnTimeout: time.Minute,
+		},
+	}, err
+}
+
+// TLSConfig returns nil for a plain connection. A certificate or an API key implies TLS.
+func (t Temporal) TLSConfig() (*tls.Config, error) {
+	if !t.TLS && t.CA == "" && t.Cert == "" && t.Key == "" && t.APIKey == "" {
+		return nil, nil
+	}
+	roots, err := certPool(t.CA)
+	if err != nil {
+		return nil, err
+	}
+	config := &tls.Config{RootCAs: roots}
+	if t.Cert != "" || t.Key != "" {
+		pair, err := tls.X509KeyPair([]byte(t.Cert), []byte(t.Key))
+		if err != nil {
+			return nil, errors.New("the client certificate and its key must both be given as PEM, and belong together")
+		}
+		config.Certificates = []tls.Certificate{pair}
+	}
+	return config, nil
+}
+
+// certPool returns the system's authorities and those in pem. For no pem it returns nil, which means the system's.
+func certPool(pem string) (*x509.CertPool, error) {
+	if pem == "" {
+		return nil, nil
+	}
+	pool, err := x509.SystemCertPool()
+	if err != nil {
+		pool = x509.NewCertPool()
+	}
+	if !pool.AppendCertsFromPEM([]byte(pem)) {
+		return nil, errors.New("the CA holds no PEM certificate; to name a file, add _FILE to the setting's name")
+	}
+	return pool, nil
+}

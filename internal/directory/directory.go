@@ -1,0 +1,133 @@
+// Package directory reads and changes OpenCloud's accounts as the service account, in the domain's terms.
+package directory
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"sync"
+	"time"
+
+	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/opencloud"
+)
+
+// ErrReadOnly means that only the IdM can make the change.
+var ErrReadOnly = opencloud.ErrReadOnly
+
+// Directory is safe for concurrent use.
+type Directory struct {
+	admin opencloud.Session
+
+	mu       sync.Mutex
+	writable bool
+	probedAt time.Time
+}
+
+// New returns the directory as the service account sees it.
+func New(admin opencloud.Session) *Directory { return &Directory{admin: admin} }
+
+// UserOf translates an OpenCloud user.
+func UserOf(u opencloud.User) guest.User {
+	role := guest.RoleOther
+	switch u.RoleID {
+	case "":
+		role = guest.RoleNone
+	case opencloud.RoleGuest:
+		role = guest.RoleGuest
+	case opencloud.RoleUser:
+		role = guest.RoleUser
+	}
+	addr, _, _ := guest.ParseAddress(u.Mail) // someone without a usable address gets no mail
+	return guest.User{
+		Person: guest.Person{
+			ID: u.ID, UserName: u.UserName, Name: guest.Line(u.DisplayName), Mail: string(addr), Language: u.Language,
+		},
+		Role: role, Enabled: u.Enabled, LastSignIn: u.LastSignIn,
+	}
+}
+
+// Find looks an account up by id or user name.
+func (d *Directory) Find(ctx context.Context, key string) (user guest.User, found bool, err error) {
+	u, err := d.admin.User(ctx, key)
+	if errors.Is(err, opencloud.ErrNotFound) {
+		return guest.User{}, false, nil
+	}
+	return UserOf(u), err == nil, err
+}
+
+// WithAddress returns the accounts that carry an address, in either form of its domain.
+func (d *Directory) WithAddress(ctx context.Context, addr guest.Address) (users []guest.User, err error) {
+	for _, form := range slices.Compact([]string{string(addr), addr.Unicode()}) {
+		found, err := d.admin.UsersByMail(ctx, form)
+		if err != nil {
+			return nil, err
+		}
+		for _, u := range found {
+			users = append(users, UserOf(u))
+		}
+	}
+	return users, nil
+}
+
+// Writable reports whether OpenCloud can change accounts, which is also whether it records sign-ins.
+// The answer is kept for a few minutes, as each probe shows in OpenCloud's audit log.
+func (d *Directory) Writable(ctx context.Context) (bool, error) {
+	d.mu.Lock()
+	writable, fresh := d.writable, time.Since(d.probedAt) < 5*time.Minute
+	d.mu.Unlock()
+	if fresh {
+		return writable, nil
+	}
+	writable, err := d.admin.DirectoryWritable(ctx)
+	if err == nil {
+		d.mu.Lock()
+		d.writable, d.probedAt = writable, time.Now()
+		d.mu.Unlock()
+	}
+	return writable, err
+}
+
+// MakeGuest gives the role that cannot share or make links.
+func (d *Directory) MakeGuest(ctx context.Context, user guest.User) error {
+	if user.Role == guest.RoleGuest {
+		return nil
+	}
+	return d.admin.AssignRole(ctx, user.ID, opencloud.RoleGuest)
+}
+
+// MakeRegular gives the ordinary user role, unless the account has that or a higher one.
+func (d *Directory) MakeRegular(ctx context.Context, user guest.User) error {
+	if user.Role == guest.RoleUser || user.Role == guest.RoleOther {
+		return nil
+	}
+	return d.admin.AssignRole(ctx, user.ID, opencloud.RoleUser)
+}
+
+// SetEnabled enables or disables an account. One that has gone meanwhile counts as done.
+func (d *Directory) SetEnabled(ctx context.Context, user guest.User, enabled bool) error {
+	if user.Enabled == enabled {
+		return nil
+	}
+	return unlessGone(d.admin.SetEnabled(ctx, user.ID, enabled))
+}
+
+// Delete deletes an account. It asks first, because OpenCloud purges a user's files before its directory refuses.
+func (d *Directory) Delete(ctx context.Context, user guest.User) error {
+	writable, err := d.Writable(ctx)
+	switch {
+	case err != nil:
+		return err
+	case !writable:
+		return ErrReadOnly
+	default:
+		return unlessGone(d.admin.DeleteUser(ctx, user.ID))
+	}
+}
+
+func unlessGone(err error) error {
+	if errors.Is(err, opencloud.ErrNotFound) {
+		return nil
+	}
+	return err
+}

@@ -1,0 +1,146 @@
+package service
+
+import (
+	"context"
+	"crypto/sha256"
+	"errors"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/guestflow/guestflow/internal/directory"
+	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/opencloud"
+)
+
+// Caller is someone whom OpenCloud or the secret key has vouched for.
+type Caller struct {
+	guest.Person
+	Credentials opencloud.Credentials // zero for the operator
+	Admin       bool
+	MayInvite   bool
+	MayShare    bool // OpenCloud lets them share files and folders
+	Guest       bool
+
+	actor guest.Actor
+}
+
+// ErrUnauthenticated answers missing and wrong credentials alike.
+var ErrUnauthenticated = guest.Refuse(guest.Unauthenticated, "the credentials are missing, wrong or expired")
+
+// Authenticate asks OpenCloud who is calling and what they may do. The answer is kept for ten seconds.
+func (s *Service) Authenticate(ctx context.Context, credentials opencloud.Credentials) (Caller, error) {
+	if credentials.IsZero() {
+		return Caller{}, ErrUnauthenticated
+	}
+	key := sha256.Sum256([]byte(credentials.Header()))
+	if caller, ok := s.callers.get(key, s.Now()); ok {
+		return caller, nil
+	}
+	caller, err := s.identify(ctx, credentials)
+	if errors.Is(err, opencloud.ErrUnauthorized) {
+		return Caller{}, ErrUnauthenticated
+	}
+	if err != nil {
+		return Caller{}, unavailable(err)
+	}
+	s.callers.put(key, caller)
+	return caller, nil
+}
+
+func (s *Service) identify(ctx context.Context, credentials opencloud.Credentials) (Caller, error) {
+	session := s.Cloud.As(credentials)
+	me, err := session.Me(ctx)
+	if err != nil {
+		return Caller{}, err
+	}
+	permissions, err := session.Permissions(ctx, me.ID)
+	if err != nil {
+		return Caller{}, err
+	}
+	user := directory.UserOf(me)
+	caller := Caller{Person: user.Person, Credentials: credentials, actor: guest.Actor{Kind: guest.ByUser, ID: user.ID, Name: user.Label()}}
+	if caller.Guest, err = s.isGuest(ctx, user); err != nil || caller.Guest {
+		return caller, err
+	}
+	caller.Admin = slices.Contains(permissions, opencloud.PermissionAdmin)
+	caller.MayShare = slices.Contains(permissions, opencloud.PermissionShare)
+	caller.MayInvite = caller.Admin || slices.Contains(permissions, s.InviterPermission) ||
+		slices.ContainsFunc(me.Groups, s.isInviterGroup)
+	return caller, nil
+}
+
+func (s *Service) isGuest(ctx context.Context, user guest.User) (bool, error) {
+	if user.Role == guest.RoleGuest || user.Role == guest.RoleOther {
+		return user.Role == guest.RoleGuest, nil
+	}
+	return s.Store.IsGuest(ctx, user.Person)
+}
+
+func (s *Service) isInviterGroup(g opencloud.Group) bool {
+	return slices.ContainsFunc(s.InviterGroups, func(name string) bool { return name == g.ID || strings.EqualFold(name, g.Name) })
+}
+
+// Operator is the admin on the server itself, who needs no OpenCloud account.
+func (s *Service) Operator(name string) Caller {
+	return Caller{
+		Person: guest.Person{ID: "operator", Name: s.Organization}, Admin: true, MayInvite: true,
+		actor: guest.Actor{Kind: guest.ByOperator, Name: guest.Excerpt(name)},
+	}
+}
+
+// CheckMember refuses guests, who may do nothing here.
+func (c Caller) CheckMember() error {
+	if c.Guest {
+		return guest.Refuse(guest.Forbidden, "guests cannot invite or see invitations")
+	}
+	return nil
+}
+
+// CheckAdmin refuses everyone but admins.
+func (c Caller) CheckAdmin() error {
+	if !c.Admin {
+		return guest.Refuse(guest.Forbidden, "only an administrator may do this")
+	}
+	return nil
+}
+
+// checkSees refuses an invitation in which the caller takes no part, as if it did not exist.
+func (c Caller) checkSees(inv *guest.Invitation) error {
+	if _, takesPart := inv.Inviter(c.ID); !c.Admin && !takesPart {
+		return guest.ErrNotFound
+	}
+	return nil
+}
+
+// view returns what the caller may see of an invitation.
+func (c Caller) view(inv *guest.Invitation) *guest.Invitation {
+	if c.Admin {
+		return inv
+	}
+	return inv.SeenBy(c.ID)
+}
+
+// callerCache forgets everything every ten seconds, which bounds both its size and how stale a right can be.
+type callerCache struct {
+	mu      sync.Mutex
+	since   time.Time
+	callers map[[sha256.Size]byte]Caller
+}
+
+func (c *callerCache) get(key [sha256.Size]byte, now time.Time) (Caller, bool) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	if c.callers == nil || now.Sub(c.since).Abs() > 10*time.Second {
+		c.since, c.callers = now, map[[sha256.Size]byte]Caller{}
+	}
+	caller, ok := c.callers[key]
+	return caller, ok
+}
+
+func (c *callerCache) put(key [sha256.Size]byte, caller Caller) {
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.callers[key] = caller
+}

@@ -1,0 +1,156 @@
+package service
+
+import (
+	"context"
+	"fmt"
+	"time"
+
+	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/resource"
+	"github.com/guestflow/guestflow/internal/store"
+)
+
+// Invite opens an invitation, joins the live one for the address, or shares directly with an ordinary account.
+// Repeating it changes nothing for a guest. If it refuses, nothing is stored.
+func (s *Service) Invite(ctx context.Context, c Caller, in resource.InviteRequest) (*guest.Invitation, error) {
+	if err := c.CheckMember(); err != nil {
+		return nil, err
+	}
+	req, err := s.read(c, in)
+	if err != nil {
+		return nil, err
+	}
+	live, err := s.live(ctx, req.Address)
+	if err == nil {
+		err = c.checkMayInvite(live, len(in.Grants))
+	}
+	if err == nil {
+		req.Shares, err = s.checkShares(ctx, c, in.Grants)
+	}
+	var member guest.User
+	if err == nil && live == nil {
+		member, err = s.ordinaryAccount(ctx, c, req.Address)
+	}
+	if err != nil {
+		return nil, err
+	}
+
+	var inv *guest.Invitation
+	admit := func(tx *store.Tx) (err error) {
+		inv, err = s.admit(tx, c, req, member)
+		return err
+	}
+	if len(req.Shares) == 0 {
+		err = s.Store.Transact(ctx, admit)
+	} else {
+		err = s.Tokens.Transact(ctx, c.Person, c.Credentials, admit)
+	}
+	if err != nil {
+		return nil, unavailable(err)
+	}
+	return c.view(inv), nil
+}
+
+// live returns the invitation that an invite to the address would join, or nil.
+func (s *Service) live(ctx context.Context, addr guest.Address) (*guest.Invitation, error) {
+	inv, err := s.Store.Live(ctx, addr)
+	if inv == nil || inv.Lapsed(s.Now()) {
+		return nil, err
+	}
+	return inv, nil
+}
+
+// checkMayInvite lets every member share with someone who is a guest already. A suspended one is refused later,
+// with the true cause.
+func (c Caller) checkMayInvite(live *guest.Invitation, grants int) error {
+	if c.MayInvite || (live != nil && live.State.IsGuest() && grants > 0) {
+		return nil
+	}
+	return guest.Refuse(guest.Forbidden, "you may not invite guests; ask an administrator to add you to an inviter group")
+}
+
+// admit decides within the transaction, where the live invitation cannot change any more.
+func (s *Service) admit(tx *store.Tx, c Caller, req guest.Request, member guest.User) (*guest.Invitation, error) {
+	act := s.Act(c.actor, "")
+	inv, err := tx.Live(req.Address)
+	if inv != nil && inv.Lapsed(act.At) {
+		inv, err = nil, inv.Tick(s.Act(guest.Actor{Kind: guest.BySystem}, ""), nil)
+	}
+	if err == nil {
+		err = c.checkMayInvite(inv, len(req.Shares))
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case inv != nil:
+		return inv, inv.Join(act, req)
+	case member.ID != "":
+		inv = guest.ShareDirectly(act, req, member)
+	default:
+		if inv, err = guest.Invite(act, req); err == nil {
+			err = s.checkDailyLimit(tx, c, act.At)
+		}
+	}
+	if err == nil {
+		tx.Add(inv)
+	}
+	return inv, err
+}
+
+// checkDailyLimit counts the invitations that an inviter opened in the last 24 hours, withdrawn ones too.
+func (s *Service) checkDailyLimit(tx *store.Tx, c Caller, now time.Time) error {
+	limit := s.Rules.DailyLimit
+	if limit == 0 || c.Admin {
+		return nil
+	}
+	times, err := tx.InvitedSince(c.ID, now.Add(-24*time.Hour), limit)
+	if err != nil || len(times) < limit {
+		return err
+	}
+	return &guest.Refusal{
+		Kind: guest.TooMany, RetryAfter: times[limit-1].Add(24 * time.Hour).Sub(now),
+		Message: fmt.Sprintf("you have reached the limit of %d new invitations in 24 hours", limit),
+	}
+}
+
+// ordinaryAccount returns the regular user who has the address, or the zero User. A guest's account never counts,
+// as its holder may be able to edit its address, and neither does one that an ended invitation has yet to remove.
+func (s *Service) ordinaryAccount(ctx context.Context, c Caller, addr guest.Address) (member guest.User, err error) {
+	users, err := s.Directory.WithAddress(ctx, addr)
+	if err != nil && c.actor.Kind == guest.ByOperator {
+		return member, nil // the operator works while OpenCloud is down, and the IdM still reports an existing account
+	}
+	if err != nil || len(users) == 0 {
+		return member, unavailable(err)
+	}
+	if ending, err := s.Store.Count(ctx, store.In(store.Address, addr), store.Unfinished()); err != nil || ending > 0 {
+		return member, err
+	}
+	for _, user := range users {
+		switch isGuest, err := s.isGuest(ctx, user); {
+		case err != nil:
+			return member, err
+		case isGuest:
+		case member.ID != "":
+			return member, guest.Refuse(guest.Conflict, "several accounts have the address %s; share with one of them by name", addr)
+		case !user.Enabled:
+			return member, guest.Refuse(guest.Conflict, "the address %s belongs to a disabled account", addr)
+		default:
+			member = user
+		}
+	}
+	return member, nil
+}
+
+// AddressOf returns the address to invite in order to share with the guest of an invitation. Any member who knows
+// the id may use it, as they could use the address.
+func (s *Service) AddressOf(ctx context.Context, id string) (guest.Address, error) {
+	inv, err := s.Store.Follow(ctx, id)
+	if err != nil {
+		return "", err
+	}
+	if inv.Lapsed(s.Now()) || (!inv.State.Live() && inv.State != guest.Member) {
+		return "", guest.Refuse(guest.Conflict, "the invitation is over; invite the address again")
+	}
+	return inv.Address, nil
+}

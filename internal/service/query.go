@@ -1,0 +1,184 @@
+package service
+
+import (
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/odata"
+	"github.com/guestflow/guestflow/internal/store"
+)
+
+// Page sizes.
+const (
+	DefaultTop = 100
+	MaxTop     = 1000
+)
+
+// ListOptions are the OData options of a list, as the caller wrote them.
+type ListOptions struct {
+	Filter    string
+	Search    string
+	OrderBy   string
+	Top       int // zero: DefaultTop
+	SkipToken string
+}
+
+func timeFields() map[string]store.Field {
+	return map[string]store.Field{
+		"createdDateTime": store.CreatedAt, "acceptedDateTime": store.AcceptedAt,
+		"lastSignInDateTime": store.LastSignIn, "expirationDateTime": store.ExpiresAt,
+	}
+}
+
+func orders() map[string]store.Field {
+	fields := timeFields()
+	fields["daysUntilExpiration"], fields["invitedUserEmailAddress"] = store.ExpiresAt, store.Address
+	fields["state"], fields["invitedBy/displayName"] = store.State, store.InviterName
+	return fields
+}
+
+// Query turns list options into a query. Whatever it does not support is refused, and never ignored.
+func (s *Service) Query(o ListOptions) (store.Query, error) {
+	q := store.Query{Limit: min(o.Top, MaxTop), After: o.SkipToken}
+	if o.Top <= 0 {
+		q.Limit = DefaultTop
+	}
+	conditions, err := odata.ParseFilter(o.Filter)
+	if err != nil {
+		return q, guest.Refuse(guest.Invalid, "%s", err)
+	}
+	for _, c := range conditions {
+		filters, err := s.filtersFor(c)
+		if err != nil {
+			return q, guest.Refuse(guest.Invalid, "$filter: %s", err)
+		}
+		q.Filters = append(q.Filters, filters...)
+	}
+	term, err := odata.ParseSearch(o.Search)
+	if err != nil {
+		return q, guest.Refuse(guest.Invalid, "%s", err)
+	}
+	if term != "" {
+		q.Filters = append(q.Filters, store.Search(term))
+	}
+	field, descending, err := odata.ParseOrderBy(o.OrderBy)
+	if err != nil {
+		return q, guest.Refuse(guest.Invalid, "%s", err)
+	}
+	if q.Order, q.Descending = orders()[field], descending; field != "" && q.Order == "" {
+		return q, guest.Refuse(guest.Invalid, "$orderby: cannot sort by %q; use one of %s", field, strings.Join(slices.Sorted(maps.Keys(orders())), ", "))
+	}
+	return q, nil
+}
+
+func (s *Service) filtersFor(c odata.Condition) ([]store.Filter, error) {
+	if field, ok := timeFields()[c.Field]; ok {
+		f, err := timeFilter(field, c)
+		return []store.Filter{f}, err
+	}
+	if c.Field == "daysUntilExpiration" {
+		f, err := s.daysFilter(c)
+		return []store.Filter{store.In(store.State, guest.Pending, guest.Active), f}, err
+	}
+	f, err := equalityFilter(c)
+	switch {
+	case err != nil:
+	case c.Op == odata.Ne:
+		f = store.Not(f)
+	case c.Op != odata.Eq && c.Op != odata.In:
+		err = guest.Refuse(guest.Invalid, "%s takes eq, ne and in", c.Field)
+	}
+	return []store.Filter{f}, err
+}
+
+func equalityFilter(c odata.Condition) (store.Filter, error) {
+	switch c.Field {
+	case "state":
+		return choice(store.State, c, guest.States())
+	case "status":
+		return choice(store.Status, c, []guest.Status{guest.StatusPending, guest.StatusInProgress, guest.StatusCompleted, guest.StatusError})
+	case "invitedBy/id":
+		return store.In(store.InviterID, c.Values...), nil
+	case "sponsor/id":
+		return store.In(store.SponsorID, c.Values...), nil
+	case "invitedBy":
+		return store.InviterNamed(c.Values...), nil
+	case "invitedUserEmailAddress":
+		addresses := make([]guest.Address, len(c.Values))
+		for i, value := range c.Values {
+			var err error
+			if addresses[i], _, err = guest.ParseAddress(value); err != nil {
+				return store.Filter{}, err
+			}
+		}
+		return store.In(store.Address, addresses...), nil
+	case "needsAttention":
+		switch strings.Join(c.Values, ",") {
+		case "true":
+			return store.NeedsAttention(), nil
+		case "false":
+			return store.Not(store.NeedsAttention()), nil
+		}
+		return store.Filter{}, guest.Refuse(guest.Invalid, "needsAttention is true or false")
+	default:
+		return store.Filter{}, guest.Refuse(guest.Invalid, "cannot filter by %q; use state, status, invitedUserEmailAddress, "+
+			"invitedBy, invitedBy/id, sponsor/id, needsAttention, daysUntilExpiration or one of the dates", c.Field)
+	}
+}
+
+func choice[T ~string](field store.Field, c odata.Condition, choices []T) (store.Filter, error) {
+	for _, value := range c.Values {
+		if !slices.Contains(choices, T(value)) {
+			return store.Filter{}, guest.Refuse(guest.Invalid, "%q is not a %s; use one of %s", value, c.Field, choices)
+		}
+	}
+	return store.In(field, c.Values...), nil
+}
+
+func timeFilter(field store.Field, c odata.Condition) (store.Filter, error) {
+	at, err := time.Parse(time.RFC3339, c.Values[0])
+	if err != nil {
+		at, err = time.Parse(time.DateOnly, c.Values[0])
+	}
+	if err != nil || at.Unix() <= 0 {
+		return store.Filter{}, guest.Refuse(guest.Invalid, "%q is not a time such as 2027-01-31T00:00:00Z", c.Values[0])
+	}
+	return compare(field, c, at, at)
+}
+
+// daysFilter matches as guest.DaysLeft counts: n days left means more than n-1 whole days, and at most n.
+func (s *Service) daysFilter(c odata.Condition) (store.Filter, error) {
+	days, err := strconv.ParseUint(c.Values[0], 10, 16)
+	if err != nil {
+		return store.Filter{}, guest.Refuse(guest.Invalid, "%q is not a number of days", c.Values[0])
+	}
+	last := s.Now().UTC().AddDate(0, 0, int(days))
+	first := last.Add(-24*time.Hour + time.Millisecond)
+	if days == 0 {
+		first = time.UnixMilli(1)
+	}
+	return compare(store.ExpiresAt, c, first, last)
+}
+
+// compare applies an operator to a value that stands for the span from first to last.
+func compare(field store.Field, c odata.Condition, first, last time.Time) (store.Filter, error) {
+	var open time.Time
+	switch c.Op {
+	case odata.Eq:
+		return store.Between(field, first, last), nil
+	case odata.Lt:
+		return store.Between(field, open, first.Add(-time.Millisecond)), nil
+	case odata.Le:
+		return store.Between(field, open, last), nil
+	case odata.Gt:
+		return store.Between(field, last.Add(time.Millisecond), open), nil
+	case odata.Ge:
+		return store.Between(field, first, open), nil
+	default:
+		return store.Filter{}, guest.Refuse(guest.Invalid, "%s takes eq, lt, le, gt and ge", c.Field)
+	}
+}

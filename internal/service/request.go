@@ -1,0 +1,89 @@
+package service
+
+import (
+	"cmp"
+	"net/url"
+	"strings"
+
+	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/resource"
+)
+
+// read checks and cleans all of an invite that needs no call to OpenCloud.
+func (s *Service) read(c Caller, in resource.InviteRequest) (guest.Request, error) {
+	addr, pastedName, err := guest.ParseAddress(in.InvitedUserEmailAddress)
+	if err != nil {
+		return guest.Request{}, err
+	}
+	info := in.InvitedUserMessageInfo
+	req := guest.Request{
+		Address: addr, DisplayName: cmp.Or(guest.Line(in.InvitedUserDisplayName), pastedName),
+		Message: guest.Paragraphs(info.CustomizedMessageBody), Language: guest.Line(info.MessageLanguage),
+		RedirectURL: strings.TrimSpace(in.InviteRedirectURL), Inviter: c.Person,
+		SendMail: in.SendInvitationMessage == nil || *in.SendInvitationMessage,
+	}
+	req.CC, err = readCC(info.CCRecipients, addr)
+	switch {
+	case err != nil:
+		return req, err
+	case in.InvitedUserType != "" && !strings.EqualFold(in.InvitedUserType, "Guest"):
+		return req, guest.Refuse(guest.Invalid, "invitedUserType must be Guest; an administrator can convert a guest later")
+	case len(in.Grants) > guest.MaxGrantsPerRequest:
+		return req, guest.Refuse(guest.Invalid, "one invite can hold at most %d grants", guest.MaxGrantsPerRequest)
+	}
+	return req, cmp.Or(
+		guest.CheckLength("the name", req.DisplayName, guest.MaxName),
+		guest.CheckLength("the cc's name", req.CC.Name, guest.MaxName),
+		guest.CheckLength("the message", req.Message, guest.MaxMessage),
+		guest.CheckLength("messageLanguage", req.Language, 35),
+		guest.CheckLength("inviteRedirectUrl", req.RedirectURL, guest.MaxURL),
+		s.checkRedirect(req.RedirectURL),
+	)
+}
+
+func readCC(recipients []resource.Recipient, invited guest.Address) (guest.Person, error) {
+	switch {
+	case len(recipients) == 0:
+		return guest.Person{}, nil
+	case len(recipients) > 1:
+		return guest.Person{}, guest.Refuse(guest.Invalid, "ccRecipients can hold only one recipient")
+	}
+	cc := recipients[0].EmailAddress
+	addr, name, err := guest.ParseAddress(cc.Address)
+	if err != nil {
+		return guest.Person{}, guest.Refuse(guest.Invalid, "ccRecipients: %s", err)
+	}
+	if addr == invited {
+		return guest.Person{}, nil
+	}
+	return guest.Person{Mail: string(addr), Name: cmp.Or(guest.Line(cc.Name), name)}, nil
+}
+
+// checkRedirect keeps a trusted page from sending guests to a site of the inviter's choosing.
+func (s *Service) checkRedirect(target string) error {
+	if target == "" {
+		return nil
+	}
+	origin := originOf(target)
+	if origin == "" {
+		return guest.Refuse(guest.Invalid, "inviteRedirectUrl must be a whole http or https URL")
+	}
+	for _, allowed := range append([]string{s.Links.OpenCloudURL}, s.RedirectOrigins...) {
+		if origin == originOf(allowed) {
+			return nil
+		}
+	}
+	return guest.Refuse(guest.Invalid, "inviteRedirectUrl leads to %s, which is neither OpenCloud nor in GUESTFLOW_REDIRECT_ORIGINS; leave it out to use OpenCloud", origin)
+}
+
+func originOf(text string) string {
+	u, err := url.Parse(text)
+	if err != nil || u.Host == "" || u.User != nil {
+		return ""
+	}
+	usualPort, web := map[string]string{"http": ":80", "https": ":443"}[u.Scheme]
+	if !web {
+		return ""
+	}
+	return u.Scheme + "://" + strings.TrimSuffix(strings.ToLower(u.Host), usualPort)
+}
