@@ -1,0 +1,63 @@
+package workflows
+
+import (
+	"time"
+
+	"go.temporal.io/sdk/workflow"
+
+	"github.com/guestflow/guestflow/internal/guest"
+)
+
+// alarm is the run's one timer. It is replaced only when its time changes.
+type alarm struct {
+	at     time.Time
+	state  guest.State
+	timer  workflow.Future
+	cancel workflow.CancelFunc
+}
+
+func (a *alarm) rang() bool { return a.timer != nil && a.timer.IsReady() }
+
+func (a *alarm) clear() {
+	if a.timer != nil {
+		a.cancel()
+	}
+	*a = alarm{}
+}
+
+// set aims the timer at the phase's warning or, after that, at its deadline.
+func (a *alarm) set(ctx workflow.Context, p Phase) {
+	at, summary := p.next()
+	if at.Equal(a.at) && p.State == a.state {
+		return
+	}
+	a.clear()
+	if at.IsZero() {
+		return
+	}
+	wait := at.Sub(workflow.Now(ctx))
+	if p.ExpiryHeld {
+		wait = min(-wait, time.Hour) // the longer it is overdue, the less often it is checked
+	}
+	ctx, a.cancel = workflow.WithCancel(ctx)
+	// The floor keeps a worker whose clock is behind Temporal's from spinning.
+	a.timer = workflow.NewTimerWithOptions(ctx, max(wait, 500*time.Millisecond), workflow.TimerOptions{Summary: summary})
+	a.at, a.state = at, p.State
+}
+
+func (p Phase) next() (time.Time, string) {
+	switch {
+	case p.State == guest.Pending && !p.WarnAt.IsZero():
+		return p.WarnAt, "Reminder before the invitation ends"
+	case p.State == guest.Pending:
+		return p.Deadline, "Deadline to accept"
+	case p.State != guest.Active:
+		return p.Deadline, "Deletion of the inactive guest"
+	case p.ExpiryHeld:
+		return p.Deadline, "Next look at the sign-in sources"
+	case !p.WarnAt.IsZero():
+		return p.WarnAt, "Warning before the inactivity deadline"
+	default:
+		return p.Deadline, "Inactivity deadline"
+	}
+}
