@@ -1,0 +1,102 @@
+// Package contract is Guestflow's public IdM contract as a third party would write it down: the
+// fields that a middleware reads, and a client for /idm/v1.
+package contract
+
+import (
+	"slices"
+	"time"
+)
+
+// The event types.
+const (
+	InvitationCreated  = "invitation.created"
+	InvitationRedeemed = "invitation.redeemed"
+	InvitationResent   = "invitation.resent"
+	InvitationAccepted = "invitation.accepted"
+	InvitationUpdated  = "invitation.updated"
+	InvitationDeclined = "invitation.declined"
+	InvitationExpired  = "invitation.expired"
+	InvitationRevoked  = "invitation.revoked"
+	GuestDeactivated   = "guest.deactivated"
+	GuestActivated     = "guest.activated"
+	GuestExpired       = "guest.expired"
+	GuestConverted     = "guest.converted"
+	GuestDeleted       = "guest.deleted"
+)
+
+// Event is the body of a webhook or a queue message.
+type Event struct {
+	ID        string     `json:"-"` // the webhook-id header
+	Type      string     `json:"type"`
+	Timestamp time.Time  `json:"timestamp"`
+	Data      Invitation `json:"data"`
+}
+
+// Known reports whether the event has one of the types above. Others must be ignored.
+func (e Event) Known() bool {
+	return slices.Contains([]string{
+		InvitationCreated, InvitationRedeemed, InvitationResent, InvitationAccepted, InvitationUpdated,
+		InvitationDeclined, InvitationExpired, InvitationRevoked,
+		GuestDeactivated, GuestActivated, GuestExpired, GuestConverted, GuestDeleted,
+	}, e.Type)
+}
+
+// State is where an invitation is in its life.
+type State string
+
+// The states.
+const (
+	Pending     State = "pending"
+	Active      State = "active"
+	Inactive    State = "inactive"
+	Deactivated State = "deactivated"
+	Member      State = "member"
+	Deleted     State = "deleted"
+	Expired     State = "expired"
+	Declined    State = "declined"
+	Rejected    State = "rejected"
+)
+
+// Over reports whether the invitation has ended for good.
+func (s State) Over() bool { return s == Deleted || s == Expired || s == Declined || s == Rejected }
+
+// Invitation is one invited address and, after acceptance, its guest.
+type Invitation struct {
+	ID          string      `json:"id"`
+	State       State       `json:"state"`
+	Email       string      `json:"invitedUserEmailAddress"` // empty once erased
+	DisplayName string      `json:"invitedUserDisplayName"`
+	Message     MessageInfo `json:"invitedUserMessageInfo"`
+	UserType    string      `json:"invitedUserType"`
+	User        User        `json:"invitedUser,omitzero"`
+	RedirectURL string      `json:"inviteRedirectUrl"`
+	Redeemed    time.Time   `json:"redeemedDateTime,omitzero"`
+	Expires     time.Time   `json:"expirationDateTime,omitzero"`
+}
+
+// IsMember reports whether the account is an ordinary one, which must never be disabled or deleted.
+func (i Invitation) IsMember() bool { return i.UserType == "Member" || i.State == Member }
+
+// MessageInfo says how to write to the guest.
+type MessageInfo struct {
+	Language string `json:"messageLanguage"`
+}
+
+// User is the OpenCloud user that accepted. One field may be empty until OpenCloud knows the user.
+type User struct {
+	ID   string `json:"id"`
+	Name string `json:"onPremisesSamAccountName"`
+}
+
+// Acceptance names the account for an invitation, by OpenCloud's user id or user name.
+type Acceptance struct {
+	UserID          string `json:"userId,omitempty"`
+	UserName        string `json:"userName,omitempty"`
+	ExistingAccount bool   `json:"existingAccount"`
+}
+
+// SignIn is the latest activity of one OpenCloud user.
+type SignIn struct {
+	UserID string    `json:"userId"`
+	At     time.Time `json:"at"`
+}

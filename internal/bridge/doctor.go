@@ -1,0 +1,78 @@
+package bridge
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"time"
+
+	"github.com/guestflow/guestflow/internal/bridge/contract"
+	"github.com/guestflow/guestflow/internal/checkup"
+)
+
+// Doctor checks everything that the bridge depends on. It changes nothing.
+func (b *Bridge) Doctor(ctx context.Context) checkup.Report {
+	pending, err := b.guestflow.List(ctx, contract.Pending)
+	report := checkup.Report{checkup.OK("Guestflow", fmt.Sprintf("takes the token; pending invitations: %d", len(pending)))}
+	if err != nil {
+		report[0] = checkup.Fail("Guestflow", err.Error(),
+			"Check GUESTFLOW_BRIDGE_GUESTFLOW_URL, and that GUESTFLOW_BRIDGE_TOKEN is Guestflow's token for this middleware.")
+	}
+	if b.cfg.NATSURL != "" {
+		report = append(report, b.checkQueue(ctx))
+	}
+	report = append(report, b.idm.Check(ctx)...)
+	if b.cloud != nil {
+		report = append(report, b.cloud.Check(ctx)...)
+	}
+	if report.Failed() {
+		return report // the rest would only repeat the cause
+	}
+	return slices.Concat(report, b.checkAttribute(ctx, pending), b.checkSignIns(ctx))
+}
+
+func (b *Bridge) checkQueue(ctx context.Context) checkup.Finding {
+	conn, _, err := b.openStream(ctx)
+	if err != nil {
+		return checkup.Fail("NATS", err.Error(), "Check GUESTFLOW_BRIDGE_NATS_URL, and that Guestflow sends its events to the same server.")
+	}
+	conn.Close()
+	return checkup.OK("NATS", "has the stream "+stream+"; the bridge reads "+b.subject())
+}
+
+// checkAttribute needs an account to look at, and a missing id would keep its invitation pending.
+func (b *Bridge) checkAttribute(ctx context.Context, pending []contract.Invitation) checkup.Report {
+	const check = "User id attribute"
+	if b.cfg.UserID != "attribute" {
+		return nil
+	}
+	for _, inv := range pending {
+		switch a, err := b.idm.ByInvitation(ctx, inv.ID); {
+		case err != nil:
+			return checkup.Report{checkup.Fail(check, err.Error(), "Check the back end's settings.")}
+		case a != nil && a.CloudID == "":
+			return checkup.Report{checkup.Fail(check, a.Name+" has no "+b.cfg.UserIDAttribute,
+				"Check GUESTFLOW_BRIDGE_USER_ID_ATTRIBUTE, and that the IdM writes new users to the directory and shows admins that attribute.")}
+		case a != nil:
+			return checkup.Report{checkup.OK(check, a.Name+" has "+b.cfg.UserIDAttribute)}
+		}
+	}
+	return nil
+}
+
+func (b *Bridge) checkSignIns(ctx context.Context) checkup.Report {
+	const check = "Sign-ins"
+	if b.sessions == nil {
+		return checkup.Report{checkup.OK(check, "this back end has none to report, so Guestflow must get them from OpenCloud")}
+	}
+	interval := time.Duration(b.cfg.SignInInterval)
+	idle, err := b.sessions.SessionIdle(ctx)
+	switch {
+	case err != nil || idle == 0:
+		return nil // the back end has warned that it cannot read its settings
+	case interval >= idle:
+		return checkup.Report{checkup.Fail(check, fmt.Sprintf("sessions end after %s but are read every %s, so visits go unseen", idle, interval),
+			"Lower GUESTFLOW_BRIDGE_SIGNIN_INTERVAL.")}
+	}
+	return checkup.Report{checkup.OK(check, fmt.Sprintf("sessions last at least %s and are read every %s", idle, interval))}
+}

@@ -1,0 +1,77 @@
+// Package keycloak keeps guest accounts in a Keycloak realm, through its Admin API.
+package keycloak
+
+import (
+	"cmp"
+	"context"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"golang.org/x/oauth2"
+	"golang.org/x/oauth2/clientcredentials"
+
+	"github.com/guestflow/guestflow/internal/bridge/rest"
+	"github.com/guestflow/guestflow/internal/setting"
+)
+
+// Config is the settings that start with GUESTFLOW_BRIDGE_KEYCLOAK_.
+type Config struct {
+	URL                string         `env:"URL"`
+	Realm              string         `env:"REALM, default=openCloud"`
+	ClientRealm        string         `env:"CLIENT_REALM"`
+	ClientID           string         `env:"CLIENT_ID, default=guestflow-bridge"`
+	ClientSecret       setting.Secret `env:"CLIENT_SECRET"`
+	InsecureSkipVerify bool           `env:"INSECURE_SKIP_VERIFY"`
+	GuestGroup         string         `env:"GUEST_GROUP, default=/guests"`
+	GuestRole          string         `env:"GUEST_ROLE, default=opencloudGuest"`
+	MemberGroup        string         `env:"MEMBER_GROUP, default=/users"`
+	SecondFactor       string         `env:"SECOND_FACTOR, default=none"`
+	RedirectClient     string         `env:"REDIRECT_CLIENT"`
+}
+
+// Realm is the back end.
+type Realm struct {
+	cfg         Config
+	idAttribute string
+	api         *rest.Client
+}
+
+// New returns the back end. It reads OpenCloud's user id from idAttribute, if that is not empty.
+func New(cfg Config, idAttribute string) *Realm {
+	cfg.GuestGroup = "/" + strings.Trim(cfg.GuestGroup, "/")
+	cfg.MemberGroup = "/" + strings.Trim(cfg.MemberGroup, "/")
+	base := strings.TrimRight(cfg.URL, "/")
+	credentials := clientcredentials.Config{
+		ClientID: cfg.ClientID, ClientSecret: string(cfg.ClientSecret), AuthStyle: oauth2.AuthStyleInParams,
+		TokenURL: base + "/realms/" + url.PathEscape(cmp.Or(cfg.ClientRealm, cfg.Realm)) + "/protocol/openid-connect/token",
+	}
+	plain := rest.NewHTTP(cfg.InsecureSkipVerify)
+	signed := *plain
+	signed.Transport = &oauth2.Transport{
+		Base:   plain.Transport,
+		Source: credentials.TokenSource(context.WithValue(context.Background(), oauth2.HTTPClient, plain)),
+	}
+	return &Realm{cfg, idAttribute, &rest.Client{
+		Name: "Keycloak", Base: base + "/admin/realms/" + url.PathEscape(cfg.Realm), HTTP: &signed,
+	}}
+}
+
+type group struct {
+	ID   string `json:"id"`
+	Path string `json:"path"`
+}
+
+func (r *Realm) group(ctx context.Context, path string) (group, error) {
+	var g group
+	err := r.api.Get(ctx, "/group-by-path"+(&url.URL{Path: path}).EscapedPath(), &g)
+	return g, err
+}
+
+func (r *Realm) send(ctx context.Context, method, userID, path string, body any) error {
+	return r.api.Do(ctx, method, "/users/"+url.PathEscape(userID)+path, body, nil)
+}
+
+func (r *Realm) read(ctx context.Context, userID, path string, out any) error {
+	return r.api.Do(ctx, http.MethodGet, "/users/"+url.PathEscape(userID)+path, nil, out)
+}

@@ -1,0 +1,160 @@
+package keycloak
+
+import (
+	"context"
+	"net/http"
+	"net/url"
+	"slices"
+	"time"
+
+	"github.com/guestflow/guestflow/internal/bridge/account"
+	"github.com/guestflow/guestflow/internal/bridge/rest"
+)
+
+// The attributes that OpenCloud's own invitations service sets.
+const (
+	idAttribute   = "OPENCLOUD_ID"
+	typeAttribute = "OPENCLOUD_USER_TYPE"
+)
+
+const verifyEmail = "VERIFY_EMAIL"
+
+type user struct {
+	ID              string              `json:"id,omitempty"`
+	Username        string              `json:"username"`
+	Email           string              `json:"email"`
+	FirstName       string              `json:"firstName,omitempty"`
+	LastName        string              `json:"lastName,omitempty"`
+	Enabled         bool                `json:"enabled"`
+	EmailVerified   bool                `json:"emailVerified"`
+	RequiredActions []string            `json:"requiredActions,omitempty"`
+	Groups          []string            `json:"groups,omitempty"`
+	Attributes      map[string][]string `json:"attributes,omitempty"`
+}
+
+func (u user) attribute(name string) string {
+	if values := u.Attributes[name]; len(values) > 0 {
+		return values[0]
+	}
+	return ""
+}
+
+// ByInvitation finds the account made for an invitation.
+func (r *Realm) ByInvitation(ctx context.Context, id string) (*account.Account, error) {
+	return r.search(ctx, "username", account.NameFor(id))
+}
+
+// ByAddress finds the account with an address.
+func (r *Realm) ByAddress(ctx context.Context, address string) (*account.Account, error) {
+	return r.search(ctx, "email", address)
+}
+
+// ByName finds an account by its user name or, as autoprovisioning names users, by its id.
+func (r *Realm) ByName(ctx context.Context, name string) (*account.Account, error) {
+	if a, err := r.search(ctx, "username", name); a != nil || err != nil {
+		return a, err
+	}
+	var u user
+	if err := r.read(ctx, name, "", &u); err != nil {
+		return nil, rest.Ignore(http.StatusNotFound, err)
+	}
+	return r.describe(ctx, u)
+}
+
+func (r *Realm) search(ctx context.Context, field, value string) (*account.Account, error) {
+	// Without exact, ann@example.com also finds joann@example.com.
+	query := url.Values{field: {value}, "exact": {"true"}, "briefRepresentation": {"false"}}
+	var users []user
+	if err := r.api.Get(ctx, "/users?"+query.Encode(), &users); err != nil || len(users) == 0 {
+		return nil, err
+	}
+	a, err := r.describe(ctx, users[0])
+	if err == nil && len(users) > 1 {
+		a.Verified = false // the realm allows duplicates, so the address points to nobody
+	}
+	return a, err
+}
+
+func (r *Realm) describe(ctx context.Context, u user) (*account.Account, error) {
+	var groups []group
+	if err := r.read(ctx, u.ID, "/groups", &groups); err != nil {
+		return nil, err
+	}
+	inGroup := slices.ContainsFunc(groups, func(g group) bool { return g.Path == r.cfg.GuestGroup })
+	// OpenCloud's own service puts its guests in no group. One who has a group may be staff by now.
+	inherited := len(groups) == 0 && u.attribute(typeAttribute) == "Guest"
+	a := &account.Account{
+		ID: u.ID, Name: u.Username, CloudID: u.attribute(r.idAttribute), Invitation: account.InvitationOf(u.Username),
+		Guest: inGroup || inherited, Enabled: u.Enabled, Verified: u.EmailVerified,
+	}
+	if !a.Guest {
+		return a, nil
+	}
+	open, err := r.openActions(ctx, u)
+	a.Ready = len(open) == 0
+	return a, err
+}
+
+// step is a required action and the type of credential that it leaves behind.
+type step struct{ action, credential string }
+
+func (r *Realm) steps() []step {
+	steps := []step{{"UPDATE_PASSWORD", "password"}}
+	switch r.cfg.SecondFactor {
+	case "totp":
+		steps = append(steps, step{"CONFIGURE_TOTP", "otp"})
+	case "passkey":
+		steps = append(steps, step{"webauthn-register", "webauthn"})
+	}
+	return steps
+}
+
+// openActions lists what a guest still has to do. Keycloak marks the address as verified as soon as
+// the link is opened, so the credentials have to be looked at too.
+func (r *Realm) openActions(ctx context.Context, u user) ([]string, error) {
+	type credential struct{ Type string }
+	var credentials []credential
+	if err := r.read(ctx, u.ID, "/credentials", &credentials); err != nil {
+		return nil, err
+	}
+	open := slices.Clone(u.RequiredActions)
+	if !u.EmailVerified {
+		open = append(open, verifyEmail)
+	}
+	for _, s := range r.steps() {
+		if !slices.Contains(credentials, credential{s.credential}) {
+			open = append(open, s.action)
+		}
+	}
+	slices.Sort(open)
+	return slices.Compact(open), nil
+}
+
+// LastSeen returns the latest use of any of the account's sessions, or the zero time. Login events
+// would not do: they are off by default, and a sync client only ever refreshes its token.
+func (r *Realm) LastSeen(ctx context.Context, a *account.Account) (time.Time, error) {
+	// The consents name each client that holds an offline token, without the right to list clients.
+	var consents []struct{ AdditionalGrants []struct{ Client string } }
+	if err := r.read(ctx, a.ID, "/consents", &consents); err != nil {
+		return time.Time{}, err
+	}
+	paths := []string{"/sessions"}
+	for _, c := range consents {
+		for _, grant := range c.AdditionalGrants {
+			paths = append(paths, "/offline-sessions/"+url.PathEscape(grant.Client))
+		}
+	}
+	var last time.Time
+	for _, path := range paths {
+		var sessions []struct{ LastAccess int64 }
+		if err := r.read(ctx, a.ID, path, &sessions); err != nil {
+			return last, err
+		}
+		for _, s := range sessions {
+			if at := time.UnixMilli(s.LastAccess).UTC(); at.After(last) {
+				last = at
+			}
+		}
+	}
+	return last, nil
+}

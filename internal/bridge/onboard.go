@@ -1,0 +1,140 @@
+package bridge
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+
+	"github.com/guestflow/guestflow/internal/bridge/account"
+	"github.com/guestflow/guestflow/internal/bridge/contract"
+	"github.com/guestflow/guestflow/internal/bridge/rest"
+)
+
+// onboard takes a pending invitation as far as it can go now: find or make the account, start its
+// set-up, and accept once that is done.
+func (b *Bridge) onboard(ctx context.Context, inv contract.Invitation, e contract.Event) error {
+	a, err := b.idm.ByInvitation(ctx, inv.ID)
+	if err == nil && a == nil {
+		a, err = b.holderOf(ctx, inv)
+	}
+	if err != nil {
+		return err
+	}
+
+	if a == nil {
+		if !b.wanted(inv) {
+			return nil
+		}
+		b.setUps.owe(inv.ID)
+		if err := b.did("created", inv, b.idm.Create(ctx, inv)); err != nil {
+			return fmt.Errorf("creating the account: %w", err)
+		}
+		if a, err = b.idm.ByInvitation(ctx, inv.ID); err != nil {
+			return err
+		}
+		if a == nil || !a.Guest {
+			return errors.New("the IdM made the account but dropped its name or guest mark: run guestflow-bridge doctor")
+		}
+	}
+
+	if a.Guest && !a.Ready {
+		if !b.wanted(inv) || !b.setUps.due(inv.ID, e) {
+			return nil
+		}
+		if err := b.idm.SetUp(ctx, a, inv); err != nil {
+			return err
+		}
+		b.setUps.done(inv.ID, e)
+		if a, err = b.idm.ByName(ctx, a.Name); err != nil || a == nil || !a.Ready {
+			return err // it is the guest's turn, and Poll will see when they are done
+		}
+	}
+	return b.accept(ctx, inv, a)
+}
+
+// wanted reports whether it is time for the invitation to have an account.
+func (b *Bridge) wanted(inv contract.Invitation) bool {
+	return b.cfg.CreateOn == "invite" || !inv.Redeemed.IsZero()
+}
+
+// holderOf returns the account that already has the invited address: an employee's or another guest's.
+func (b *Bridge) holderOf(ctx context.Context, inv contract.Invitation) (*account.Account, error) {
+	a, err := b.idm.ByAddress(ctx, inv.Email)
+	if err != nil || a == nil {
+		return nil, err
+	}
+	if a.Guest && a.Invitation != "" {
+		earlier, err := b.guestflow.Get(ctx, a.Invitation)
+		switch {
+		case rest.Ignore(http.StatusNotFound, err) != nil:
+			return nil, err
+		case earlier.IsMember():
+			a.Guest = false
+		case earlier.State.Over():
+			// Its own event has not come yet. A new guest must not inherit the old password.
+			if err := b.remove(ctx, earlier, a); err != nil {
+				return nil, err
+			}
+			if a, err = b.idm.ByAddress(ctx, inv.Email); err != nil || a == nil {
+				return nil, err
+			}
+		}
+	}
+	if !a.Verified && (!a.Guest || a.Ready || a.Invitation != "" || a.Name != inv.Email) {
+		return nil, fmt.Errorf("the account %s has this address, but nothing proves that it owns it: verify it there, or accept by hand", a.Name)
+	}
+	return a, nil
+}
+
+// accept reports the account to Guestflow, and cleans up if Guestflow no longer wants it.
+func (b *Bridge) accept(ctx context.Context, inv contract.Invitation, a *account.Account) error {
+	if !a.Enabled {
+		return fmt.Errorf("the account %s has this address, but is disabled", a.Name)
+	}
+	who, err := b.identify(ctx, inv, a)
+	if err != nil {
+		return err
+	}
+	refusal := b.did("accepted", inv, b.guestflow.Accept(ctx, inv.ID, who))
+	switch rest.Status(refusal) {
+	case http.StatusForbidden:
+		if err := b.guestflow.Reject(ctx, inv.ID, "The address's domain is no longer allowed."); err != nil {
+			return errors.Join(refusal, err)
+		}
+	case http.StatusConflict:
+	default:
+		return refusal
+	}
+
+	if !a.Guest || a.Invitation != inv.ID {
+		return refusal
+	}
+	now, err := b.guestflow.Get(ctx, inv.ID)
+	if rest.Ignore(http.StatusNotFound, err) != nil {
+		return err
+	}
+	if now.State == contract.Pending { // past its deadline, and about to expire
+		return errors.Join(refusal, b.removePrecreated(ctx, a))
+	}
+	a.CloudID = who.UserID
+	return b.remove(ctx, inv, a)
+}
+
+// identify says who the account is in OpenCloud.
+func (b *Bridge) identify(ctx context.Context, inv contract.Invitation, a *account.Account) (who contract.Acceptance, err error) {
+	who.ExistingAccount = !a.Guest
+	switch {
+	case a.CloudID != "":
+		who.UserID = a.CloudID
+	case b.cfg.UserID == "attribute":
+		err = fmt.Errorf("the account %s has no attribute %s to take OpenCloud's user id from", a.Name, b.cfg.UserIDAttribute)
+	case b.cfg.UserID == "name":
+		who.UserName = a.Name
+	case a.Guest:
+		who.UserID, err = b.cloud.Precreate(ctx, a.ID, inv)
+	default:
+		who.UserName = a.ID // an employee's user is for their own first sign-in to make
+	}
+	return who, err
+}

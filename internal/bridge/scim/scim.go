@@ -1,0 +1,191 @@
+// Package scim keeps guest accounts on a SCIM 2.0 server (RFC 7643 and 7644).
+//
+// SCIM knows nothing of acceptance. An account is made without a password and counts as ready at
+// once, so the server's own onboarding has to prove the mailbox before anyone can sign in.
+package scim
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"net/http"
+	"net/url"
+	"strings"
+
+	"github.com/guestflow/guestflow/internal/bridge/account"
+	"github.com/guestflow/guestflow/internal/bridge/contract"
+	"github.com/guestflow/guestflow/internal/bridge/rest"
+	"github.com/guestflow/guestflow/internal/checkup"
+	"github.com/guestflow/guestflow/internal/setting"
+)
+
+// Config is the settings that start with GUESTFLOW_BRIDGE_SCIM_.
+type Config struct {
+	URL          string         `env:"URL"`
+	Token        setting.Secret `env:"TOKEN"`
+	TrustAliases bool           `env:"TRUST_ALIASES"`
+}
+
+// Server is the back end.
+type Server struct {
+	cfg         Config
+	idAttribute string
+	api         *rest.Client
+}
+
+// New returns the back end. It reads OpenCloud's user id from idAttribute, if that is not empty.
+func New(cfg Config, idAttribute string) *Server {
+	return &Server{cfg, idAttribute, &rest.Client{
+		Name: "the SCIM server", Base: cfg.URL, Authorization: "Bearer " + string(cfg.Token),
+		MediaType: "application/scim+json", HTTP: rest.NewHTTP(false),
+	}}
+}
+
+type user struct {
+	Schemas     []string `json:"schemas"`
+	ID          string   `json:"id,omitempty"`
+	ExternalID  string   `json:"externalId"`
+	UserName    string   `json:"userName"`
+	DisplayName string   `json:"displayName"`
+	UserType    string   `json:"userType"`
+	Language    string   `json:"preferredLanguage,omitempty"`
+	Active      bool     `json:"active"`
+	Emails      []email  `json:"emails"`
+}
+
+type email struct {
+	Value   string `json:"value"`
+	Type    string `json:"type"`
+	Primary bool   `json:"primary"`
+}
+
+// ByInvitation finds the account made for an invitation.
+func (s *Server) ByInvitation(ctx context.Context, id string) (*account.Account, error) {
+	return s.search(ctx, "externalId", account.NameFor(id))
+}
+
+// ByName finds an account by its user name.
+func (s *Server) ByName(ctx context.Context, name string) (*account.Account, error) {
+	return s.search(ctx, "userName", name)
+}
+
+// ByAddress finds the account that has the address as its name or among its addresses.
+func (s *Server) ByAddress(ctx context.Context, address string) (*account.Account, error) {
+	if a, err := s.ByName(ctx, address); a != nil || err != nil {
+		return a, err
+	}
+	a, err := s.search(ctx, "emails.value", address)
+	if a != nil && a.Guest && !s.cfg.TrustAliases {
+		a.Verified = false // the guest may have added it themselves
+	}
+	return a, err
+}
+
+func (s *Server) search(ctx context.Context, attribute, value string) (*account.Account, error) {
+	literal, err := json.Marshal(value)
+	if err != nil {
+		return nil, err
+	}
+	var list struct{ Resources []json.RawMessage }
+	err = s.api.Get(ctx, "/Users?filter="+rest.Escape(attribute+" eq "+string(literal)), &list)
+	if err != nil || len(list.Resources) == 0 {
+		return nil, err
+	}
+	if len(list.Resources) > 1 {
+		// Also what a server that ignores filters would answer: picking one could hit anybody.
+		return nil, fmt.Errorf("the SCIM server has several users with this %s", attribute)
+	}
+	u := user{Active: true} // the attribute is optional
+	if err := json.Unmarshal(list.Resources[0], &u); err != nil {
+		return nil, err
+	}
+	invitation := account.InvitationOf(u.ExternalID)
+	return &account.Account{
+		ID: u.ID, Name: u.UserName, CloudID: text(list.Resources[0], s.idAttribute), Invitation: invitation,
+		// Not every server keeps userType, so the externalId alone marks a guest until it says otherwise.
+		Guest:   u.UserType == "Guest" || invitation != "" && u.UserType == "",
+		Enabled: u.Active, Verified: true, Ready: true,
+	}, nil
+}
+
+// text reads a string attribute. One from an extension is named "<schema URN>:<attribute>".
+func text(resource json.RawMessage, name string) string {
+	var fields map[string]json.RawMessage
+	if json.Unmarshal(resource, &fields) != nil {
+		return ""
+	}
+	if i := strings.LastIndex(name, ":"); i >= 0 {
+		return text(fields[name[:i]], name[i+1:])
+	}
+	var value string
+	_ = json.Unmarshal(fields[name], &value) // absent and not a string are both ""
+	return value
+}
+
+// Create makes the account, named by its address.
+func (s *Server) Create(ctx context.Context, inv contract.Invitation) error {
+	return s.api.Do(ctx, http.MethodPost, "/Users", user{
+		Schemas:    []string{"urn:ietf:params:scim:schemas:core:2.0:User"},
+		ExternalID: account.NameFor(inv.ID), UserName: inv.Email, DisplayName: cmp.Or(inv.DisplayName, inv.Email),
+		UserType: "Guest", Language: inv.Message.Language, Active: true,
+		Emails: []email{{Value: inv.Email, Type: "work", Primary: true}},
+	}, nil)
+}
+
+// SetUp does nothing: onboarding is the server's business.
+func (s *Server) SetUp(context.Context, *account.Account, contract.Invitation) error { return nil }
+
+// SetEnabled unlocks or locks the account.
+func (s *Server) SetEnabled(ctx context.Context, a *account.Account, enabled bool) error {
+	return s.replace(ctx, a, map[string]any{"active": enabled})
+}
+
+// Promote makes a guest a member.
+func (s *Server) Promote(ctx context.Context, a *account.Account) error {
+	return s.replace(ctx, a, map[string]any{"active": true, "userType": "Member"})
+}
+
+// replace changes attributes. PATCH is optional in SCIM; without it, the whole user is put back.
+func (s *Server) replace(ctx context.Context, a *account.Account, changes map[string]any) error {
+	path := "/Users/" + url.PathEscape(a.ID)
+	var operations []map[string]any
+	for name, value := range changes {
+		operations = append(operations, map[string]any{"op": "replace", "path": name, "value": value})
+	}
+	err := s.api.Do(ctx, http.MethodPatch, path, map[string]any{
+		"schemas": []string{"urn:ietf:params:scim:api:messages:2.0:PatchOp"}, "Operations": operations,
+	}, nil)
+	if status := rest.Status(err); status != http.StatusNotImplemented && status != http.StatusMethodNotAllowed {
+		return err
+	}
+	whole := map[string]any{}
+	if err := s.api.Get(ctx, path, &whole); err != nil {
+		return err
+	}
+	maps.Copy(whole, changes)
+	return s.api.Do(ctx, http.MethodPut, path, whole, nil)
+}
+
+// Delete removes the account, if it is still there.
+func (s *Server) Delete(ctx context.Context, a *account.Account) error {
+	return rest.Ignore(http.StatusNotFound, s.api.Do(ctx, http.MethodDelete, "/Users/"+url.PathEscape(a.ID), nil, nil))
+}
+
+// Check tries each filter that the bridge relies on. It changes nothing.
+func (s *Server) Check(ctx context.Context) checkup.Report {
+	const check = "SCIM server"
+	for _, attribute := range []string{"userName", "externalId", "emails.value"} {
+		a, err := s.search(ctx, attribute, "nobody@guestflow.invalid")
+		if err == nil && a != nil {
+			err = errors.New("the filter is ignored")
+		}
+		if err != nil {
+			return checkup.Report{checkup.Fail(check, "searching by "+attribute+": "+err.Error(),
+				"Check GUESTFLOW_BRIDGE_SCIM_URL (the part before /Users) and _TOKEN. The server must support eq filters.")}
+		}
+	}
+	return checkup.Report{checkup.OK(check, "finds users by userName, externalId and address")}
+}
