@@ -77,6 +77,11 @@ func Temporary(err error) bool {
 	return errors.Is(err, errNoAnswer) || errors.Is(err, context.DeadlineExceeded)
 }
 
+func hasStatus(err error, status int) bool {
+	refusal, ok := errors.AsType[*Error](err)
+	return ok && refusal.Status == status
+}
+
 var errNoAnswer = errors.New("opencloud: no answer")
 
 // noAnswer wraps a transport error without its URL, whose query may hold a
@@ -109,7 +114,7 @@ func errorFrom(answer Answer) error {
 	return &Error{Status: answer.Status, Code: body.Error.Code, Message: body.Error.Message}
 }
 
-// notFound is a refusal for something that OpenCloud lists but nobody can use.
+// notFound is a refusal that OpenCloud should have sent and did not.
 func notFound(message string) error {
 	return &Error{Status: http.StatusNotFound, Code: "itemNotFound", Message: message}
 }

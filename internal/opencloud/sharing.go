@@ -27,7 +27,7 @@ type Permission struct {
 // Sharing is the state of a resource as the caller sees it.
 type Sharing struct {
 	// MayShare is the caller's right on this resource. To share a file or a
-	// folder, their account also needs PermissionShare.
+	// folder, their account also needs PermissionShare, which this ignores.
 	MayShare bool
 	// Roles are those that the caller could give.
 	Roles []Role
@@ -147,22 +147,22 @@ func (s Session) Share(ctx context.Context, r Resource, userID, roleID string, e
 
 // Unshare removes a permission, and returns nil if it is gone already.
 //
-// OpenCloud answers 404 both for a share that is gone and for one that the
-// caller may not see. So ErrNotFound means that the caller cannot tell: the
-// permission may still be there.
+// OpenCloud answers 404 or 500 both for a permission that is gone and for one
+// that the caller may not see, so Unshare then looks. ErrNotFound means that the
+// caller cannot see the resource, and the permission may still be there.
+//
+// A share of an item in the trash counts as gone. OpenCloud cannot remove it, and
+// it works again if the item is restored.
 func (s Session) Unshare(ctx context.Context, r Resource, permissionID string) error {
 	err := s.call(ctx, http.MethodDelete, sharingAt(r).then("/permissions").id(permissionID), nil, nil)
-	refusal, refused := errors.AsType[*Error](err)
-	// Removing a space member twice gives 500.
-	maybeGone := refused && (refusal.Is(ErrNotFound) || refusal.Status == http.StatusInternalServerError)
-	if !maybeGone {
+	if !errors.Is(err, ErrNotFound) && !hasStatus(err, http.StatusInternalServerError) {
 		return err
 	}
 	gone, checkErr := s.permissionGone(ctx, r, permissionID)
 	switch {
 	case gone:
 		return nil
-	case Temporary(checkErr):
+	case checkErr != nil:
 		return checkErr
 	}
 	return err

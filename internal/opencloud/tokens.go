@@ -6,6 +6,7 @@ import (
 	"log/slog"
 	"net/http"
 	"net/url"
+	"slices"
 	"time"
 )
 
@@ -69,7 +70,17 @@ func (s Session) Tokens(ctx context.Context) ([]Token, error) {
 }
 
 // DeleteToken deletes one of the caller's app tokens. Pass the value from
-// Tokens: not every version accepts the secret itself.
+// Tokens: not every version accepts the secret itself. A value that is neither
+// accepted nor listed is ErrNotFound.
 func (s Session) DeleteToken(ctx context.Context, value string) error {
-	return s.call(ctx, http.MethodDelete, at(tokensPath).query(url.Values{"token": {value}}), nil, nil)
+	err := s.call(ctx, http.MethodDelete, at(tokensPath).query(url.Values{"token": {value}}), nil, nil)
+	if !hasStatus(err, http.StatusInternalServerError) {
+		return err
+	}
+	// An unknown token gives 500 too, and must not be retried for ever.
+	tokens, listErr := s.Tokens(ctx)
+	if listErr == nil && !slices.ContainsFunc(tokens, func(t Token) bool { return t.Secret == value }) {
+		return notFound("no app token is listed under this value")
+	}
+	return err
 }

@@ -106,7 +106,8 @@ func (s Session) UsersByMail(ctx context.Context, address string) ([]User, error
 	}
 	var users []User
 	for _, candidate := range found.Value {
-		if !strings.EqualFold(candidate.Mail, address) {
+		// Older versions leave the address out of search results.
+		if candidate.Mail != "" && !strings.EqualFold(candidate.Mail, address) {
 			continue
 		}
 		// A search can expand roles too, but it hides a failure to read them,
@@ -118,7 +119,9 @@ func (s Session) UsersByMail(ctx context.Context, address string) ([]User, error
 		if err != nil {
 			return nil, err
 		}
-		users = append(users, user)
+		if strings.EqualFold(user.Mail, address) {
+			users = append(users, user)
+		}
 	}
 	return users, nil
 }
@@ -156,7 +159,7 @@ func (s Session) Permissions(ctx context.Context, userID string) ([]string, erro
 }
 
 // AssignRole replaces an account's role. It works with a read-only directory.
-// OpenCloud does not check that the account exists.
+// OpenCloud checks neither that the account exists nor that the role does.
 func (s Session) AssignRole(ctx context.Context, userID, roleID string) error {
 	applicationID, err := s.applicationID(ctx)
 	if err != nil {

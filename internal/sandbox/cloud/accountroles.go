@@ -107,17 +107,15 @@ func (c *Cloud) assignRole(r request) reply {
 	if err := r.decode(&in); err != nil {
 		return badBody(err)
 	}
-	switch _, known := findAccountRole(in.RoleID); {
+	switch {
 	case in.PrincipalID != r.PathValue("user"):
 		return badRequest("user id does not match principal id")
 	case in.ResourceID != applicationID:
 		return badRequest("resource id does not match expected application id")
 	case in.PrincipalID == r.caller.ID:
 		return refuse(http.StatusForbidden, "notAllowed", "Changing own role assignment forbidden")
-	case !known:
-		return failure("the role does not exist")
 	}
-	// Roles are kept outside the directory: an unknown id succeeds too.
+	// An unknown user or role succeeds too.
 	if u := c.directory.byID[in.PrincipalID]; u != nil {
 		u.RoleID = in.RoleID
 	}

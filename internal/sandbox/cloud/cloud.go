@@ -64,6 +64,8 @@ type Cloud struct {
 	tokens    map[string]*token   // by secret
 	bearers   map[string]bool     // access tokens that have been used
 	audit     []AuditEntry
+
+	trashedShares map[string]bool // the ids of shares whose item was deleted
 }
 
 // New returns a Cloud with the sample users and files.
@@ -80,6 +82,8 @@ func New(opts Options) *Cloud {
 		received:  map[string][]*share{},
 		tokens:    map[string]*token{},
 		bearers:   map[string]bool{},
+
+		trashedShares: map[string]bool{},
 	}
 	c.seed()
 	c.route()

@@ -54,6 +54,9 @@ func (c *Cloud) davCreate(r request, parent *node, name string) reply {
 		return reply{status: http.StatusForbidden}
 	}
 	n := c.addNode(parent, name, r.Method == "MKCOL")
+	if n.isFolder() {
+		return reply{status: http.StatusCreated} // without the new id
+	}
 	n.content = r.body
 	return reply{http.StatusCreated, header{"Oc-Fileid": n.id}}
 }

@@ -113,14 +113,27 @@ func (n *node) json() itemJSON {
 // may not see does not exist.
 func (c *Cloud) withNode(h func(request, *node) reply) handler {
 	return func(r request) reply {
-		driveID, _, _ := strings.Cut(r.PathValue("drive"), "!")
-		id := cmp.Or(r.PathValue("item"), driveID)
-		n := c.findNode(id)
-		if c.access(r.caller, n) == 0 || n.drive.id != driveID {
-			return notFound("stat: error: not found: " + id)
+		item := r.PathValue("item")
+		if item != "" && !strings.Contains(item, "!") && strings.Contains(r.URL.Path, "/v1beta1/") {
+			if r.Method == http.MethodPost {
+				return refuse(http.StatusUnprocessableEntity, "invalidRequest", "invalid driveID or itemID")
+			}
+			return badRequest("invalid itemID")
+		}
+		n := c.nodeOf(r)
+		if c.access(r.caller, n) == 0 {
+			return notFound("stat: error: not found: " + item)
 		}
 		return h(r, n)
 	}
+}
+
+func (c *Cloud) nodeOf(r request) *node {
+	driveID, _, _ := strings.Cut(r.PathValue("drive"), "!")
+	if n := c.findNode(cmp.Or(r.PathValue("item"), driveID)); n != nil && n.drive.id == driveID {
+		return n
+	}
+	return nil
 }
 
 func getItem(_ request, n *node) reply { return reply{http.StatusOK, n.json()} }

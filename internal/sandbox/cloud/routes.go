@@ -57,7 +57,7 @@ func (c *Cloud) route() {
 		c.handle("POST "+resource+"/invite", c.withNode(c.invite))
 		c.handle("POST "+resource+"/createLink", c.withNode(c.createLink))
 		c.handle("GET "+resource+"/permissions", c.withNode(c.listShares))
-		c.handle("DELETE "+resource+"/permissions/{permission}", c.withNode(c.unshare))
+		c.handle("DELETE "+resource+"/permissions/{permission}", c.unshare)
 	}
 
 	c.handle("POST /auth-app/tokens", c.createToken)

@@ -117,7 +117,7 @@ func (in inviteJSON) problem(now time.Time) string {
 }
 
 func (c *Cloud) findGrantee(id, kind string) (identitySet, bool) {
-	if u := c.directory.find(id); u != nil && kind == "user" {
+	if u := c.directory.byID[id]; u != nil && kind == "user" {
 		return u.identity(), true
 	}
 	if g := c.directory.groups[id]; g != nil && kind == "group" {
@@ -186,7 +186,20 @@ func (c *Cloud) listShares(r request, n *node) reply {
 	return reply{http.StatusOK, out}
 }
 
-func (c *Cloud) unshare(r request, n *node) reply {
+const noSuchMember = "rpc error: code = Unknown desc = gateway: error getting grant to remove from storage"
+
+func (c *Cloud) unshare(r request) reply {
+	switch n := c.nodeOf(r); {
+	case n == nil && c.trashedShares[r.PathValue("permission")]:
+		return failure("can not get share stat stat: error: not found: ")
+	// An admin gets as far as the space, but cannot read its members.
+	case n != nil && n.isRoot() && c.access(r.caller, n) == 0 && r.caller.can(listAllSpaces):
+		return failure(noSuchMember)
+	}
+	return c.withNode(c.removePermission)(r)
+}
+
+func (c *Cloud) removePermission(r request, n *node) reply {
 	var found *share
 	managers := 0
 	for _, s := range n.shares {
@@ -202,7 +215,7 @@ func (c *Cloud) unshare(r request, n *node) reply {
 	}
 	switch {
 	case found == nil && n.isRoot() && !c.opts.OpaqueMemberIDs:
-		return failure("rpc error: code = Unknown desc = gateway: error getting grant to remove from storage")
+		return failure(noSuchMember)
 	case found == nil:
 		return notFound("error: not found: " + r.PathValue("permission"))
 	case !c.access(r.caller, n).has(removeGrant):

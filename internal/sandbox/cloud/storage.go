@@ -121,6 +121,7 @@ func (c *Cloud) removeNode(n *node) {
 	}
 	for _, s := range n.shares {
 		c.removeShare(s)
+		c.trashedShares[s.id] = !n.isRoot()
 	}
 	delete(c.nodes, n.id)
 	if !n.isRoot() {

@@ -1,0 +1,148 @@
+package locale
+
+import (
+	"bytes"
+	"image"
+	"image/png"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+func load(t *testing.T, opts Options) *Catalog {
+	t.Helper()
+	catalog, err := Load(opts)
+	require.NoError(t, err)
+	return catalog
+}
+
+func writeFile(t *testing.T, dir, name, content string) string {
+	t.Helper()
+	file := filepath.Join(dir, name)
+	require.NoError(t, os.WriteFile(file, []byte(content), 0o600))
+	return file
+}
+
+func TestAllLanguagesHaveTheSameIDsAndPlaceholders(t *testing.T) {
+	all, err := readBuiltIn()
+	require.NoError(t, err)
+	ids := slices.Sorted(maps.Keys(all["en"]))
+	require.NotEmpty(t, ids)
+	for _, tag := range Supported() {
+		require.Equal(t, ids, slices.Sorted(maps.Keys(all[tag])), tag)
+		for _, id := range ids {
+			assert.Equal(t, placeholders(all["en"][id]), placeholders(all[tag][id]), "%s in %s", id, tag)
+			assert.NoError(t, checkOverride(all[tag][id], all["en"][id]), "%s in %s", id, tag)
+		}
+	}
+}
+
+func TestCase12TagsFindTheirLanguageOrTheDefault(t *testing.T) {
+	catalog := load(t, Options{Default: "de-CH"})
+	for wish, want := range map[string]string{
+		"fr-CA": "fr", "FR": "fr", "fr_FR": "fr", "en-US": "en", "es, en;q=0.5, fr;q=0.8": "fr",
+		"xx": "de", "": "de", "und": "de", "*": "de", "br": "de", "not a tag": "de",
+	} {
+		assert.Equal(t, want, catalog.For(wish).Tag(), wish)
+	}
+	assert.Equal(t, "fr", catalog.For("", "xx", "fr", "en").Tag())
+	assert.Equal(t, "en", load(t, Options{}).For().Tag())
+
+	_, err := Load(Options{Default: "es"})
+	assert.ErrorContains(t, err, `"es" is not one of en, de, fr`)
+}
+
+func TestDatesAreLocalAndNameTheirZone(t *testing.T) {
+	summer := time.Date(2027, 7, 31, 22, 5, 59, 0, time.UTC)
+	for _, c := range []struct{ zone, tag, want string }{
+		{"UTC", "en", "31 July 2027 at 22:05 (UTC)"},
+		{"Europe/Berlin", "de", "1. August 2027 um 00:05 Uhr (CEST, UTC+2)"},
+		{"Europe/Paris", "fr", "1er août 2027 à 00:05 (CEST, UTC+2)"},
+		{"America/St_Johns", "fr", "31 juillet 2027 à 19:35 (NDT, UTC-2:30)"},
+		{"Asia/Kathmandu", "en", "1 August 2027 at 03:50 (UTC+5:45)"},
+	} {
+		zone, err := time.LoadLocation(c.zone)
+		require.NoError(t, err)
+		assert.Equal(t, c.want, load(t, Options{Zone: zone}).For(c.tag).DateTime(summer))
+	}
+}
+
+func TestDurationsAreExact(t *testing.T) {
+	catalog := load(t, Options{})
+	for _, c := range []struct {
+		d         time.Duration
+		tag, want string
+	}{
+		{120 * 24 * time.Hour, "de", "120 Tage"},
+		{24 * time.Hour, "fr", "1 jour"},
+		{36 * time.Hour, "fr", "36 heures"},
+		{90 * time.Minute, "en", "90 minutes"},
+		{100*time.Hour + time.Minute, "en", "4 days 4 hours 1 minute"},
+		{5 * time.Second, "de", "5 Sekunden"},
+		{-time.Hour, "en", "0 seconds"},
+	} {
+		assert.Equal(t, c.want, catalog.For(c.tag).Duration(c.d))
+	}
+}
+
+func TestOverrideReplacesOneMessageInOneLanguage(t *testing.T) {
+	dir := t.TempDir()
+	writeFile(t, dir, "mail.de.json", "\uFEFF"+`{"mail.greeting": "Moin {{.Recipient}},", "time.days": "{{.Count}} d"}`)
+	writeFile(t, dir, ".mail.de.json", "an editor's leftovers")
+	catalog := load(t, Options{Dir: dir})
+
+	assert.Equal(t, "Moin {{.Anna}},", catalog.For("de").T("mail.greeting", Args{"Recipient": "{{.Anna}}"}))
+	assert.Equal(t, "1 d", catalog.For("de").Duration(24*time.Hour))
+	assert.Equal(t, "Ordner", catalog.For("de").T("mail.item.folder"))
+	assert.Equal(t, "Hello,", catalog.For("en").T("mail.greeting"))
+	assert.Equal(t, "no.such.id", catalog.For("en").T("no.such.id"))
+}
+
+func TestBrokenOverrideNamesItsFileAndTheCause(t *testing.T) {
+	for _, c := range []struct{ name, content, want string }{
+		{"mail.en.json", `{"mail.greeting": `, "unexpected end of JSON"},
+		{"mail.en.json", `{"mail.greting": "Hi"}`, `"mail.greting": there is no message with this id`},
+		{"mail.en.json", `{"mail.greeting": "Hi {{.Recipient"}`, "unclosed action"},
+		{"mail.en.json", `{"mail.greeting": "Hi {{.Name}}"}`, "unknown placeholder Name (this message has: Recipient)"},
+		{"mail.en.json", `{"mail.greeting": "Hi {{.Recipient.Recipient}}"}`, "can't evaluate field"},
+		{"mail.en.json", `{"mail.greeting": ""}`, "the text is empty"},
+		{"mail.de.json", "{\"mail.greeting\": \"Gr\xfc\xdf Gott\"}", "not UTF-8"},
+		{"mail.es.json", `{"mail.greeting": "Hola"}`, "must end in .en.json, .de.json, .fr.json"},
+		{"mail.json", `{"mail.greeting": "Hi"}`, "must end in"},
+	} {
+		dir := t.TempDir()
+		file := writeFile(t, dir, c.name, c.content)
+		_, err := Load(Options{Dir: dir})
+		assert.ErrorContains(t, err, file)
+		assert.ErrorContains(t, err, c.want)
+	}
+	_, err := Load(Options{Dir: filepath.Join(t.TempDir(), "missing")})
+	assert.ErrorIs(t, err, os.ErrNotExist)
+}
+
+func TestLogoMustBeASmallImageThatMailProgramsShow(t *testing.T) {
+	dir := t.TempDir()
+	var logo bytes.Buffer
+	require.NoError(t, png.Encode(&logo, image.NewGray(image.Rect(0, 0, 4, 4))))
+
+	brand, err := LoadBrand(" Acme\nLtd ", writeFile(t, dir, "logo", logo.String()))
+	require.NoError(t, err)
+	assert.Equal(t, Brand{Name: "Acme Ltd", Logo: logo.Bytes(), LogoType: "image/png"}, brand)
+
+	brand, err = LoadBrand("", "")
+	require.NoError(t, err)
+	assert.Equal(t, Brand{Name: "OpenCloud"}, brand)
+
+	_, err = LoadBrand("Acme", writeFile(t, dir, "logo.svg", `<svg xmlns="http://www.w3.org/2000/svg"/>`))
+	assert.ErrorContains(t, err, "logo.svg must be a PNG, JPEG or GIF")
+	_, err = LoadBrand("Acme", writeFile(t, dir, "big.png", logo.String()+string(make([]byte, maxLogoSize))))
+	assert.ErrorContains(t, err, "larger than 256 KiB")
+	_, err = LoadBrand("Acme", filepath.Join(dir, "missing.png"))
+	assert.ErrorIs(t, err, os.ErrNotExist)
+}

@@ -1,0 +1,177 @@
+package mail_test
+
+import (
+	"context"
+	"errors"
+	"net"
+	"strings"
+	"sync"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/mail"
+	"github.com/guestflow/guestflow/internal/sandbox/mailbox"
+)
+
+func requireRetryable(t *testing.T, err error, want string) {
+	t.Helper()
+	require.ErrorContains(t, err, want)
+	_, refused := errors.AsType[*mail.RefusedError](err)
+	require.False(t, refused, "%v must be retried", err)
+}
+
+func TestSendsOverEachKindOfConnection(t *testing.T) {
+	const password = "p@ss/w:rd %?"
+	for name, options := range map[string]mailbox.Options{
+		"loopback":          {},
+		"loopback, sign-in": {User: "guestflow", Password: password},
+		"STARTTLS":          {StartTLS: true, User: "guests@acme.example", Password: password},
+		"STARTTLS, LOGIN":   {StartTLS: true, User: "guestflow", Password: password, LoginOnly: true},
+		"implicit TLS":      {ImplicitTLS: true, User: "guestflow", Password: password},
+	} {
+		t.Run(name, func(t *testing.T) {
+			box := startMailbox(t, options)
+			sender := newSender(t, box.URL())
+			require.NoError(t, sender.Check(t.Context()))
+			require.Zero(t, box.Count())
+
+			require.NoError(t, sender.Send(t.Context(), invitation(t)))
+			got := box.To(anna.Mail)
+			require.Len(t, got, 1)
+			assert.Equal(t, from, got[0].From)
+			assert.Equal(t, options.User, got[0].User)
+			assert.Equal(t, options.StartTLS || options.ImplicitTLS, got[0].Encrypted)
+		})
+	}
+}
+
+func TestOurOwnMistakesAreRetriedAndSendNothing(t *testing.T) {
+	plain := startMailbox(t, mailbox.Options{})
+	secure := startMailbox(t, mailbox.Options{StartTLS: true, User: "guestflow", Password: "right"})
+	implicit := startMailbox(t, mailbox.Options{ImplicitTLS: true})
+	for smtpURL, want := range map[string]string{
+		plain.URL() + "?starttls=required":                       "does not offer STARTTLS",
+		"smtps://" + plain.Addr():                                "smtp:// or smtps://",
+		"smtps://" + implicit.Addr():                             "certificate",
+		"smtp://" + secure.Addr() + "?starttls=required":         "certificate",
+		"smtp://" + secure.Addr() + "?ca=" + implicit.CAFile():   "certificate",
+		"smtp://guestflow:hunter2@" + secure.Addr():              "try ?starttls=required",
+		strings.Replace(secure.URL(), ":right@", ":hunter2@", 1): "sign in: 535",
+	} {
+		sender := newSender(t, smtpURL)
+		for _, err := range []error{sender.Check(t.Context()), sender.Send(t.Context(), invitation(t))} {
+			requireRetryable(t, err, want)
+			assert.NotContains(t, err.Error(), "hunter2")
+		}
+	}
+	anonymous := newSender(t, strings.Replace(secure.URL(), "guestflow:right@", "", 1))
+	requireRetryable(t, anonymous.Send(t.Context(), invitation(t)), "Authentication required")
+	plain.RefuseSender(from, 550, "Not your address")
+	requireRetryable(t, newSender(t, plain.URL()).Send(t.Context(), invitation(t)), "Not your address")
+	assert.Zero(t, plain.Count()+secure.Count()+implicit.Count())
+}
+
+func TestCase25OnlyAFinalNoToTheRecipientIsPermanent(t *testing.T) {
+	box := startMailbox(t, mailbox.Options{})
+	sender, message := newSender(t, box.URL()), invitation(t)
+	for _, c := range []struct {
+		code      int
+		text      string
+		permanent bool
+	}{
+		{550, "5.1.1 <anna@example.com>: User unknown in relay recipient table", true},
+		{552, "5.2.2 Mailbox full", true},
+		{451, "4.7.1 <Anna@example.com>: Greylisted", false},
+		{530, "5.7.0 Must issue a STARTTLS command first", false},
+		{550, "SMTP authentication is required", false},
+		{554, "5.7.1 <anna@example.com>: Relay access denied", false},
+		{553, "5.7.1 <guests@acme.example>: Sender address rejected: not owned by user", false},
+	} {
+		box.Refuse(anna.Mail, c.code, c.text)
+		err := sender.Send(t.Context(), message)
+		if c.permanent {
+			assert.Equal(t, &mail.RefusedError{Code: c.code, Text: c.text}, err)
+			continue
+		}
+		requireRetryable(t, err, c.text[strings.LastIndex(c.text, " "):])
+		assert.NotContains(t, strings.ToLower(err.Error()), anna.Mail, "retried errors pass through Temporal")
+	}
+	box.Allow(anna.Mail)
+	require.NoError(t, sender.Send(t.Context(), message))
+	assert.Equal(t, 1, box.Count())
+}
+
+func TestRefusedContentIsPermanentAndLeaksNoLink(t *testing.T) {
+	box := startMailbox(t, mailbox.Options{})
+	box.RefuseContent(anna.Mail, 554, "5.7.1 Listed URL "+redeemLink)
+	err := newSender(t, box.URL()).Send(t.Context(), invitation(t))
+	assert.Equal(t, &mail.RefusedError{Code: 554, Text: "5.7.1 Listed URL [link]"}, err)
+}
+
+func TestLostAnswerIsReportedAndTheRetryKeepsItsMessageID(t *testing.T) {
+	box := startMailbox(t, mailbox.Options{})
+	sender := newSender(t, box.URL())
+	require.NoError(t, sender.Send(t.Context(), compose(t, letter(guest.MailCopy, "en"))))
+
+	box.LoseAnswers(1)
+	requireRetryable(t, sender.Send(t.Context(), invitation(t)), "send the message")
+	require.Equal(t, 2, box.Count(), "the sender does not repeat a message by itself")
+	require.NoError(t, sender.Send(t.Context(), invitation(t)))
+	assert.Equal(t, box.Messages()[1].MessageID(), box.Messages()[2].MessageID())
+}
+
+func TestSurvivesAServerThatClosedTheIdleConnection(t *testing.T) {
+	box := startMailbox(t, mailbox.Options{StartTLS: true})
+	sender, message := newSender(t, box.URL()), invitation(t)
+	require.NoError(t, sender.Send(t.Context(), message))
+	box.Stop()
+	require.NoError(t, box.Start())
+	require.NoError(t, sender.Send(t.Context(), message))
+	assert.Equal(t, 2, box.Count())
+}
+
+func TestConcurrentSendsShareAFewConnections(t *testing.T) {
+	box := startMailbox(t, mailbox.Options{})
+	sender, message := newSender(t, box.URL()+"?connections=3"), invitation(t)
+	var sends sync.WaitGroup
+	for range 100 {
+		sends.Go(func() { assert.NoError(t, sender.Send(t.Context(), message)) })
+	}
+	sends.Wait()
+	assert.Equal(t, 100, box.Count())
+	assert.LessOrEqual(t, box.Connections(), 3)
+}
+
+func TestContextEndsASendToASilentServer(t *testing.T) {
+	silent, err := net.Listen("tcp", "127.0.0.1:0")
+	require.NoError(t, err)
+	defer silent.Close()
+	sender, message := newSender(t, "smtp://"+silent.Addr().String()), invitation(t)
+	ctx, cancel := context.WithCancel(t.Context())
+	defer cancel()
+	result := make(chan error)
+	go func() { result <- sender.Send(ctx, message) }()
+
+	conn, err := silent.Accept()
+	require.NoError(t, err)
+	defer conn.Close()
+	_, err = conn.Write([]byte("220 ready\r\n"))
+	require.NoError(t, err)
+	_, err = conn.Read(make([]byte, 512)) // EHLO, which gets no answer
+	require.NoError(t, err)
+	cancel()
+	assert.ErrorIs(t, <-result, context.Canceled)
+}
+
+func BenchmarkComposeAndSend(b *testing.B) {
+	box := startMailbox(b, mailbox.Options{})
+	composer, sender := newComposer(b), newSender(b, box.URL())
+	for b.Loop() {
+		message, err := composer.Compose(letter(guest.MailInvitation, "en"))
+		require.NoError(b, err)
+		require.NoError(b, sender.Send(b.Context(), message))
+	}
+}
