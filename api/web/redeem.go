@@ -1,0 +1,82 @@
+package web
+
+import (
+	"net/http"
+
+	"github.com/guestflow/guestflow/internal/guest"
+)
+
+// showLink is the guest's page. It changes nothing, because mail scanners open links.
+func (s *site) showLink(w http.ResponseWriter, r *http.Request) {
+	inv, err := s.svc.Open(r.Context(), r.PathValue("token"))
+	if err != nil {
+		s.failLink(w, r, err)
+		return
+	}
+	s.renderLink(w, r, http.StatusOK, situationOf(inv), inv)
+}
+
+// answerLink takes Accept or Decline. The token is the only credential, so there is no cookie to forge a request with.
+func (s *site) answerLink(w http.ResponseWriter, r *http.Request) {
+	r.Body = http.MaxBytesReader(w, r.Body, maxFormBytes)
+	token := r.PathValue("token")
+	inv, err := s.svc.Open(r.Context(), token)
+	if err != nil {
+		s.failLink(w, r, err)
+		return
+	}
+	switch r.PostFormValue("answer") {
+	case "accept":
+		err = s.svc.Redeem(r.Context(), token)
+	case "decline":
+		err = s.svc.Decline(r.Context(), token)
+	default:
+		s.renderLink(w, r, http.StatusBadRequest, situationOf(inv), inv)
+		return
+	}
+	switch {
+	case err == nil, guest.KindOf(err) == guest.Conflict: // the page says what has happened meanwhile
+		http.Redirect(w, r, r.URL.RequestURI(), http.StatusSeeOther)
+	case guest.KindOf(err) == guest.Forbidden:
+		s.renderLink(w, r, http.StatusForbidden, linkBlocked, inv)
+	default:
+		s.failLink(w, r, err)
+	}
+}
+
+func (s *site) failLink(w http.ResponseWriter, r *http.Request, err error) {
+	if guest.KindOf(err) == guest.NotFound {
+		s.renderLink(w, r, http.StatusNotFound, linkInvalid, &guest.Invitation{})
+		return
+	}
+	s.logFailure(r, err)
+	s.renderLink(w, r, http.StatusServiceUnavailable, linkUnavailable, &guest.Invitation{})
+}
+
+func (s *site) renderLink(w http.ResponseWriter, r *http.Request, status int, at situation, inv *guest.Invitation) {
+	language := s.catalog.For(r.URL.Query().Get("lang"), inv.Language, r.Header.Get("Accept-Language"))
+	body, err := s.redeem.render(s.guestPage(language, at, inv))
+	// The address is a secret, also from OpenCloud's access log where the two share an origin.
+	w.Header().Set("Referrer-Policy", "no-referrer")
+	w.Header().Set("Content-Language", language.Tag())
+	s.send(w, r, status, body, err)
+}
+
+// send writes a rendered page, or a bare error if it could not be rendered.
+func (s *site) send(w http.ResponseWriter, r *http.Request, status int, body []byte, err error) {
+	if err != nil {
+		s.logFailure(r, err)
+		http.Error(w, "The page could not be shown.", http.StatusInternalServerError)
+		return
+	}
+	w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	w.WriteHeader(status)
+	_, _ = w.Write(body) // fails only when the browser has gone
+}
+
+// logFailure names the route and not the path, which may hold a redeem token.
+func (s *site) logFailure(r *http.Request, err error) {
+	if r.Context().Err() == nil {
+		s.log.Error("page failed", "route", r.Pattern, "error", err)
+	}
+}
