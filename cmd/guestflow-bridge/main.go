@@ -14,11 +14,11 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/sethvargo/go-envconfig"
 	"github.com/spf13/cobra"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/guestflow/guestflow/internal/bridge"
-	"github.com/guestflow/guestflow/internal/setting"
 	"github.com/guestflow/guestflow/internal/version"
 )
 
@@ -51,7 +51,7 @@ func command() *cobra.Command {
 }
 
 func load(ctx context.Context) (*bridge.Bridge, bridge.Config, error) {
-	cfg, err := bridge.Load(ctx, setting.Lookuper())
+	cfg, err := bridge.Load(ctx, envconfig.OsLookuper())
 	if err != nil {
 		return nil, cfg, err
 	}

@@ -46,16 +46,17 @@ type Config struct {
 // Load reads the settings from env, under their full names, and reports all bad ones at once.
 func Load(ctx context.Context, env envconfig.Lookuper) (Config, error) {
 	var cfg Config
-	if err := envconfig.ProcessWith(ctx, &envconfig.Config{Target: &cfg, Lookuper: names{env}}); err != nil {
+	files := setting.From(env)
+	if err := envconfig.ProcessWith(ctx, &envconfig.Config{Target: &cfg, Lookuper: fullNames{files}}); err != nil {
 		return cfg, fmt.Errorf("reading the %s settings: %w", envPrefix, err)
 	}
-	return cfg, cfg.validate()
+	return cfg, errors.Join(files.Err(), cfg.validate())
 }
 
-// names adds the prefix, and falls back to the names that OpenCloud's own invitations service reads.
-type names struct{ env envconfig.Lookuper }
+// fullNames adds the prefix, and falls back to the names that OpenCloud's own invitations service reads.
+type fullNames struct{ env envconfig.Lookuper }
 
-func (n names) Lookup(key string) (string, bool) {
+func (n fullNames) Lookup(key string) (string, bool) {
 	candidates := []string{envPrefix + key}
 	if theirs, ok := map[string]string{
 		"KEYCLOAK_URL": "BASE_PATH", "KEYCLOAK_REALM": "USER_REALM", "KEYCLOAK_CLIENT_REALM": "CLIENT_REALM",

@@ -1,0 +1,106 @@
+package keycloak
+
+import (
+	"net/http"
+	"path"
+	"slices"
+)
+
+var realmRoles = []string{"opencloudAdmin", "opencloudSpaceAdmin", "opencloudUser", "opencloudGuest"}
+
+type groupJSON struct {
+	ID     string          `json:"id"`
+	Name   string          `json:"name"`
+	Path   string          `json:"path"`
+	Access map[string]bool `json:"access,omitempty"`
+}
+
+func describeGroup(groupPath string) groupJSON {
+	return groupJSON{ID: idOf(groupPath), Name: path.Base(groupPath), Path: groupPath}
+}
+
+type roleJSON struct {
+	ID   string `json:"id"`
+	Name string `json:"name"`
+}
+
+var noGroup = failure(http.StatusNotFound, "Group not found")
+
+// groupIn returns the path of the group that a call names, or "".
+func (r *Realm) groupIn(c call) string {
+	for p := range r.settings.Groups {
+		if idOf(p) == c.PathValue("group") || p == "/"+c.PathValue("path") {
+			return p
+		}
+	}
+	return ""
+}
+
+func (r *Realm) getGroup(c call) reply {
+	p := r.groupIn(c)
+	if p == "" {
+		return noGroup
+	}
+	g := describeGroup(p)
+	if c.PathValue("group") != "" {
+		g.Access = map[string]bool{"view": true, "manageMembership": r.may(manageUsers)}
+	}
+	return ok(g)
+}
+
+func (r *Realm) listGroupRoles(c call) reply {
+	p := r.groupIn(c)
+	if p == "" {
+		return noGroup
+	}
+	roles := []roleJSON{}
+	for _, name := range r.settings.Groups[p] {
+		roles = append(roles, roleJSON{idOf(name), name})
+	}
+	return ok(roles)
+}
+
+func listGroups(_ call, u *user) reply {
+	groups := []groupJSON{}
+	for _, p := range u.Groups {
+		groups = append(groups, describeGroup(p))
+	}
+	return ok(groups)
+}
+
+func (r *Realm) setMembership(c call, u *user) reply {
+	p := r.groupIn(c)
+	if p == "" {
+		return noGroup
+	}
+	if u.Groups = without(u.Groups, p); c.Method == http.MethodPut {
+		u.Groups = append(u.Groups, p)
+	}
+	return done
+}
+
+func getRole(c call) reply {
+	if name := c.PathValue("role"); slices.Contains(realmRoles, name) {
+		return ok(roleJSON{idOf(name), name})
+	}
+	return failure(http.StatusNotFound, "Could not find role")
+}
+
+// mapRoles needs each role's id as well as its name.
+func mapRoles(c call, u *user) reply {
+	var roles []roleJSON
+	if err := c.decode(&roles); err != nil {
+		return badBody(err)
+	}
+	for _, role := range roles {
+		if !slices.Contains(realmRoles, role.Name) || role.ID != idOf(role.Name) {
+			return failure(http.StatusNotFound, "Role not found")
+		}
+		u.Roles = append(u.Roles, role.Name)
+	}
+	return done
+}
+
+func without(values []string, value string) []string {
+	return slices.DeleteFunc(values, func(v string) bool { return v == value })
+}

@@ -1,0 +1,129 @@
+// Package keycloak is an in-memory stand-in for one Keycloak realm, for the demo and the tests. It
+// follows Keycloak's source and API description, traps included, and shares no code with the bridge.
+// It was never compared with a running Keycloak, and it is no OIDC provider.
+//
+// A new realm is one of the two that OpenCloud ships, with deploy/keycloak/guestflow.json imported.
+package keycloak
+
+import (
+	"net/http"
+	"sync"
+	"time"
+)
+
+// The realm's name and the bridge's client in it.
+const (
+	Name         = "openCloud"
+	ClientID     = "guestflow-bridge"
+	ClientSecret = "stand-in-secret"
+)
+
+// Options configures a Realm.
+type Options struct {
+	// SMTPAddr is the host and port of a mail server that needs neither TLS nor a password.
+	SMTPAddr string
+	// URL starts the links in mail. Without it they lead to the host that the admin called.
+	URL string
+	// LDAP chooses the realm that writes to a directory: accounts get the attribute uuid, undeclared
+	// attributes are dropped, and everyone has the guest role. The other is for autoprovisioning.
+	LDAP bool
+	// OnChange is called after an account appears, changes or is deleted, before the request is
+	// answered. It must not call the Realm. See [Mirror].
+	OnChange func(User)
+	// Now decides when tokens, links and sessions end. It defaults to time.Now.
+	Now func() time.Time
+}
+
+// Settings is what an admin can change, and get wrong. See [Realm.Configure].
+type Settings struct {
+	SMTPAddr string
+	// ClientRoles are the service account's roles of the client realm-management.
+	ClientRoles []string
+	// Groups holds the realm roles of each group, by path.
+	Groups                      map[string][]string
+	DefaultGroups, DefaultRoles []string
+	// Actions says of each registered required action whether it is enabled.
+	Actions map[string]bool
+	// RedirectURIs are those that each client allows.
+	RedirectURIs map[string][]string
+
+	UnmanagedAttributes, DuplicateEmails          bool
+	EditUsername, EmailAsUsername, LoginWithEmail bool
+	TokenLifespan, SessionIdle                    time.Duration
+}
+
+// Realm is the stand-in. It is an http.Handler for the root of a server, and safe for concurrent use.
+type Realm struct {
+	opts Options
+	mux  *http.ServeMux
+
+	mu       sync.Mutex // guards the rest, and is held while a handler runs
+	settings Settings
+	users    map[string]*user     // by id
+	tokens   map[string]time.Time // the client's access tokens, and when they end
+	links    map[string]*link     // by key
+	faults   []*Fault
+}
+
+// New returns a realm without accounts.
+func New(opts Options) *Realm {
+	if opts.Now == nil {
+		opts.Now = time.Now
+	}
+	r := &Realm{
+		opts: opts, mux: http.NewServeMux(),
+		users: map[string]*user{}, tokens: map[string]time.Time{}, links: map[string]*link{},
+		settings: Settings{
+			SMTPAddr:            opts.SMTPAddr,
+			ClientRoles:         []string{manageUsers, viewRealm},
+			Groups:              map[string][]string{"/guests": {"opencloudGuest"}, "/users": {"opencloudUser"}},
+			Actions:             map[string]bool{},
+			RedirectURIs:        map[string][]string{"web": nil},
+			UnmanagedAttributes: !opts.LDAP,
+			LoginWithEmail:      true,
+			TokenLifespan:       5 * time.Minute,
+			SessionIdle:         30 * time.Minute,
+		},
+	}
+	for action := range credentialOf {
+		r.settings.Actions[action] = true
+	}
+	if opts.LDAP {
+		r.settings.DefaultRoles = []string{"opencloudGuest"}
+	}
+	r.route()
+	return r
+}
+
+func (r *Realm) ServeHTTP(w http.ResponseWriter, req *http.Request) { r.mux.ServeHTTP(w, req) }
+
+func (r *Realm) route() {
+	r.mux.HandleFunc("POST /realms/"+Name+"/protocol/openid-connect/token", r.serveToken)
+	r.mux.HandleFunc("GET "+linkPath, r.serveSignUp)
+	r.mux.HandleFunc("POST "+linkPath, r.serveSignUp)
+
+	r.admin("GET", "", "", r.getRealm)
+	r.admin("GET", "/authentication/required-actions", viewRealm, r.listActions)
+	r.admin("GET", "/events", "view-events", func(call) reply { return ok([]struct{}{}) }) // storage is off
+	r.admin("GET", "/roles/{role}", viewRealm, getRole)
+	r.admin("GET", "/group-by-path/{path...}", viewUsers, r.getGroup)
+	r.admin("GET", "/groups/{group}", viewUsers, r.getGroup)
+	r.admin("GET", "/groups/{group}/role-mappings/realm/composite", viewUsers, r.listGroupRoles)
+
+	r.admin("GET", "/users", viewUsers, r.searchUsers)
+	r.admin("POST", "/users", manageUsers, r.createUser)
+	r.admin("GET", "/users/{user}", viewUsers, r.withUser(r.getUser))
+	r.admin("PUT", "/users/{user}", manageUsers, r.withUser(r.updateUser))
+	r.admin("DELETE", "/users/{user}", manageUsers, r.withUser(r.deleteUser))
+	r.admin("GET", "/users/{user}/groups", viewUsers, r.withUser(listGroups))
+	r.admin("PUT", "/users/{user}/groups/{group}", manageUsers, r.withUser(r.setMembership))
+	r.admin("DELETE", "/users/{user}/groups/{group}", manageUsers, r.withUser(r.setMembership))
+	r.admin("POST", "/users/{user}/role-mappings/realm", manageUsers, r.withUser(mapRoles))
+	r.admin("GET", "/users/{user}/credentials", viewUsers, r.withUser(listCredentials))
+	r.admin("PUT", "/users/{user}/reset-password", manageUsers, r.withUser(resetPassword))
+	r.admin("PUT", "/users/{user}/execute-actions-email", manageUsers, r.withUser(r.mailActions))
+	r.admin("GET", "/users/{user}/sessions", viewUsers, r.withUser(r.listSessions))
+	r.admin("GET", "/users/{user}/offline-sessions/{client}", viewUsers, r.withUser(r.listSessions))
+	r.admin("GET", "/users/{user}/consents", viewUsers, r.withUser(r.listConsents))
+	r.admin("POST", "/users/{user}/logout", manageUsers, r.withUser(logout))
+}

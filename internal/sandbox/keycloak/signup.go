@@ -1,0 +1,143 @@
+package keycloak
+
+import (
+	"cmp"
+	"crypto/rand"
+	_ "embed"
+	"errors"
+	"fmt"
+	"html/template"
+	"net/http"
+	"net/mail"
+	"net/smtp"
+	"slices"
+	"strconv"
+	"time"
+)
+
+// MailSubject is the subject of the set-up mail.
+const MailSubject = "Update Your Account"
+
+const (
+	sender   = "keycloak@example.org"
+	linkPath = "/realms/" + Name + "/login-actions/action-token"
+
+	verifyEmail    = "VERIFY_EMAIL"
+	updatePassword = "UPDATE_PASSWORD"
+)
+
+// credentialOf says what each required action leaves behind.
+var credentialOf = map[string]string{
+	verifyEmail: "", updatePassword: "password", "CONFIGURE_TOTP": "otp", "webauthn-register": "webauthn",
+}
+
+// link is the one in a set-up mail. A later mail does not void it.
+type link struct {
+	user     *user
+	actions  []string
+	redirect string
+	expires  time.Time
+	used     bool
+}
+
+func (r *Realm) baseURL(req *http.Request) string { return cmp.Or(r.opts.URL, "http://"+req.Host) }
+
+// mailActions sends the set-up mail. It requires nothing of the account until the link is opened.
+func (r *Realm) mailActions(c call, u *user) reply {
+	query := c.URL.Query()
+	l := &link{user: u, redirect: query.Get("redirect_uri")}
+	seconds, err := strconv.ParseInt(cmp.Or(query.Get("lifespan"), "43200"), 10, 32)
+	if err = errors.Join(err, c.decode(&l.actions)); err != nil {
+		return badBody(err)
+	}
+	allowed, known := r.settings.RedirectURIs[query.Get("client_id")]
+	switch {
+	case u.Email == "":
+		return refuse(http.StatusBadRequest, "User email missing")
+	case u.Disabled:
+		return refuse(http.StatusBadRequest, "User is disabled")
+	case query.Has("client_id") && !known:
+		return refuse(http.StatusBadRequest, "Client doesn't exist")
+	case l.redirect != "" && !slices.Contains(allowed, l.redirect):
+		return refuse(http.StatusBadRequest, "Invalid redirect uri.")
+	case slices.ContainsFunc(l.actions, func(a string) bool { _, known := credentialOf[a]; return !known }):
+		return refuse(http.StatusBadRequest, "Provided invalid required actions")
+	case r.settings.SMTPAddr == "":
+		return refuse(http.StatusInternalServerError, "Failed to send execute actions email: Invalid sender address 'null'")
+	}
+	key, lifespan := rand.Text(), time.Duration(seconds)*time.Second
+	message := fmt.Sprintf("From: Keycloak stand-in <%s>\r\nTo: %s\r\nSubject: %s\r\nDate: %s\r\nContent-Type: text/plain; charset=utf-8\r\n\r\n"+
+		"Set up your account here:\r\n\r\n%s%s?key=%s\r\n\r\nThe link lasts %s.\r\n",
+		sender, &mail.Address{Address: u.Email}, MailSubject, time.Now().Format(time.RFC1123Z), r.baseURL(c.Request), linkPath, key, lifespan)
+	if err := smtp.SendMail(r.settings.SMTPAddr, nil, sender, []string{u.Email}, []byte(message)); err != nil {
+		return refuse(http.StatusInternalServerError, "Failed to send execute actions email: "+err.Error())
+	}
+	l.expires = r.opts.Now().Add(lifespan)
+	r.links[key], u.lastLink = l, l
+	return done
+}
+
+func (r *Realm) valid(l *link) bool {
+	return l != nil && !l.used && r.opts.Now().Before(l.expires) && !l.user.Disabled && !l.user.Deleted
+}
+
+// follow marks the address as verified before any credential is set. With finish, the guest then does every step.
+func (r *Realm) follow(l *link, finish bool) error {
+	if !r.valid(l) {
+		return errors.New("keycloak: the account has no valid set-up link")
+	}
+	l.user.EmailVerified = true
+	l.user.perform(verifyEmail)
+	if l.used = finish; finish {
+		for _, action := range slices.Concat(l.actions, l.user.RequiredActions) {
+			if r.settings.Actions[action] {
+				l.user.perform(action)
+			}
+		}
+	}
+	r.changed(l.user)
+	return nil
+}
+
+func (u *user) perform(action string) {
+	u.RequiredActions = without(u.RequiredActions, action)
+	if kind := credentialOf[action]; kind != "" {
+		u.Credentials = append(without(u.Credentials, kind), kind)
+	}
+}
+
+// OpenLink acts as a guest who follows their latest set-up mail, and leaves at the password form.
+func (r *Realm) OpenLink(who string) error {
+	return r.change(who, func(u *user) error { return r.follow(u.lastLink, false) })
+}
+
+// CompleteSignUp acts as a guest who follows their latest set-up mail to the end. It fails until
+// that mail is sent, so it can be polled.
+func (r *Realm) CompleteSignUp(who string) error {
+	return r.change(who, func(u *user) error { return r.follow(u.lastLink, true) })
+}
+
+//go:embed signup.html
+var pageSource string
+
+var page = template.Must(template.New("").Parse(pageSource))
+
+// serveSignUp leads from the link through Continue and a password, which is thrown away, to the end.
+func (r *Realm) serveSignUp(w http.ResponseWriter, req *http.Request) {
+	finish := req.PostFormValue("password") != ""
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	var view struct{ Step, Address, Redirect string }
+	if l := r.links[req.URL.Query().Get("key")]; r.valid(l) {
+		view.Step, view.Address, view.Redirect = "start", l.user.Email, l.redirect
+		if req.Method == http.MethodPost && r.follow(l, finish) == nil {
+			if view.Step = "password"; finish {
+				view.Step = "done"
+			}
+		}
+	} else {
+		w.WriteHeader(http.StatusBadRequest)
+	}
+	_ = page.Execute(w, view) // it fails only when the client has gone
+}
