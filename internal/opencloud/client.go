@@ -17,15 +17,20 @@ import (
 )
 
 const (
-	// maxAnswer leaves room for a folder of some 30,000 entries.
+	// maxAnswer leaves room for a folder with some 30,000 shares.
 	maxAnswer      = 16 << 20
 	defaultTimeout = 30 * time.Second
+	// directoryTimeout is for the list of all users, which OpenCloud reads from
+	// LDAP in full before it sends the first byte.
+	directoryTimeout = 10 * time.Minute
+	idleConnections  = 64
 )
 
 // Client talks to one OpenCloud. It is safe for concurrent use.
 type Client struct {
 	baseURL string
 	http    *http.Client
+	patient *http.Client // the same, with directoryTimeout
 
 	// Both are fixed by OpenCloud's configuration and the same for every caller.
 	applicationID atomic.Pointer[string]
@@ -36,13 +41,19 @@ type Client struct {
 // that follows no redirects, so credentials reach no other address. A nil hc
 // means a plain client with a timeout.
 func New(baseURL string, hc *http.Client) *Client {
-	own := http.Client{Timeout: defaultTimeout}
-	if hc != nil {
-		own = *hc
+	if hc == nil {
+		hc = &http.Client{Timeout: defaultTimeout, Transport: &http.Transport{
+			Proxy:               http.ProxyFromEnvironment,
+			MaxIdleConnsPerHost: idleConnections,
+			IdleConnTimeout:     time.Minute,
+		}}
 	}
+	own := *hc
 	own.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 	own.Jar = nil // one client serves many users
-	return &Client{baseURL: strings.TrimRight(baseURL, "/"), http: &own}
+	patient := own
+	patient.Timeout = directoryTimeout
+	return &Client{baseURL: strings.TrimRight(baseURL, "/"), http: &own, patient: &patient}
 }
 
 // URL returns OpenCloud's address, without a trailing slash.
@@ -68,13 +79,22 @@ type Answer struct {
 // Forward passes a JSON call on unchanged. Every status is an Answer: an error
 // means that there was none.
 func (s Session) Forward(ctx context.Context, method, pathAndQuery string, body []byte) (Answer, error) {
+	res, err := s.send(ctx, s.client.http, method, pathAndQuery, body)
+	if err != nil {
+		return Answer{}, err
+	}
+	defer res.Body.Close()
+	return readAnswer(res)
+}
+
+func (s Session) send(ctx context.Context, via *http.Client, method, pathAndQuery string, body []byte) (*http.Response, error) {
 	// Anything else could extend the base URL's host name.
 	if !strings.HasPrefix(pathAndQuery, "/") {
-		return Answer{}, invalid("the path must start with a slash")
+		return nil, invalid("the path must start with a slash")
 	}
 	req, err := http.NewRequestWithContext(ctx, method, s.client.baseURL+pathAndQuery, bytes.NewReader(body))
 	if err != nil {
-		return Answer{}, invalid("the method or the URL is malformed")
+		return nil, invalid("the method or the URL is malformed")
 	}
 	req.Header.Set("Accept", "application/json")
 	if len(body) > 0 {
@@ -83,12 +103,14 @@ func (s Session) Forward(ctx context.Context, method, pathAndQuery string, body 
 	if !s.credentials.IsZero() {
 		req.Header.Set("Authorization", s.credentials.Header())
 	}
-
-	res, err := s.client.http.Do(req)
+	res, err := via.Do(req)
 	if err != nil {
-		return Answer{}, noAnswer(err)
+		return nil, noAnswer(err)
 	}
-	defer res.Body.Close()
+	return res, nil
+}
+
+func readAnswer(res *http.Response) (Answer, error) {
 	answer, err := io.ReadAll(io.LimitReader(res.Body, maxAnswer+1))
 	if err != nil {
 		return Answer{}, noAnswer(err)
@@ -137,11 +159,6 @@ func (s Session) get(ctx context.Context, from target, out any) error {
 }
 
 var errUnexpected = errors.New("opencloud: the answer is not what OpenCloud's API sends; check the URL")
-
-// list is Graph's envelope for collections. OpenCloud does not page them.
-type list[T any] struct {
-	Value []T `json:"value"`
-}
 
 // target is a path with its query, or the reason why none could be built.
 type target struct {

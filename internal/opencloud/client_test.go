@@ -34,6 +34,22 @@ func TestAForeignAnswerNeverMeansDeletedOrDone(t *testing.T) {
 	assert.NotErrorIs(t, answering(t, http.StatusMethodNotAllowed, "<html>").DeleteUser(t.Context(), "alan"), opencloud.ErrReadOnly)
 }
 
+func TestADirectoryOutageIsNoMissingUser(t *testing.T) {
+	admin := answering(t, http.StatusNotFound, `{"error":{"code":"itemNotFound","message":"user search failed"}}`)
+	for _, err := range []error{errOf(admin.User(t.Context(), "alan")), admin.DeleteUser(t.Context(), "alan")} {
+		assert.NotErrorIs(t, err, opencloud.ErrNotFound)
+		assert.True(t, opencloud.Temporary(err))
+	}
+}
+
+func TestADisablingThatChangedNothingIsRefused(t *testing.T) {
+	for _, body := range []string{`{"id":"1"}`, `{"id":"1","accountEnabled":true}`} {
+		admin := answering(t, http.StatusOK, body)
+		assert.ErrorIs(t, admin.SetEnabled(t.Context(), "1", false), opencloud.ErrReadOnly, body)
+		assert.NoError(t, admin.SetEnabled(t.Context(), "1", true), body)
+	}
+}
+
 func TestTemporaryFailures(t *testing.T) {
 	for status, want := range map[int]bool{
 		400: false, 401: false, 403: false, 404: false, 409: false, 423: true, 425: true, 429: true, 500: true, 503: true,

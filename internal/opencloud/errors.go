@@ -111,6 +111,11 @@ func errorFrom(answer Answer) error {
 	if json.Unmarshal(answer.Body, &body) != nil {
 		return &Error{Status: answer.Status}
 	}
+	// OpenCloud reports a failed LDAP search as a missing user. Taken at its word,
+	// an outage would delete guests and complete deletions that never happened.
+	if answer.Status == http.StatusNotFound && strings.HasSuffix(body.Error.Message, "search failed") {
+		return &Error{Status: http.StatusServiceUnavailable, Code: "serviceNotAvailable", Message: "OpenCloud cannot search its user directory"}
+	}
 	return &Error{Status: answer.Status, Code: body.Error.Code, Message: body.Error.Message}
 }
 

@@ -93,12 +93,12 @@ func (s Session) Item(ctx context.Context, r Resource) (Item, error) {
 
 // Drives returns the caller's personal drive and project spaces.
 func (s Session) Drives(ctx context.Context) ([]Item, error) {
-	var drives list[graphDrive]
-	if err := s.get(ctx, at("/graph/v1.0/me/drives"), &drives); err != nil {
+	drives, err := all[graphDrive](ctx, s, at("/graph/v1.0/me/drives"))
+	if err != nil {
 		return nil, err
 	}
 	var items []Item
-	for _, drive := range drives.Value {
+	for _, drive := range drives {
 		if item, ok := drive.item(); ok {
 			items = append(items, item)
 		}
@@ -111,12 +111,12 @@ func (s Session) Children(ctx context.Context, r Resource) ([]Item, error) {
 	if r.isRoot() {
 		r.ItemID = rootID(r.DriveID)
 	}
-	var children list[graphItem]
-	if err := s.get(ctx, driveAt(r.DriveID).then("/items").id(r.ItemID).then("/children"), &children); err != nil {
+	children, err := all[graphItem](ctx, s, driveAt(r.DriveID).then("/items").id(r.ItemID).then("/children"))
+	if err != nil {
 		return nil, err
 	}
-	items := make([]Item, len(children.Value))
-	for i, child := range children.Value {
+	items := make([]Item, len(children))
+	for i, child := range children {
 		items[i] = child.item(r.DriveID)
 	}
 	return items, nil

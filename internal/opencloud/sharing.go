@@ -135,7 +135,7 @@ func (s Session) Share(ctx context.Context, r Resource, userID, roleID string, e
 		Expires    time.Time   `json:"expirationDateTime,omitzero"`
 	}{[]recipient{{userID, "user"}}, []string{roleID}, expires.UTC()}
 
-	var created list[graphPermission]
+	var created struct{ Value []graphPermission }
 	if err := s.call(ctx, http.MethodPost, sharingAt(r).then("/invite"), request, &created); err != nil {
 		return Permission{}, err
 	}

@@ -49,8 +49,10 @@ type graphUser struct {
 	AccountEnabled           *bool
 	AppRoleAssignments       []struct{ AppRoleID string }
 	MemberOf                 []Group
-	SignInActivity           struct{ LastSuccessfulSignInDateTime time.Time }
+	SignInActivity           signInActivity
 }
+
+type signInActivity struct{ LastSuccessfulSignInDateTime time.Time }
 
 func (g graphUser) user() User {
 	user := User{
@@ -100,12 +102,12 @@ func (s Session) UsersByMail(ctx context.Context, address string) ([]User, error
 	if len(query) == 0 {
 		return nil, invalid("the address is empty")
 	}
-	var found list[graphUser]
-	if err := s.get(ctx, at("/graph/v1.0/users").query(query), &found); err != nil {
+	found, err := all[graphUser](ctx, s, at("/graph/v1.0/users").query(query))
+	if err != nil {
 		return nil, err
 	}
 	var users []User
-	for _, candidate := range found.Value {
+	for _, candidate := range found {
 		// Older versions leave the address out of search results.
 		if candidate.Mail != "" && !strings.EqualFold(candidate.Mail, address) {
 			continue
@@ -126,12 +128,30 @@ func (s Session) UsersByMail(ctx context.Context, address string) ([]User, error
 	return users, nil
 }
 
+// LastSignIns returns the last sign-in of every account that has one, in one
+// call. It needs an admin. The list is empty when the directory is read-only,
+// and an LDAP server with a size limit makes the call fail.
+func (s Session) LastSignIns(ctx context.Context) ([]SignIn, error) {
+	type account struct {
+		ID             string
+		SignInActivity signInActivity
+	}
+	var signIns []SignIn
+	err := each(ctx, s, s.client.patient, at("/graph/v1.0/users"), func(a account) {
+		if last := a.SignInActivity.LastSuccessfulSignInDateTime; !last.IsZero() {
+			signIns = append(signIns, SignIn{UserID: a.ID, At: last})
+		}
+	})
+	if err != nil {
+		return nil, err
+	}
+	return signIns, nil
+}
+
 // Groups returns the groups whose name contains text. Only an admin may search
 // for fewer than three characters.
 func (s Session) Groups(ctx context.Context, text string) ([]Group, error) {
-	var found list[Group]
-	err := s.get(ctx, at("/graph/v1.0/groups").query(search(text)), &found)
-	return found.Value, err
+	return all[Group](ctx, s, at("/graph/v1.0/groups").query(search(text)))
 }
 
 // search builds a substring search. A phrase cannot hold a double quote, so it
@@ -178,25 +198,41 @@ func (s Session) applicationID(ctx context.Context) (string, error) {
 	if id := s.client.applicationID.Load(); id != nil {
 		return *id, nil
 	}
-	var applications list[struct{ ID string }]
-	if err := s.get(ctx, at("/graph/v1.0/applications"), &applications); err != nil {
+	applications, err := all[struct{ ID string }](ctx, s, at("/graph/v1.0/applications"))
+	if err != nil {
 		return "", err
 	}
-	if len(applications.Value) == 0 {
+	if len(applications) == 0 {
 		return "", errUnexpected
 	}
-	id := applications.Value[0].ID
+	id := applications[0].ID
 	s.client.applicationID.Store(&id)
 	return id, nil
 }
 
 // SetEnabled enables or disables an account. Disabling also stops its app tokens.
+//
+// An OpenCloud that is set up without a way to disable accounts answers 200 and
+// changes nothing. That is ErrReadOnly here.
 func (s Session) SetEnabled(ctx context.Context, userID string, enabled bool) error {
-	return s.call(ctx, http.MethodPatch, userAt(userID), map[string]bool{"accountEnabled": enabled}, nil)
+	var changed graphUser
+	switch err := s.call(ctx, http.MethodPatch, userAt(userID), map[string]bool{"accountEnabled": enabled}, &changed); {
+	case err != nil:
+		return err
+	case changed.ID == "":
+		return errUnexpected
+	case changed.user().Enabled != enabled:
+		return &Error{
+			Status: http.StatusMethodNotAllowed, Code: "notAllowed",
+			Message: "the account did not change; check OpenCloud's OC_LDAP_DISABLE_USER_MECHANISM",
+		}
+	}
+	return nil
 }
 
 // DeleteUser deletes an account. OpenCloud purges the personal space first, even
-// when the call then fails with ErrReadOnly.
+// when the call then fails with ErrReadOnly. Later versions can be set up with a
+// retention time, and then only disable the account.
 func (s Session) DeleteUser(ctx context.Context, userID string) error {
 	return s.call(ctx, http.MethodDelete, userAt(userID), nil, nil)
 }

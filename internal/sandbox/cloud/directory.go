@@ -43,17 +43,19 @@ type group struct {
 // directory holds users and groups. Names ignore case, as in LDAP.
 type directory struct {
 	byID, byName map[string]*user
-	// byAddress spares a search for an address the scan of all users.
-	byAddress map[string][]*user
-	groups    map[string]*group // by id
+	// byTrigram spares a search the scan of all users. It only grows, so it may
+	// name a user twice, or one who has changed or gone.
+	byTrigram            map[string][]*user
+	groups, groupsByName map[string]*group
 }
 
 func newDirectory() directory {
 	return directory{
-		byID:      map[string]*user{},
-		byName:    map[string]*user{},
-		byAddress: map[string][]*user{},
-		groups:    map[string]*group{},
+		byID:         map[string]*user{},
+		byName:       map[string]*user{},
+		byTrigram:    map[string][]*user{},
+		groupsByName: map[string]*group{},
+		groups:       map[string]*group{},
 	}
 }
 
@@ -78,75 +80,74 @@ func (d directory) update(u *user, change func()) {
 }
 
 func (d directory) index(u *user) {
-	u.searchText = strings.ToLower(u.UserName + "\x00" + u.Mail + "\x00" + u.DisplayName)
 	d.byID[u.ID] = u
 	d.byName[strings.ToLower(u.UserName)] = u
-	for _, key := range addressKeys(u.searchText) {
-		d.byAddress[key] = append(d.byAddress[key], u)
+	old := u.searchText
+	u.searchText = strings.ToLower(u.UserName + "\x00" + u.Mail + "\x00" + u.DisplayName)
+	for key := range trigrams(u.searchText) {
+		if !strings.Contains(old, key) {
+			d.byTrigram[key] = append(d.byTrigram[key], u)
+		}
 	}
 }
 
 func (d directory) unindex(u *user) {
 	delete(d.byID, u.ID)
 	delete(d.byName, strings.ToLower(u.UserName))
-	for _, key := range addressKeys(u.searchText) {
-		d.byAddress[key] = without(d.byAddress[key], u)
-	}
 }
 
-// addressKeys returns the four bytes before each "@". A text that contains a
-// search term has all the keys of that term.
-func addressKeys(text string) []string {
-	const width = 4
-	var keys []string
-	for i := width; i < len(text); i++ {
-		if text[i] == '@' && !slices.Contains(keys, text[i-width:i]) {
-			keys = append(keys, text[i-width:i])
+// trigrams yields each run of three bytes. A text that contains a search term
+// has all the trigrams of that term.
+func trigrams(text string) iter.Seq[string] {
+	return func(yield func(string) bool) {
+		for end := 3; end <= len(text); end++ {
+			if !yield(text[end-3 : end]) {
+				return
+			}
 		}
 	}
-	return keys
 }
 
 // search returns the users with term in a name or in their address, by user name.
 func (d directory) search(term string) []*user {
 	term = strings.ToLower(term)
-	var candidates iter.Seq[*user]
-	if keys := addressKeys(term); len(keys) > 0 {
-		candidates = slices.Values(d.byAddress[keys[0]])
-	} else {
-		candidates = maps.Values(d.byID)
+	candidates, fewest := maps.Values(d.byID), len(d.byID)
+	for key := range trigrams(term) {
+		if users := d.byTrigram[key]; len(users) < fewest {
+			candidates, fewest = slices.Values(users), len(users)
+		}
 	}
 	var found []*user
 	for u := range candidates {
-		if strings.Contains(u.searchText, term) {
+		if strings.Contains(u.searchText, term) && d.byID[u.ID] == u {
 			found = append(found, u)
 		}
 	}
 	slices.SortFunc(found, byUserName)
-	return found
+	return slices.Compact(found)
 }
 
 func byUserName(a, b *user) int { return strings.Compare(a.UserName, b.UserName) }
 
 func (d directory) findGroup(idOrName string) *group {
-	if g := d.groups[idOrName]; g != nil {
-		return g
-	}
-	for _, g := range d.groups {
-		if strings.EqualFold(g.name, idOrName) {
-			return g
-		}
-	}
-	return nil
+	return cmp.Or(d.groups[idOrName], d.groupsByName[strings.ToLower(idOrName)])
 }
 
 func (d directory) ensureGroup(name string) *group {
 	g := d.findGroup(name)
 	if g == nil {
 		g = &group{id: uuid.NewString(), name: name, members: map[*user]bool{}}
-		d.groups[g.id] = g
+		d.groups[g.id], d.groupsByName[strings.ToLower(name)] = g, g
 	}
 	return g
+}
+
+func (d directory) removeGroup(g *group) {
+	for u := range g.members {
+		u.leave(g)
+	}
+	delete(d.groups, g.id)
+	delete(d.groupsByName, strings.ToLower(g.name))
 }
 
 func (u *user) join(g *group) {

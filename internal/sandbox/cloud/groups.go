@@ -87,10 +87,7 @@ func getGroup(r request, g *group) reply {
 }
 
 func (c *Cloud) deleteGroup(_ request, g *group) reply {
-	for u := range g.members {
-		u.leave(g)
-	}
-	delete(c.directory.groups, g.id)
+	c.directory.removeGroup(g)
 	return reply{status: http.StatusNoContent}
 }
 

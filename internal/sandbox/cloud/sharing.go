@@ -2,6 +2,7 @@ package cloud
 
 import (
 	"cmp"
+	"maps"
 	"net/http"
 	"slices"
 	"time"
@@ -37,15 +38,16 @@ func (c *Cloud) addShare(s *share) {
 		s.id = "u:" + granteeID
 	}
 	if n.shares == nil {
-		n.shares = map[string]*share{}
+		n.shares, n.sharesByID = map[string]*share{}, map[string]*share{}
 	}
-	n.shares[granteeID] = s
+	n.shares[granteeID], n.sharesByID[s.id] = s, s
 	c.received[granteeID] = append(c.received[granteeID], s)
 }
 
 func (c *Cloud) removeShare(s *share) {
 	granteeID := s.grantee.id()
 	delete(s.node.shares, granteeID)
+	delete(s.node.sharesByID, s.id)
 	c.received[granteeID] = without(c.received[granteeID], s)
 }
 
@@ -174,9 +176,12 @@ func (c *Cloud) listShares(r request, n *node) reply {
 		Value   []permissionJSON  `json:"value,omitempty"`
 	}{Actions: allowed.names(), Roles: rolesWithin(allowed, n)}
 
-	principals := r.caller.principals()
-	for granteeID, s := range n.shares {
-		if c.isLive(s) && (allowed.has(readGrants) || slices.Contains(principals, granteeID)) {
+	grantees := slices.Values(r.caller.principals())
+	if allowed.has(readGrants) {
+		grantees = maps.Keys(n.shares)
+	}
+	for id := range grantees {
+		if s := n.shares[id]; c.isLive(s) {
 			out.Value = append(out.Value, s.json())
 		}
 	}
@@ -200,27 +205,15 @@ func (c *Cloud) unshare(r request) reply {
 }
 
 func (c *Cloud) removePermission(r request, n *node) reply {
-	var found *share
-	managers := 0
-	for _, s := range n.shares {
-		if !c.isLive(s) {
-			continue
-		}
-		if s.id == r.PathValue("permission") {
-			found = s
-		}
-		if s.roleID == SpaceManager {
-			managers++
-		}
-	}
+	found := n.sharesByID[r.PathValue("permission")]
 	switch {
-	case found == nil && n.isRoot() && !c.opts.OpaqueMemberIDs:
+	case !c.isLive(found) && n.isRoot() && !c.opts.OpaqueMemberIDs:
 		return failure(noSuchMember)
-	case found == nil:
+	case !c.isLive(found):
 		return notFound("error: not found: " + r.PathValue("permission"))
 	case !c.access(r.caller, n).has(removeGrant):
 		return forbidden("no permission to remove grants on shared resource")
-	case found.roleID == SpaceManager && managers == 1:
+	case found.roleID == SpaceManager && !c.hasOtherManager(found):
 		return forbidden("can't remove the last manager")
 	case n.locked:
 		return locked()
@@ -228,6 +221,15 @@ func (c *Cloud) removePermission(r request, n *node) reply {
 	c.removeShare(found)
 	c.record(Unshared, r.caller, found)
 	return reply{status: http.StatusNoContent}
+}
+
+func (c *Cloud) hasOtherManager(member *share) bool {
+	for _, s := range member.node.shares {
+		if s != member && s.roleID == SpaceManager && c.isLive(s) {
+			return true
+		}
+	}
+	return false
 }
 
 // createLink checks the right to make a link. The link it returns leads nowhere.

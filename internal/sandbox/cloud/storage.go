@@ -28,14 +28,15 @@ func (d *drive) kind() string {
 
 // node is a file or a folder.
 type node struct {
-	id, name string
-	drive    *drive
-	parent   *node
-	children map[string]*node // nil for a file
-	content  []byte
-	modified time.Time
-	locked   bool
-	shares   map[string]*share // by the id of a user or a group
+	id, name   string
+	drive      *drive
+	parent     *node
+	children   map[string]*node // nil for a file
+	content    []byte
+	modified   time.Time
+	locked     bool
+	shares     map[string]*share // by the id of a user or a group
+	sharesByID map[string]*share
 }
 
 func (n *node) isFolder() bool { return n.children != nil }
