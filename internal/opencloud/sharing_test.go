@@ -169,3 +169,47 @@ func TestOnlyTheManagerRoleManages(t *testing.T) {
 		assert.ErrorIs(t, errOf(s.admin.RoleManages(t.Context(), "boss")), opencloud.ErrBadRequest)
 	})
 }
+
+// A repeated share is told from a different one by its role and its expiry.
+func TestEveryOfferedRoleIsListedAsItWasGiven(t *testing.T) {
+	onEach(t, cloud.Options{}, func(t *testing.T, s server) {
+		ctx, guest := t.Context(), s.newPersonAs(t, opencloud.RoleGuest)
+		space, manager := s.newSpace(t)
+		expires := time.Now().Add(time.Hour).Truncate(time.Millisecond).UTC()
+		for _, r := range []opencloud.Resource{space, manager.create(t, "MKCOL", space, "a"), manager.create(t, http.MethodPut, space, "b")} {
+			roles := roleIDs(got(manager.Sharing(ctx, r))(t))
+			require.NotEmpty(t, roles)
+			for _, role := range roles {
+				want := opencloud.Permission{UserID: guest.id, RoleID: role, InviterID: manager.id, Expires: expires}
+				created := got(manager.Share(ctx, r, guest.id, role, expires))(t)
+				want.ID = created.ID
+				assert.Equal(t, want, created)
+				if r == space {
+					want.InviterID = ""
+				}
+				assert.Contains(t, got(manager.Sharing(ctx, r))(t).Permissions, want)
+				require.NoError(t, manager.Unshare(ctx, r, created.ID))
+			}
+		}
+	})
+}
+
+func TestAccessOfADisabledOrDeletedUserCanBeRemoved(t *testing.T) {
+	onEach(t, cloud.Options{}, func(t *testing.T, s server) {
+		ctx := t.Context()
+		space, manager := s.newSpace(t)
+		for r, role := range map[opencloud.Resource]string{space: cloud.SpaceViewer, manager.newFolder(t): cloud.Viewer} {
+			before := got(manager.Sharing(ctx, r))(t).Permissions
+			disabled, deleted := s.newPerson(t), s.newPerson(t)
+			first := got(manager.Share(ctx, r, disabled.id, role, never))(t)
+			second := got(manager.Share(ctx, r, deleted.id, role, never))(t)
+			require.NoError(t, s.admin.SetEnabled(ctx, disabled.id, false))
+			require.NoError(t, s.admin.DeleteUser(ctx, deleted.id))
+
+			assert.Len(t, got(manager.Sharing(ctx, r))(t).Permissions, len(before)+2, "both stay listed")
+			assert.NoError(t, manager.Unshare(ctx, r, first.ID))
+			assert.NoError(t, manager.Unshare(ctx, r, second.ID))
+			assert.Equal(t, before, got(manager.Sharing(ctx, r))(t).Permissions)
+		}
+	})
+}

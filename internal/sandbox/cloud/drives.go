@@ -141,7 +141,9 @@ func getItem(_ request, n *node) reply { return reply{http.StatusOK, n.json()} }
 func listChildren(_ request, n *node) reply {
 	var children []itemJSON
 	for _, child := range n.sortedChildren() {
-		children = append(children, child.json())
+		out := child.json()
+		out.Parent.DriveType = "" // OpenCloud fills it in only for a single item
+		children = append(children, out)
 	}
 	return listOf(children)
 }

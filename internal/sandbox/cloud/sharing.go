@@ -152,8 +152,10 @@ func (c *Cloud) invite(r request, n *node) reply {
 		return forbidden("no permission to add grants on shared resource")
 	case n.locked:
 		return locked()
+	case c.isLive(n.shares[grantee.id()]) && n.isRoot():
+		return conflict("add grant: error: already exists: " + n.name)
 	case c.isLive(n.shares[grantee.id()]):
-		return conflict("error: already exists: " + n.name)
+		return conflict("error creating share: error: already exists: " + n.id)
 	case !n.isRoot() && grantee.id() == r.caller.ID:
 		return badRequest("error creating share: owner/creator and grantee are the same")
 	}
