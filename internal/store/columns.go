@@ -7,6 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"golang.org/x/text/unicode/norm"
+
 	"github.com/guestflow/guestflow/internal/guest"
 )
 
@@ -84,9 +86,13 @@ func derivedColumns(inv *guest.Invitation) columns {
 	}
 	return columns{
 		{"status", inv.Status()}, {"attention", len(inv.Problems()) > 0}, {"settled", inv.Settled()},
-		{"search", strings.ToLower(search)},
+		{"search", fold(search)}, {"inviter_order", fold(inv.InvitedBy.Name)},
+		{"inviter_username_key", fold(inv.InvitedBy.UserName)}, {"inviter_mail_key", fold(inv.InvitedBy.Mail)},
 	}
 }
+
+// fold is the form in which text is compared. The databases' own lower() knows only ASCII, or depends on a locale.
+func fold(text string) string { return strings.ToLower(norm.NFC.String(text)) }
 
 func inviterColumns(p *guest.Inviter) columns {
 	return columns{

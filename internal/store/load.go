@@ -163,9 +163,9 @@ func (s *Store) exists(ctx context.Context, query string, args ...any) (found bo
 // IsGuest reports whether an account is a guest's, even if it does not have the guest role yet.
 func (s *Store) IsGuest(ctx context.Context, user guest.Person) (bool, error) {
 	return s.exists(ctx, `
-		SELECT 1 FROM invitations WHERE user_id = ? AND NOT linked AND `+guestStates+`
-		UNION ALL SELECT 1 FROM invitations WHERE user_id = ? AND task = 'remove'
-		UNION ALL SELECT 1 FROM invitations WHERE user_id = '' AND user_name = ? AND `+guestStates,
+		SELECT 1 FROM invitations WHERE user_id = ? AND user_id <> '' AND NOT linked AND `+guestStates+`
+		UNION ALL SELECT 1 FROM invitations WHERE user_id = ? AND user_id <> '' AND task = 'remove'
+		UNION ALL SELECT 1 FROM invitations WHERE user_id = '' AND user_name > '' AND lower(user_name) = lower(?) AND `+guestStates,
 		user.ID, user.ID, user.UserName)
 }
 

@@ -35,8 +35,9 @@ func (s *Store) ClaimWakes(ctx context.Context, bulk bool, now time.Time, lease 
 	}
 	err = s.Transact(ctx, func(tx *Tx) error {
 		wakes = nil
-		return tx.each(`UPDATE outbox SET claimed_until = ? WHERE id IN (`+due+tx.lock("FOR UPDATE SKIP LOCKED")+`) RETURNING id, invitation_id, signal`,
-			[]any{now.Add(lease).UnixMilli(), bulk, now.UnixMilli(), limit}, func(rows *sql.Rows) error {
+		return tx.each(`WITH due AS MATERIALIZED (`+due+tx.lock("FOR UPDATE SKIP LOCKED")+`)
+			UPDATE outbox SET claimed_until = ? WHERE id IN (SELECT id FROM due) RETURNING id, invitation_id, signal`,
+			[]any{bulk, now.UnixMilli(), limit, now.Add(lease).UnixMilli()}, func(rows *sql.Rows) error {
 				var w Wake
 				err := rows.Scan(&w.ID, &w.InvitationID, &w.Signal)
 				wakes = append(wakes, w)

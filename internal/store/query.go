@@ -20,7 +20,7 @@ const (
 	ExpiresAt   Field = "expires_at"
 	Address     Field = "address"
 	State       Field = "state"
-	InviterName Field = "inviter_name"
+	InviterName Field = "inviter_order"
 	InviterID   Field = "inviter_id"
 	SponsorID   Field = "sponsor_id"
 	Status      Field = "status"
@@ -34,6 +34,9 @@ type Filter struct {
 
 // In matches one of the values.
 func In[T ~string](field Field, values ...T) Filter {
+	if len(values) == 0 {
+		return Filter{sql: "FALSE"}
+	}
 	f := Filter{sql: string(field) + " IN (" + placeholders(len(values)) + ")"}
 	for _, v := range values {
 		f.args = append(f.args, guest.Line(string(v)))
@@ -60,9 +63,9 @@ func Between(field Field, from, to time.Time) Filter {
 func InviterNamed(names ...string) Filter {
 	lower := make([]string, len(names))
 	for i, name := range names {
-		lower[i] = strings.ToLower(name)
+		lower[i] = fold(name)
 	}
-	byName, byMail := In("lower(inviter_username)", lower...), In("lower(inviter_mail)", lower...)
+	byName, byMail := In("inviter_username_key", lower...), In("inviter_mail_key", lower...)
 	return Filter{"(" + byName.sql + " OR " + byMail.sql + ")", append(byName.args, byMail.args...)}
 }
 
@@ -79,7 +82,7 @@ func Unfinished() Filter { return Filter{sql: "NOT settled AND NOT regular"} }
 
 // Search matches a part of the address or the name, in any letter case.
 func Search(term string) Filter {
-	escaped := strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`).Replace(strings.ToLower(guest.Line(term)))
+	escaped := strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`).Replace(fold(guest.Line(term)))
 	return Filter{`search LIKE ? ESCAPE '\'`, []any{"%" + escaped + "%"}}
 }
 

@@ -20,7 +20,7 @@ func (s *Store) RecordSignIns(ctx context.Context, signIns []guest.SignIn, lifet
 		// A clock that runs ahead must not buy a guest time.
 		latest[in.UserID] = max(latest[in.UserID], min(in.At.UnixMilli(), now.UnixMilli()))
 	}
-	delete(latest, "")
+	maps.DeleteFunc(latest, func(user string, _ int64) bool { return user == "" || guest.Line(user) != user })
 	for users := range slices.Chunk(slices.Sorted(maps.Keys(latest)), 500) {
 		var args []any
 		for _, user := range users {
@@ -32,9 +32,9 @@ func (s *Store) RecordSignIns(ctx context.Context, signIns []guest.SignIn, lifet
 		err := s.Transact(ctx, func(tx *Tx) error {
 			woken, err := tx.exec(with+`
 				INSERT INTO outbox (invitation_id, signal, bulk, created_at, claimed_until)
-				SELECT id, 'changed', TRUE, s.at, 0 FROM s CROSS JOIN invitations
+				SELECT id, 'changed', TRUE, ?, 0 FROM s CROSS JOIN invitations
 				WHERE `+newer+` AND `+restarts+` AND (hold <> '' OR expires_at > s.at + ?)`,
-				append(args, lifetime.Milliseconds())...)
+				append(args, now.UnixMilli(), lifetime.Milliseconds())...)
 			if err != nil {
 				return err
 			}

@@ -15,6 +15,9 @@ CREATE TABLE invitations (
     expires_at       BIGINT NOT NULL,
     merged_into      TEXT NOT NULL,
     search           TEXT NOT NULL,
+    inviter_order    TEXT NOT NULL,
+    inviter_username_key TEXT NOT NULL,
+    inviter_mail_key TEXT NOT NULL,
     inviter_id       TEXT NOT NULL,
     inviter_name     TEXT NOT NULL,
     inviter_username TEXT NOT NULL,
@@ -58,7 +61,7 @@ CREATE UNIQUE INDEX invitations_live_address ON invitations (address)
 CREATE UNIQUE INDEX invitations_live_account ON invitations (user_id)
     WHERE linked AND state IN ('active', 'inactive', 'deactivated');
 
-CREATE INDEX invitations_user ON invitations (user_id);
+CREATE INDEX invitations_user ON invitations (user_id, user_name);
 CREATE INDEX invitations_merged ON invitations (merged_into) WHERE merged_into <> '';
 CREATE INDEX invitations_by_inviter_id ON invitations (inviter_id, created_at, id);
 
@@ -66,7 +69,7 @@ CREATE INDEX invitations_by_inviter_id ON invitations (inviter_id, created_at, i
 CREATE INDEX invitations_by_created ON invitations (created_at, id);
 CREATE INDEX invitations_by_address ON invitations (address, id);
 CREATE INDEX invitations_by_state ON invitations (state, id);
-CREATE INDEX invitations_by_inviter ON invitations (inviter_name, id);
+CREATE INDEX invitations_by_inviter ON invitations (inviter_order, id);
 CREATE INDEX invitations_by_accepted ON invitations (accepted_at, id);
 CREATE INDEX invitations_by_sign_in ON invitations (last_sign_in, id);
 CREATE INDEX invitations_by_expiry ON invitations (expires_at, id);
