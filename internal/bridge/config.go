@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net/url"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/sethvargo/go-envconfig"
@@ -33,6 +34,7 @@ type Config struct {
 	CreateOn        string           `env:"CREATE_ON, default=redeem"`
 	UserID          string           `env:"USER_ID, default=name"`
 	UserIDAttribute string           `env:"USER_ID_ATTRIBUTE, default=uuid"`
+	PrecreateAs     string           `env:"PRECREATE_AS, default=id"`
 	PollInterval    setting.Duration `env:"POLL_INTERVAL, default=15s"`
 	SignInInterval  setting.Duration `env:"SIGNIN_INTERVAL, default=10m"`
 
@@ -46,11 +48,12 @@ type Config struct {
 // Load reads the settings from env, under their full names, and reports all bad ones at once.
 func Load(ctx context.Context, env envconfig.Lookuper) (Config, error) {
 	var cfg Config
+	var p problems
 	files := setting.From(env)
-	if err := envconfig.ProcessWith(ctx, &envconfig.Config{Target: &cfg, Lookuper: fullNames{files}}); err != nil {
+	if err := envconfig.ProcessWith(ctx, &envconfig.Config{Target: &cfg, Lookuper: fullNames{files}, Mutators: []envconfig.Mutator{&p}}); err != nil {
 		return cfg, fmt.Errorf("reading the %s settings: %w", envPrefix, err)
 	}
-	return cfg, errors.Join(files.Err(), cfg.validate())
+	return cfg, errors.Join(files.Err(), errors.Join(p...), cfg.validate())
 }
 
 // fullNames adds the prefix, and falls back to the names that OpenCloud's own invitations service reads.
@@ -84,11 +87,12 @@ func (c Config) validate() error {
 		p.need(c.NATSURL != "", "WEBHOOK_SECRET", "is required unless events come from NATS")
 	} else {
 		_, err := webhooks.NewWebhook(string(c.WebhookSecret))
-		p.need(err == nil, "WEBHOOK_SECRET", "must be one secret of the form whsec_<base64>")
+		p.need(err == nil && c.WebhookSecret != "whsec_", "WEBHOOK_SECRET", "must be one secret of the form whsec_<base64>")
 	}
 	p.oneOf("BACKEND", c.Backend, "keycloak", "scim", "opencloud")
 	p.oneOf("CREATE_ON", c.CreateOn, "redeem", "invite")
 	p.oneOf("USER_ID", c.UserID, "name", "attribute", "precreate")
+	p.oneOf("PRECREATE_AS", c.PrecreateAs, "id", "name")
 	p.need(c.PollInterval > 0, "POLL_INTERVAL", "must be more than zero")
 	p.need(c.SignInInterval > 0, "SIGNIN_INTERVAL", "must be more than zero")
 
@@ -114,6 +118,23 @@ func (c Config) validate() error {
 }
 
 type problems []error
+
+// EnvMutate notes a value that would not parse and passes on one that does, since envconfig stops at the first.
+func (p *problems) EnvMutate(_ context.Context, _, name, _, value string) (string, bool, error) {
+	switch name {
+	case "POLL_INTERVAL", "SIGNIN_INTERVAL":
+		if _, err := setting.ParseDuration(value); err != nil {
+			p.need(false, name, "is not valid: "+err.Error())
+			value = "1s"
+		}
+	case "KEYCLOAK_INSECURE_SKIP_VERIFY", "SCIM_TRUST_ALIASES":
+		if _, err := strconv.ParseBool(value); err != nil {
+			p.need(false, name, "must be true or false")
+			value = "false"
+		}
+	}
+	return value, false, nil
+}
 
 func (p *problems) need(ok bool, name, problem string) {
 	if !ok {

@@ -2,9 +2,12 @@ package bridge
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
+
+	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/guestflow/guestflow/internal/bridge/contract"
 	"github.com/guestflow/guestflow/internal/checkup"
@@ -32,12 +35,16 @@ func (b *Bridge) Doctor(ctx context.Context) checkup.Report {
 }
 
 func (b *Bridge) checkQueue(ctx context.Context) checkup.Finding {
-	conn, _, err := b.openStream(ctx)
-	if err != nil {
-		return checkup.Fail("NATS", err.Error(), "Check GUESTFLOW_BRIDGE_NATS_URL, and that Guestflow sends its events to the same server.")
+	const fix = "Check GUESTFLOW_BRIDGE_NATS_URL and _NAME, and that Guestflow sends its events to the same server."
+	conn, s, err := b.openStream(ctx)
+	switch {
+	case errors.Is(err, jetstream.ErrStreamNotFound):
+		return checkup.Warn("NATS", "no stream holds "+b.subject()+"; that is as it should be until Guestflow's first event", fix)
+	case err != nil:
+		return checkup.Fail("NATS", err.Error(), fix)
 	}
-	conn.Close()
-	return checkup.OK("NATS", "has the stream "+stream+"; the bridge reads "+b.subject())
+	defer conn.Close()
+	return checkup.OK("NATS", "the stream "+s.CachedInfo().Config.Name+" holds "+b.subject())
 }
 
 // checkAttribute needs an account to look at, and a missing id would keep its invitation pending.

@@ -3,13 +3,11 @@ package bridge
 import (
 	"context"
 	"fmt"
-	"net/http"
 	"slices"
 	"strings"
 
 	"github.com/guestflow/guestflow/internal/bridge/account"
 	"github.com/guestflow/guestflow/internal/bridge/contract"
-	"github.com/guestflow/guestflow/internal/bridge/rest"
 )
 
 // listed is the type of the event that the bridge makes up for an invitation found by listing.
@@ -27,14 +25,16 @@ func (b *Bridge) handle(ctx context.Context, e contract.Event, confirm bool) err
 	defer unlock()
 
 	// A queued event or a long list may be stale, and acting on it could undo a later change.
-	inv, err := b.guestflow.Get(ctx, e.Data.ID)
-	switch gone := rest.Status(err) == http.StatusNotFound; {
-	case gone && e.Data.State == contract.Pending:
-		return nil // merged into another guest's invitation
-	case gone && e.Data.State.Over():
-		inv, inv.User = e.Data, contract.User{} // purged, but its own account may be left
+	inv, found, err := b.guestflow.Get(ctx, e.Data.ID)
+	switch {
 	case err != nil:
 		return err
+	case !found && !e.Data.State.Over():
+		return nil // erased since, so the event of its end is still to come
+	case !found: // erased, but the account made for it may be left
+		inv, confirm = contract.Invitation{ID: e.Data.ID, State: e.Data.State, UserType: e.Data.UserType}, false
+	case inv.ID != e.Data.ID: // merged into another guest's, which is its end
+		inv, confirm = contract.Invitation{ID: e.Data.ID, State: contract.Deleted}, false
 	}
 
 	if inv.State == contract.Pending {
@@ -53,7 +53,10 @@ func (b *Bridge) follow(ctx context.Context, inv contract.Invitation, e contract
 	if e.Type == listed && inv.State.Over() {
 		inv.User = contract.User{} // it may have ended years ago, and the name be someone else's by now
 	}
-	a, err := b.accountOf(ctx, inv)
+	a, spare, err := b.accountOf(ctx, inv)
+	if spare != nil && spare.Guest && !spare.Ready {
+		err = b.remove(ctx, inv, spare) // half-made, and now of no use
+	}
 	if err != nil || a == nil {
 		return false, err
 	}
@@ -61,12 +64,13 @@ func (b *Bridge) follow(ctx context.Context, inv contract.Invitation, e contract
 	switch {
 	case inv.IsMember():
 		// An invitation also ends as a member when its address had an account. That promotes nobody.
-		if a.Guest && (e.Type == contract.GuestConverted || a.Invitation == inv.ID && a.Ready && names(inv.User, a)) {
+		overdue := a.Invitation == inv.ID && a.Ready && a.Enabled && names(inv.User, a)
+		if a.Guest && (e.Type == contract.GuestConverted || overdue) {
 			return true, b.did("promoted", inv, b.idm.Promote(ctx, a))
 		}
 	case !a.Guest:
-		if locked && a.Enabled || inv.State == contract.Deleted && e.Type != listed {
-			return false, fmt.Errorf("the account %s is not marked as a guest, so the bridge leaves it alone: mark it, or change it by hand", a.Name)
+		if a.Enabled && (locked || inv.State == contract.Deleted && e.Type != listed) {
+			return false, fmt.Errorf("the account %s is not marked as a guest, so the bridge leaves it alone: mark it, or disable it by hand", a.Name)
 		}
 	case inv.State.Over():
 		return true, b.remove(ctx, inv, a)
@@ -79,20 +83,18 @@ func (b *Bridge) follow(ctx context.Context, inv contract.Invitation, e contract
 	return false, nil
 }
 
-// accountOf returns the account made for the invitation, unless it was accepted with another.
-func (b *Bridge) accountOf(ctx context.Context, inv contract.Invitation) (*account.Account, error) {
+// accountOf returns the account made for the invitation. If it was accepted with another, it returns
+// that one, and the one made for it as spare.
+func (b *Bridge) accountOf(ctx context.Context, inv contract.Invitation) (a, spare *account.Account, err error) {
 	own, err := b.idm.ByInvitation(ctx, inv.ID)
 	if err != nil || inv.User.Name == "" || own != nil && names(inv.User, own) {
-		return own, err
+		return own, nil, err
 	}
 	other, err := b.idm.ByName(ctx, inv.User.Name)
 	if err != nil || other == nil {
-		return own, err
+		return own, nil, err
 	}
-	if own != nil && own.Guest && !own.Ready {
-		err = b.remove(ctx, inv, own) // half-made, and now of no use
-	}
-	return other, err
+	return other, own, nil
 }
 
 // names reports whether an OpenCloud user is this account.
@@ -100,10 +102,11 @@ func names(u contract.User, a *account.Account) bool {
 	return u.ID != "" && u.ID == a.CloudID || strings.EqualFold(u.Name, a.Name) || u.Name == a.ID
 }
 
-// remove deletes a guest's account, unless a live invitation was accepted with it.
+// remove deletes a guest's account, unless a live invitation was accepted with it or waits for it.
 func (b *Bridge) remove(ctx context.Context, inv contract.Invitation, a *account.Account) error {
-	live, err := b.guestflow.List(ctx, contract.Active, contract.Inactive, contract.Deactivated, contract.Member)
-	if err != nil || slices.ContainsFunc(live, func(l contract.Invitation) bool { return names(l.User, a) }) {
+	live, err := b.guestflow.List(ctx, contract.Pending, contract.Active, contract.Inactive, contract.Deactivated, contract.Member)
+	needs := func(l contract.Invitation) bool { return names(l.User, a) || l.ID == a.Invitation && l.ID != inv.ID }
+	if err != nil || slices.ContainsFunc(live, needs) {
 		return err
 	}
 	// OpenCloud's user goes first, because only the account leads to it.
@@ -117,11 +120,19 @@ func (b *Bridge) removePrecreated(ctx context.Context, a *account.Account) error
 	if b.cloud == nil {
 		return nil
 	}
-	user, err := b.cloud.ByName(ctx, a.ID)
+	user, err := b.cloud.ByName(ctx, b.cloudName(a))
 	if err != nil || user == nil {
 		return err
 	}
 	return b.cloud.Delete(ctx, user)
+}
+
+// cloudName returns the user name that autoprovisioning gives the account.
+func (b *Bridge) cloudName(a *account.Account) string {
+	if b.cfg.PrecreateAs == "id" {
+		return a.ID
+	}
+	return a.Name
 }
 
 // did logs a change to an account, if it worked.

@@ -54,7 +54,7 @@ func (b *Bridge) ReportSignIns(ctx context.Context) error {
 		if inv.User.ID == "" {
 			return nil // OpenCloud has not seen them yet
 		}
-		a, err := b.accountOf(ctx, inv)
+		a, _, err := b.accountOf(ctx, inv)
 		if err != nil || a == nil {
 			return err
 		}

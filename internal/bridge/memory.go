@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"sync"
-	"time"
 
 	"github.com/guestflow/guestflow/internal/bridge/contract"
 )
@@ -29,52 +28,26 @@ func (l *locks) lock(ctx context.Context, id string) (unlock func(), err error) 
 	}
 }
 
-// setUps remembers the last set-up of each pending invitation, so that the guest gets one mail for
-// each time they ask, however often the event comes.
-type setUps struct {
-	mu   sync.Mutex
-	last map[string]setUp
+// setUps remembers which request of each pending invitation was last answered, so that the guest gets
+// one mail for each time they ask, however often the event comes.
+type setUps struct{ last sync.Map } // invitation id → request
+
+// request changes when the guest redeems again, and when a resend moves the deadline.
+type request struct{ redeemed, expires int64 }
+
+func requestOf(inv contract.Invitation) request {
+	return request{inv.Redeemed.UnixMilli(), inv.Expires.UnixMilli()}
 }
 
-type setUp struct {
-	owed   bool      // the account is new, and its set-up has not worked yet
-	event  string    // the request that it answered
-	covers time.Time // it ran ahead of the events, so it also answers requests older than this
-}
-
-func asksForSetUp(e contract.Event) bool {
-	return e.Type == contract.InvitationRedeemed || e.Type == contract.InvitationResent
-}
-
-func (s *setUps) due(id string, e contract.Event) bool {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	last, known := s.last[id]
-	return last.owed || !known && e.Type == contract.InvitationCreated ||
-		asksForSetUp(e) && e.ID != last.event && !e.Timestamp.Before(last.covers)
-}
-
-func (s *setUps) owe(id string) { s.put(id, setUp{owed: true}) }
-
-func (s *setUps) done(id string, e contract.Event) {
-	if asksForSetUp(e) {
-		s.put(id, setUp{event: e.ID})
-	} else {
-		s.put(id, setUp{covers: time.Now()})
+// due reports whether to start a set-up. After a restart only an event calls for one: Guestflow
+// repeats the event until the mail is out, whereas the list does not say whether it is.
+func (s *setUps) due(inv contract.Invitation, e contract.Event) bool {
+	if last, known := s.last.Load(inv.ID); known {
+		return last != requestOf(inv)
 	}
+	return e.Type == contract.InvitationCreated || e.Type == contract.InvitationRedeemed || e.Type == contract.InvitationResent
 }
 
-func (s *setUps) put(id string, last setUp) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	if s.last == nil {
-		s.last = map[string]setUp{}
-	}
-	s.last[id] = last
-}
-
-func (s *setUps) forget(id string) {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	delete(s.last, id)
-}
+func (s *setUps) owe(id string)                { s.last.Store(id, request{}) }
+func (s *setUps) done(inv contract.Invitation) { s.last.Store(inv.ID, requestOf(inv)) }
+func (s *setUps) forget(id string)             { s.last.Delete(id) }

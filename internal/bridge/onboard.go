@@ -14,38 +14,18 @@ import (
 // onboard takes a pending invitation as far as it can go now: find or make the account, start its
 // set-up, and accept once that is done.
 func (b *Bridge) onboard(ctx context.Context, inv contract.Invitation, e contract.Event) error {
-	a, err := b.idm.ByInvitation(ctx, inv.ID)
-	if err == nil && a == nil {
-		a, err = b.holderOf(ctx, inv)
-	}
-	if err != nil {
+	a, err := b.findOrCreate(ctx, inv)
+	if err != nil || a == nil {
 		return err
 	}
-
-	if a == nil {
-		if !b.wanted(inv) {
-			return nil
-		}
-		b.setUps.owe(inv.ID)
-		if err := b.did("created", inv, b.idm.Create(ctx, inv)); err != nil {
-			return fmt.Errorf("creating the account: %w", err)
-		}
-		if a, err = b.idm.ByInvitation(ctx, inv.ID); err != nil {
-			return err
-		}
-		if a == nil || !a.Guest {
-			return errors.New("the IdM made the account but dropped its name or guest mark: run guestflow-bridge doctor")
-		}
-	}
-
 	if a.Guest && !a.Ready {
-		if !b.wanted(inv) || !b.setUps.due(inv.ID, e) {
+		if !b.wanted(inv) || !b.setUps.due(inv, e) {
 			return nil
 		}
 		if err := b.idm.SetUp(ctx, a, inv); err != nil {
 			return err
 		}
-		b.setUps.done(inv.ID, e)
+		b.setUps.done(inv)
 		if a, err = b.idm.ByName(ctx, a.Name); err != nil || a == nil || !a.Ready {
 			return err // it is the guest's turn, and Poll will see when they are done
 		}
@@ -58,6 +38,26 @@ func (b *Bridge) wanted(inv contract.Invitation) bool {
 	return b.cfg.CreateOn == "invite" || !inv.Redeemed.IsZero()
 }
 
+// findOrCreate returns nil if there is no account, and it is too early to make one.
+func (b *Bridge) findOrCreate(ctx context.Context, inv contract.Invitation) (*account.Account, error) {
+	a, err := b.idm.ByInvitation(ctx, inv.ID)
+	if err == nil && a == nil {
+		if a, err = b.holderOf(ctx, inv); err != nil || a != nil || !b.wanted(inv) {
+			return a, err
+		}
+		b.setUps.owe(inv.ID)
+		if err := b.did("created", inv, b.idm.Create(ctx, inv)); err != nil {
+			return nil, fmt.Errorf("creating the account: %w", err)
+		}
+		a, err = b.idm.ByInvitation(ctx, inv.ID)
+	}
+	if err == nil && (a == nil || !a.Guest) {
+		// Reporting it as an ordinary account would skip both the set-up and the guest role.
+		return nil, errors.New("the account for this invitation has lost its name or its guest mark: run guestflow-bridge doctor")
+	}
+	return a, err
+}
+
 // holderOf returns the account that already has the invited address: an employee's or another guest's.
 func (b *Bridge) holderOf(ctx context.Context, inv contract.Invitation) (*account.Account, error) {
 	a, err := b.idm.ByAddress(ctx, inv.Email)
@@ -65,9 +65,9 @@ func (b *Bridge) holderOf(ctx context.Context, inv contract.Invitation) (*accoun
 		return nil, err
 	}
 	if a.Guest && a.Invitation != "" {
-		earlier, err := b.guestflow.Get(ctx, a.Invitation)
+		earlier, _, err := b.guestflow.Get(ctx, a.Invitation)
 		switch {
-		case rest.Ignore(http.StatusNotFound, err) != nil:
+		case err != nil:
 			return nil, err
 		case earlier.IsMember():
 			a.Guest = false
@@ -81,7 +81,9 @@ func (b *Bridge) holderOf(ctx context.Context, inv contract.Invitation) (*accoun
 			}
 		}
 	}
-	if !a.Verified && (!a.Guest || a.Ready || a.Invitation != "" || a.Name != inv.Email) {
+	// OpenCloud's own invitations service names its accounts by address. The set-up will verify it.
+	inherited := a.Guest && !a.Ready && a.Name == inv.Email
+	if !a.Verified && !inherited {
 		return nil, fmt.Errorf("the account %s has this address, but nothing proves that it owns it: verify it there, or accept by hand", a.Name)
 	}
 	return a, nil
@@ -110,8 +112,8 @@ func (b *Bridge) accept(ctx context.Context, inv contract.Invitation, a *account
 	if !a.Guest || a.Invitation != inv.ID {
 		return refusal
 	}
-	now, err := b.guestflow.Get(ctx, inv.ID)
-	if rest.Ignore(http.StatusNotFound, err) != nil {
+	now, _, err := b.guestflow.Get(ctx, inv.ID)
+	if err != nil {
 		return err
 	}
 	if now.State == contract.Pending { // past its deadline, and about to expire
@@ -132,9 +134,9 @@ func (b *Bridge) identify(ctx context.Context, inv contract.Invitation, a *accou
 	case b.cfg.UserID == "name":
 		who.UserName = a.Name
 	case a.Guest:
-		who.UserID, err = b.cloud.Precreate(ctx, a.ID, inv)
+		who.UserID, err = b.cloud.Precreate(ctx, b.cloudName(a), inv)
 	default:
-		who.UserName = a.ID // an employee's user is for their own first sign-in to make
+		who.UserName = b.cloudName(a) // an employee's user is for their own first sign-in to make
 	}
 	return who, err
 }

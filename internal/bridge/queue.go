@@ -10,15 +10,12 @@ import (
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
-	webhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
 	"golang.org/x/sync/errgroup"
 )
 
-const stream = "GUESTFLOW"
-
 func (b *Bridge) subject() string { return "guestflow.idm." + b.cfg.Name }
 
-// openStream connects to NATS and finds Guestflow's stream. The caller closes the connection.
+// openStream connects to NATS and finds the stream that holds Guestflow's events. The caller closes the connection.
 func (b *Bridge) openStream(ctx context.Context) (*nats.Conn, jetstream.Stream, error) {
 	// Run connects again, which also restores a consumer that the server has lost.
 	conn, err := nats.Connect(string(b.cfg.NATSURL), nats.Name("guestflow-bridge"), nats.NoReconnect())
@@ -28,14 +25,18 @@ func (b *Bridge) openStream(ctx context.Context) (*nats.Conn, jetstream.Stream, 
 	if err != nil {
 		return nil, nil, fmt.Errorf("connecting to NATS: %w", err)
 	}
+	var name string
 	var s jetstream.Stream
 	js, err := jetstream.New(conn)
 	if err == nil {
-		s, err = js.Stream(ctx, stream)
+		name, err = js.StreamNameBySubject(ctx, b.subject())
+	}
+	if err == nil {
+		s, err = js.Stream(ctx, name)
 	}
 	if err != nil {
 		conn.Close()
-		return nil, nil, fmt.Errorf("opening the stream %s: %w", stream, err)
+		return nil, nil, fmt.Errorf("opening the stream of %s: %w", b.subject(), err)
 	}
 	return conn, s, nil
 }
@@ -44,6 +45,9 @@ func (b *Bridge) openStream(ctx context.Context) (*nats.Conn, jetstream.Stream, 
 // later while others pass it. That is safe, because handle goes by the invitation's present state.
 func (b *Bridge) consume(ctx context.Context) error {
 	conn, s, err := b.openStream(ctx)
+	if errors.Is(err, jetstream.ErrStreamNotFound) {
+		return nil // Guestflow creates it with its first event
+	}
 	if err != nil {
 		return err
 	}
@@ -78,7 +82,7 @@ func (b *Bridge) take(ctx context.Context, msg jetstream.Msg) error {
 	for name := range msg.Headers() {
 		header.Set(name, msg.Headers().Get(name))
 	}
-	e, err := decode(msg.Data(), header.Get(webhooks.HeaderWebhookID))
+	e, err := decode(msg.Data())
 	if err != nil {
 		b.log.Error("dropping a message that is no event", "error", err)
 		return msg.Term()

@@ -8,8 +8,6 @@ import (
 	"net/http"
 	"strings"
 
-	webhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
-
 	"github.com/guestflow/guestflow/internal/bridge/contract"
 )
 
@@ -36,7 +34,7 @@ func (b *Bridge) receive(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, "check the webhook secret and both clocks: "+err.Error(), http.StatusUnauthorized)
 		return
 	}
-	e, err := decode(body, r.Header.Get(webhooks.HeaderWebhookID))
+	e, err := decode(body)
 	if err != nil {
 		http.Error(w, err.Error(), http.StatusBadRequest)
 		return
@@ -52,8 +50,8 @@ func (b *Bridge) receive(w http.ResponseWriter, r *http.Request) {
 }
 
 // decode reads an event. One of an unknown type may carry any data.
-func decode(body []byte, id string) (contract.Event, error) {
-	e := contract.Event{ID: id}
+func decode(body []byte) (contract.Event, error) {
+	var e contract.Event
 	err := json.Unmarshal(body, &e)
 	switch {
 	case e.Type != "" && !e.Known():

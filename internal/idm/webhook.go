@@ -50,7 +50,7 @@ func (w *webhook) Deliver(ctx context.Context, id string, body []byte) (bool, er
 	}
 	status := answer.status
 	if status/100 == 2 {
-		return status != http.StatusAccepted, nil
+		return status == http.StatusOK || status == http.StatusNoContent, nil
 	}
 	failure := &Failure{Cause: fmt.Sprintf("the middleware answered %d", status), Answer: text, RetryAfter: answer.retryAfter}
 	if status/100 == 3 {

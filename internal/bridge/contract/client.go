@@ -24,11 +24,15 @@ func NewClient(baseURL, token string) *Client {
 	}}
 }
 
-// Get returns an invitation as it is now.
-func (c *Client) Get(ctx context.Context, id string) (Invitation, error) {
-	var inv Invitation
-	err := c.api.Get(ctx, "/invitations/"+url.PathEscape(id), &inv)
-	return inv, err
+// Get returns an invitation as it is now. For one that was merged, that is the other guest's. One that
+// was erased, or that belongs to another middleware, is not found.
+func (c *Client) Get(ctx context.Context, id string) (inv Invitation, found bool, err error) {
+	err = c.api.Get(ctx, "/invitations/"+url.PathEscape(id), &inv)
+	if rest.Status(err) == http.StatusNotFound {
+		// A wrong URL gives 404 too, and must not pass for an invitation that needs no more work.
+		return inv, false, c.api.Get(ctx, "/invitations?$top=1", &struct{}{})
+	}
+	return inv, err == nil, err
 }
 
 // List returns the invitations in the given states, or in all, oldest first.

@@ -26,10 +26,8 @@ const (
 
 // Event is the body of a webhook or a queue message.
 type Event struct {
-	ID        string     `json:"-"` // the webhook-id header
-	Type      string     `json:"type"`
-	Timestamp time.Time  `json:"timestamp"`
-	Data      Invitation `json:"data"`
+	Type string     `json:"type"`
+	Data Invitation `json:"data"`
 }
 
 // Known reports whether the event has one of the types above. Others must be ignored.

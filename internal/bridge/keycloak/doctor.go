@@ -2,8 +2,10 @@ package keycloak
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
+	"net/url"
 	"slices"
 	"time"
 
@@ -19,7 +21,9 @@ const (
 // Check looks for the known misconfigurations of a realm. It changes nothing.
 func (r *Realm) Check(ctx context.Context) checkup.Report {
 	const check = "Keycloak client"
-	var guests struct{ Access struct{ ManageMembership bool } }
+	var guests struct {
+		Access struct{ ManageMembership bool }
+	}
 	var users []user
 	switch err := r.api.Get(ctx, "/users?max=1", &users); {
 	case rest.Status(err) == http.StatusForbidden:
@@ -28,46 +32,46 @@ func (r *Realm) Check(ctx context.Context) checkup.Report {
 		return checkup.Report{checkup.Fail(check, err.Error(),
 			"Check GUESTFLOW_BRIDGE_KEYCLOAK_URL, _REALM, _CLIENT_ID and _CLIENT_SECRET, and that the client has a service account.")}
 	}
-	g, err := r.group(ctx, r.cfg.GuestGroup)
+	g, roles, err := r.group(ctx, r.cfg.GuestGroup)
 	if err == nil {
 		err = r.api.Get(ctx, "/groups/"+g.ID, &guests)
 	}
 	var report checkup.Report
 	switch {
 	case err != nil:
-		report = append(report, checkup.Fail("Guest group", r.cfg.GuestGroup+": "+err.Error(), fixImport))
+		report = append(report, checkup.Fail("Guest group", err.Error(), fixImport))
 	case !guests.Access.ManageMembership:
 		report = append(report, checkup.Fail(check, "may read users but not manage them", fixRoles))
+	case indexOf(roles, r.cfg.MemberRole) >= 0:
+		report = append(report, checkup.Fail("Guest group", g.Path+" makes every guest a member, by the role "+r.cfg.MemberRole,
+			"Unassign the role under Groups > Role mapping."))
 	default:
-		report = append(report, checkup.OK(check, "may manage users"), r.checkGuestRole(ctx, g))
+		report = append(report, checkup.OK(check, "may manage users"), r.checkRole(ctx, "Guest role", r.cfg.GuestRole, g, roles))
 	}
-	if _, err := r.group(ctx, r.cfg.MemberGroup); err != nil {
-		report = append(report, checkup.Warn("Member group", r.cfg.MemberGroup+": "+err.Error(),
+	if g, roles, err := r.group(ctx, r.cfg.MemberGroup); err != nil {
+		report = append(report, checkup.Warn("Member group", err.Error()+", so no guest can be converted",
 			"Set GUESTFLOW_BRIDGE_KEYCLOAK_MEMBER_GROUP to the group that converted guests should join."))
+	} else {
+		report = append(report, r.checkRole(ctx, "Member role", r.cfg.MemberRole, g, roles))
 	}
 	return append(report, r.checkRealm(ctx)...)
 }
 
-func (r *Realm) checkGuestRole(ctx context.Context, guests group) checkup.Finding {
-	const check = "Guest role"
-	type role struct{ Name string }
-	var roles []role
-	if err := r.api.Get(ctx, "/groups/"+guests.ID+"/role-mappings/realm/composite", &roles); err != nil {
-		return checkup.Fail(check, err.Error(), fixRoles)
+func (r *Realm) checkRole(ctx context.Context, check, name string, g group, brought []role) checkup.Finding {
+	switch {
+	case name == noRole:
+		return checkup.OK(check, "none is given")
+	case indexOf(brought, name) >= 0:
+		return checkup.OK(check, g.Path+" carries "+name)
 	}
-	if !slices.Contains(roles, role{r.cfg.GuestRole}) {
-		return checkup.Fail(check, guests.Path+" does not carry "+r.cfg.GuestRole, "Assign the role under Groups > Role mapping.")
+	switch err := r.api.Get(ctx, "/roles/"+url.PathEscape(name), nil); {
+	case rest.Status(err) == http.StatusNotFound:
+		return checkup.Fail(check, "the realm has no role "+name,
+			"Set GUESTFLOW_BRIDGE_KEYCLOAK_GUEST_ROLE and _MEMBER_ROLE to the roles that OpenCloud reads, or to none.")
+	case err != nil:
+		return checkup.Warn(check, name+" was not checked: "+err.Error(), fixRoles)
 	}
-	return checkup.OK(check, guests.Path+" carries "+r.cfg.GuestRole)
-}
-
-type realmSettings struct {
-	SMTPServer                  struct{ Host string }
-	DefaultGroups               []string
-	EditUsernameAllowed         bool
-	RegistrationEmailAsUsername bool
-	LoginWithEmailAllowed       bool
-	SSOSessionIdleTimeout       int
+	return checkup.OK(check, g.Path+" does not carry "+name+", so the bridge gives it to each account")
 }
 
 func (r *Realm) checkRealm(ctx context.Context) checkup.Report {
@@ -76,14 +80,14 @@ func (r *Realm) checkRealm(ctx context.Context) checkup.Report {
 		Enabled bool
 	}
 	var actions []action
-	var realm realmSettings
-	// Without view-realm, Keycloak answers with next to none of the settings instead of refusing.
-	err := r.api.Get(ctx, "", &realm)
-	if err == nil && realm.SSOSessionIdleTimeout == 0 {
+	var defaultRoles []role
+	realm, err := r.settings(ctx)
+	if err == nil && !realm.readable() {
 		return checkup.Report{checkup.Warn("Realm", "the client may not read its settings, so they were not checked", fixRoles)}
 	}
 	if err == nil {
-		err = r.api.Get(ctx, "/authentication/required-actions", &actions)
+		err = errors.Join(r.api.Get(ctx, "/authentication/required-actions", &actions),
+			r.api.Get(ctx, "/roles/"+url.PathEscape(realm.DefaultRole.Name)+"/composites/realm", &defaultRoles))
 	}
 	if err != nil {
 		return checkup.Report{checkup.Warn("Realm", "its settings were not checked: "+err.Error(), fixRoles)}
@@ -104,9 +108,13 @@ func (r *Realm) checkRealm(ctx context.Context) checkup.Report {
 		report = append(report, checkup.Fail("Default groups", fmt.Sprint("guests and members alike join ", realm.DefaultGroups),
 			"Remove the guest and member groups under Realm settings > User registration > Default groups."))
 	}
+	if indexOf(defaultRoles, r.cfg.MemberRole) >= 0 {
+		report = append(report, checkup.Fail("Default roles", "every guest gets "+r.cfg.MemberRole,
+			"Move the role from Realm settings > User registration > Default roles to the members' group."))
+	}
 	for _, name := range r.requiredActions() {
 		if !slices.Contains(actions, action{name, true}) {
-			report = append(report, checkup.Fail("Required actions", name+" is off, so no guest can finish", "Enable it under Authentication > Required actions."))
+			report = append(report, checkup.Fail("Required actions", name+" is off, so no guest can finish", "Register and enable it under Authentication > Required actions."))
 		}
 	}
 	return report
@@ -114,7 +122,6 @@ func (r *Realm) checkRealm(ctx context.Context) checkup.Report {
 
 // SessionIdle returns how long Keycloak remembers an unused browser session, or 0 if it does not say.
 func (r *Realm) SessionIdle(ctx context.Context) (time.Duration, error) {
-	var realm realmSettings
-	err := r.api.Get(ctx, "", &realm)
+	realm, err := r.settings(ctx)
 	return time.Duration(realm.SSOSessionIdleTimeout) * time.Second, err
 }

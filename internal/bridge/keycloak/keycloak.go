@@ -26,6 +26,7 @@ type Config struct {
 	GuestGroup         string         `env:"GUEST_GROUP, default=/guests"`
 	GuestRole          string         `env:"GUEST_ROLE, default=opencloudGuest"`
 	MemberGroup        string         `env:"MEMBER_GROUP, default=/users"`
+	MemberRole         string         `env:"MEMBER_ROLE, default=opencloudUser"`
 	SecondFactor       string         `env:"SECOND_FACTOR, default=none"`
 	RedirectClient     string         `env:"REDIRECT_CLIENT"`
 }
@@ -57,15 +58,25 @@ func New(cfg Config, idAttribute string) *Realm {
 	}}
 }
 
-type group struct {
-	ID   string `json:"id"`
-	Path string `json:"path"`
+// settings is the part of the realm's settings that matters here. Without view-realm, Keycloak
+// answers with next to none of them instead of refusing.
+type settings struct {
+	SMTPServer                  struct{ Host string }
+	DefaultGroups               []string
+	DefaultRole                 role
+	RegistrationAllowed         bool
+	EditUsernameAllowed         bool
+	RegistrationEmailAsUsername bool
+	LoginWithEmailAllowed       bool
+	SSOSessionIdleTimeout       int
 }
 
-func (r *Realm) group(ctx context.Context, path string) (group, error) {
-	var g group
-	err := r.api.Get(ctx, "/group-by-path"+(&url.URL{Path: path}).EscapedPath(), &g)
-	return g, err
+func (s settings) readable() bool { return s.SSOSessionIdleTimeout != 0 }
+
+func (r *Realm) settings(ctx context.Context) (settings, error) {
+	var s settings
+	err := r.api.Get(ctx, "", &s)
+	return s, err
 }
 
 func (r *Realm) send(ctx context.Context, method, userID, path string, body any) error {

@@ -2,10 +2,13 @@ package keycloak
 
 import (
 	"context"
+	"errors"
 	"net/http"
 	"net/url"
 	"slices"
 	"time"
+
+	"github.com/google/uuid"
 
 	"github.com/guestflow/guestflow/internal/bridge/account"
 	"github.com/guestflow/guestflow/internal/bridge/rest"
@@ -46,12 +49,19 @@ func (r *Realm) ByInvitation(ctx context.Context, id string) (*account.Account, 
 
 // ByAddress finds the account with an address.
 func (r *Realm) ByAddress(ctx context.Context, address string) (*account.Account, error) {
-	return r.search(ctx, "email", address)
+	a, err := r.search(ctx, "email", address)
+	if err != nil || a == nil || a.Verified || a.Guest {
+		return a, err
+	}
+	// Staff rarely verify their address. It counts unless anybody could have registered with it.
+	realm, err := r.settings(ctx)
+	a.Verified = realm.readable() && !realm.RegistrationAllowed
+	return a, err
 }
 
 // ByName finds an account by its user name or, as autoprovisioning names users, by its id.
 func (r *Realm) ByName(ctx context.Context, name string) (*account.Account, error) {
-	if a, err := r.search(ctx, "username", name); a != nil || err != nil {
+	if a, err := r.search(ctx, "username", name); a != nil || err != nil || uuid.Validate(name) != nil {
 		return a, err
 	}
 	var u user
@@ -68,11 +78,10 @@ func (r *Realm) search(ctx context.Context, field, value string) (*account.Accou
 	if err := r.api.Get(ctx, "/users?"+query.Encode(), &users); err != nil || len(users) == 0 {
 		return nil, err
 	}
-	a, err := r.describe(ctx, users[0])
-	if err == nil && len(users) > 1 {
-		a.Verified = false // the realm allows duplicates, so the address points to nobody
+	if len(users) > 1 {
+		return nil, errors.New("several Keycloak users have this address: accept by hand with the right one")
 	}
-	return a, err
+	return r.describe(ctx, users[0])
 }
 
 func (r *Realm) describe(ctx context.Context, u user) (*account.Account, error) {
@@ -87,7 +96,7 @@ func (r *Realm) describe(ctx context.Context, u user) (*account.Account, error) 
 		ID: u.ID, Name: u.Username, CloudID: u.attribute(r.idAttribute), Invitation: account.InvitationOf(u.Username),
 		Guest: inGroup || inherited, Enabled: u.Enabled, Verified: u.EmailVerified,
 	}
-	if !a.Guest {
+	if !a.Guest || !u.EmailVerified {
 		return a, nil
 	}
 	open, err := r.openActions(ctx, u)

@@ -1,8 +1,10 @@
 package keycloak
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"math"
 	"net/http"
 	"net/url"
 	"strconv"
@@ -17,15 +19,16 @@ import (
 	"github.com/guestflow/guestflow/internal/bridge/rest"
 )
 
-// Create makes the account in one call, so it never exists without its group. The guest role comes
-// with the group: Keycloak silently ignores roles given here.
+// Create makes the account in one call, so it never exists without its group. Keycloak silently
+// ignores roles given here, so SetUp sees to the guest role.
 func (r *Realm) Create(ctx context.Context, inv contract.Invitation) error {
 	u := user{
 		Username: account.NameFor(inv.ID), Email: inv.Email, Enabled: true,
 		Groups: []string{r.cfg.GuestGroup}, RequiredActions: r.requiredActions(),
 		Attributes: map[string][]string{idAttribute: {uuid.NewString()}, typeAttribute: {"Guest"}},
 	}
-	u.FirstName, u.LastName = splitName(inv.DisplayName)
+	localPart, _, _ := strings.Cut(inv.Email, "@")
+	u.FirstName, u.LastName = splitName(cmp.Or(inv.DisplayName, localPart))
 	if language, _, _ := strings.Cut(inv.Message.Language, "-"); language != "" {
 		u.Attributes["locale"] = []string{language}
 	}
@@ -59,17 +62,35 @@ func (r *Realm) SetUp(ctx context.Context, a *account.Account, inv contract.Invi
 	if err != nil || len(actions) == 0 {
 		return err
 	}
-	// The link should last as long as the invitation, not Keycloak's 12 hours.
-	lifespan := max(time.Until(inv.Expires), time.Hour)
-	query := url.Values{"lifespan": {strconv.Itoa(int(lifespan.Seconds()))}}
-	if r.cfg.RedirectClient != "" && inv.RedirectURL != "" {
-		query.Set("client_id", r.cfg.RedirectClient)
-		query.Set("redirect_uri", inv.RedirectURL)
+	if err := r.join(ctx, a.ID, r.cfg.GuestGroup, r.cfg.GuestRole); err != nil {
+		return err
 	}
-	if err := r.send(ctx, http.MethodPut, a.ID, "/execute-actions-email?"+query.Encode(), actions); err != nil {
+	// The link should last as long as the invitation, not Keycloak's 12 hours. Keycloak adds the
+	// lifespan to the time in 32 bits.
+	lifespan := min(max(int64(time.Until(inv.Expires).Seconds()), 3600), math.MaxInt32-time.Now().Unix()-60)
+	for _, query := range r.waysBack(inv.RedirectURL) {
+		query.Set("lifespan", strconv.FormatInt(lifespan, 10))
+		err = r.send(ctx, http.MethodPut, a.ID, "/execute-actions-email?"+query.Encode(), actions)
+		if rest.Status(err) != http.StatusBadRequest {
+			break
+		}
+	}
+	if rest.Status(err) == http.StatusInternalServerError {
 		return fmt.Errorf("the set-up mail was not sent (check the realm's e-mail settings): %w", err)
 	}
-	return nil
+	return err
+}
+
+// waysBack lists the links that Keycloak's last page could offer, best first. The client must allow
+// the exact address, and OpenCloud's has it with a slash. A mail without the link beats no mail.
+func (r *Realm) waysBack(target string) []url.Values {
+	if r.cfg.RedirectClient == "" || target == "" {
+		return []url.Values{{}}
+	}
+	to := func(uri string) url.Values {
+		return url.Values{"client_id": {r.cfg.RedirectClient}, "redirect_uri": {uri}}
+	}
+	return []url.Values{to(target), to(target + "/"), {}}
 }
 
 // SetEnabled unlocks or locks the account. Locking also logs it out, or its offline tokens would
@@ -84,24 +105,19 @@ func (r *Realm) SetEnabled(ctx context.Context, a *account.Account, enabled bool
 // Promote moves a guest to the members' group. The guest group goes last, so that a retry still
 // finds a guest.
 func (r *Realm) Promote(ctx context.Context, a *account.Account) error {
-	members, err := r.group(ctx, r.cfg.MemberGroup)
+	guests, _, err := r.group(ctx, r.cfg.GuestGroup)
 	if err != nil {
-		return fmt.Errorf("group %s: %w", r.cfg.MemberGroup, err)
+		return err
 	}
-	guests, err := r.group(ctx, r.cfg.GuestGroup)
-	if err != nil {
-		return fmt.Errorf("group %s: %w", r.cfg.GuestGroup, err)
+	if err := r.join(ctx, a.ID, r.cfg.MemberGroup, r.cfg.MemberRole); err != nil {
+		return err
 	}
 	// An update with attributes wipes whatever it leaves out, so the whole user goes back.
 	var u user
 	if err := r.read(ctx, a.ID, "", &u); err != nil {
 		return err
 	}
-	u.Enabled = true
-	if err := r.send(ctx, http.MethodPut, a.ID, "/groups/"+members.ID, nil); err != nil {
-		return err
-	}
-	if u.attribute(typeAttribute) != "" {
+	if u.Enabled = true; u.attribute(typeAttribute) != "" {
 		u.Attributes[typeAttribute] = []string{"Member"}
 	}
 	if err := r.send(ctx, http.MethodPut, a.ID, "", u); err != nil {

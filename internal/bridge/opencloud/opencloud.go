@@ -10,6 +10,7 @@ import (
 	"context"
 	"encoding/base64"
 	"errors"
+	"fmt"
 	"net/http"
 	"net/url"
 	"slices"
@@ -99,14 +100,24 @@ func (d *Directory) ByAddress(ctx context.Context, address string) (*account.Acc
 	if err := d.api.Get(ctx, graph+"/users?$search="+rest.Escape(`"`+address+`"`), &found); err != nil {
 		return nil, err
 	}
-	users := slices.DeleteFunc(found.Value, func(u user) bool { return !strings.EqualFold(u.Mail, address) })
+	var users []user
+	for _, u := range found.Value {
+		if u.Mail == "" { // older versions leave it out of a search
+			if err := d.api.Get(ctx, userPath(u.ID), &u); err != nil {
+				return nil, err
+			}
+		}
+		if strings.EqualFold(u.Mail, address) {
+			users = append(users, u)
+		}
+	}
 	switch len(users) {
 	case 0:
 		return nil, nil
 	case 1:
-		return d.ByName(ctx, users[0].Name)
+		return d.ByName(ctx, users[0].ID)
 	}
-	return nil, errors.New("several OpenCloud users have this address")
+	return nil, errors.New("several OpenCloud users have this address: accept by hand with the right one")
 }
 
 // Create makes the account.
@@ -128,13 +139,16 @@ func (d *Directory) SetUp(ctx context.Context, a *account.Account, _ contract.In
 	return d.assign(ctx, a.ID, d.cfg.GuestRole)
 }
 
-// Precreate makes the user that autoprovisioning would make at the first sign-in of subject, with
-// the guest role, and returns its id. It may be repeated.
-func (d *Directory) Precreate(ctx context.Context, subject string, inv contract.Invitation) (string, error) {
+// Precreate makes the user that autoprovisioning would make at the first sign-in, with the guest
+// role, and returns its id. It may be repeated.
+func (d *Directory) Precreate(ctx context.Context, name string, inv contract.Invitation) (string, error) {
 	var u user
-	err := d.api.Get(ctx, userPath(subject), &u)
+	err := d.api.Get(ctx, userPath(name), &u)
 	if rest.Status(err) == http.StatusNotFound {
-		err = d.api.Do(ctx, http.MethodPost, graph+"/users", newUser(subject, inv), &u)
+		err = d.api.Do(ctx, http.MethodPost, graph+"/users", newUser(name, inv), &u)
+	}
+	if rest.Status(err) == http.StatusBadRequest {
+		err = fmt.Errorf("%w (a user name may start with a digit only with GRAPH_USERNAME_MATCH=none)", err)
 	}
 	if err != nil {
 		return "", err
@@ -147,9 +161,9 @@ func (d *Directory) SetEnabled(ctx context.Context, a *account.Account, enabled 
 	return d.api.Do(ctx, http.MethodPatch, userPath(a.ID), map[string]bool{"accountEnabled": enabled}, nil)
 }
 
-// Promote makes a guest a regular user.
+// Promote makes a guest a regular user. One who has been given another role by now keeps it.
 func (d *Directory) Promote(ctx context.Context, a *account.Account) error {
-	if err := d.SetEnabled(ctx, a, true); err != nil {
+	if err := d.SetEnabled(ctx, a, true); err != nil || !a.Ready {
 		return err
 	}
 	return d.assign(ctx, a.ID, d.cfg.MemberRole)

@@ -13,6 +13,7 @@ import (
 	"maps"
 	"net/http"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/guestflow/guestflow/internal/bridge/account"
@@ -85,30 +86,40 @@ func (s *Server) ByAddress(ctx context.Context, address string) (*account.Accoun
 }
 
 func (s *Server) search(ctx context.Context, attribute, value string) (*account.Account, error) {
-	literal, err := json.Marshal(value)
-	if err != nil {
-		return nil, err
-	}
+	// A value is a JSON string. Not every server undoes \u0026, so only what must be is escaped.
+	literal := `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(value) + `"`
 	var list struct{ Resources []json.RawMessage }
-	err = s.api.Get(ctx, "/Users?filter="+rest.Escape(attribute+" eq "+string(literal)), &list)
+	err := s.api.Get(ctx, "/Users?filter="+rest.Escape(attribute+" eq "+literal), &list)
 	if err != nil || len(list.Resources) == 0 {
 		return nil, err
 	}
-	if len(list.Resources) > 1 {
-		// Also what a server that ignores filters would answer: picking one could hit anybody.
-		return nil, fmt.Errorf("the SCIM server has several users with this %s", attribute)
-	}
 	u := user{Active: true} // the attribute is optional
 	if err := json.Unmarshal(list.Resources[0], &u); err != nil {
-		return nil, err
+		return nil, fmt.Errorf("the SCIM server's user is not valid: %w", err)
+	}
+	switch {
+	case !u.has(attribute, value): // going on could hit anybody
+		return nil, fmt.Errorf("the SCIM server ignores the filter on %s", attribute)
+	case len(list.Resources) > 1:
+		return nil, fmt.Errorf("the SCIM server has several users with this %s: accept by hand with the right one", attribute)
 	}
 	invitation := account.InvitationOf(u.ExternalID)
 	return &account.Account{
 		ID: u.ID, Name: u.UserName, CloudID: text(list.Resources[0], s.idAttribute), Invitation: invitation,
-		// Not every server keeps userType, so the externalId alone marks a guest until it says otherwise.
-		Guest:   u.UserType == "Guest" || invitation != "" && u.UserType == "",
+		// The externalId is the mark. Other systems make users of the type Guest too, and not every server keeps it.
+		Guest:   invitation != "" && u.UserType != "Member",
 		Enabled: u.Active, Verified: true, Ready: true,
 	}, nil
+}
+
+func (u user) has(attribute, value string) bool {
+	switch attribute {
+	case "externalId":
+		return u.ExternalID == value
+	case "userName":
+		return strings.EqualFold(u.UserName, value)
+	}
+	return slices.ContainsFunc(u.Emails, func(e email) bool { return strings.EqualFold(e.Value, value) })
 }
 
 // text reads a string attribute. One from an extension is named "<schema URN>:<attribute>".
@@ -127,12 +138,18 @@ func text(resource json.RawMessage, name string) string {
 
 // Create makes the account, named by its address.
 func (s *Server) Create(ctx context.Context, inv contract.Invitation) error {
-	return s.api.Do(ctx, http.MethodPost, "/Users", user{
+	var made user
+	err := s.api.Do(ctx, http.MethodPost, "/Users", user{
 		Schemas:    []string{"urn:ietf:params:scim:schemas:core:2.0:User"},
 		ExternalID: account.NameFor(inv.ID), UserName: inv.Email, DisplayName: cmp.Or(inv.DisplayName, inv.Email),
 		UserType: "Guest", Language: inv.Message.Language, Active: true,
 		Emails: []email{{Value: inv.Email, Type: "work", Primary: true}},
-	}, nil)
+	}, &made)
+	if err != nil || made.ExternalID == account.NameFor(inv.ID) {
+		return err
+	}
+	// Left there, it would pass for an employee's at the next try.
+	return errors.Join(errors.New("the SCIM server does not keep externalId"), s.Delete(ctx, &account.Account{ID: made.ID}))
 }
 
 // SetUp does nothing: onboarding is the server's business.
@@ -178,11 +195,7 @@ func (s *Server) Delete(ctx context.Context, a *account.Account) error {
 func (s *Server) Check(ctx context.Context) checkup.Report {
 	const check = "SCIM server"
 	for _, attribute := range []string{"userName", "externalId", "emails.value"} {
-		a, err := s.search(ctx, attribute, "nobody@guestflow.invalid")
-		if err == nil && a != nil {
-			err = errors.New("the filter is ignored")
-		}
-		if err != nil {
+		if _, err := s.search(ctx, attribute, "nobody@guestflow.invalid"); err != nil {
 			return checkup.Report{checkup.Fail(check, "searching by "+attribute+": "+err.Error(),
 				"Check GUESTFLOW_BRIDGE_SCIM_URL (the part before /Users) and _TOKEN. The server must support eq filters.")}
 		}

@@ -125,6 +125,7 @@ func (r *Realm) getRealm(call) reply {
 	return ok(map[string]any{
 		"realm": Name, "enabled": true, "eventsEnabled": false, "smtpServer": smtp,
 		"defaultGroups": append([]string{}, s.DefaultGroups...), "duplicateEmailsAllowed": s.DuplicateEmails,
+		"defaultRole": roleJSON{idOf(defaultRole), defaultRole}, "registrationAllowed": s.Registration,
 		"editUsernameAllowed": s.EditUsername, "registrationEmailAsUsername": s.EmailAsUsername,
 		"loginWithEmailAllowed": s.LoginWithEmail, "ssoSessionIdleTimeout": int(s.SessionIdle.Seconds()),
 	})

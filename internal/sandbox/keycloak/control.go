@@ -66,13 +66,6 @@ func (r *Realm) change(who string, do func(*user) error) error {
 	return fmt.Errorf("keycloak: no user %q", who)
 }
 
-// RevokeTokens voids the client's access tokens, as new realm keys do.
-func (r *Realm) RevokeTokens() {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	clear(r.tokens)
-}
-
 // Fault makes calls to the Admin API fail.
 type Fault struct {
 	// Method and Suffix, the end of the path, choose the calls. Who narrows them to the paths of one

@@ -6,6 +6,8 @@ import (
 	"slices"
 )
 
+const defaultRole = "default-roles-opencloud"
+
 var realmRoles = []string{"opencloudAdmin", "opencloudSpaceAdmin", "opencloudUser", "opencloudGuest"}
 
 type groupJSON struct {
@@ -53,8 +55,20 @@ func (r *Realm) listGroupRoles(c call) reply {
 	if p == "" {
 		return noGroup
 	}
+	return listRoles(r.settings.Groups[p])
+}
+
+func (r *Realm) listDefaultRoles(call) reply { return listRoles(r.settings.DefaultRoles) }
+
+func (r *Realm) listUserRoles(_ call, u *user) reply { return listRoles(r.snapshot(u).Roles) }
+
+func listAvailableRoles(_ call, u *user) reply {
+	return listRoles(slices.DeleteFunc(slices.Clone(realmRoles), func(name string) bool { return slices.Contains(u.Roles, name) }))
+}
+
+func listRoles(names []string) reply {
 	roles := []roleJSON{}
-	for _, name := range r.settings.Groups[p] {
+	for _, name := range names {
 		roles = append(roles, roleJSON{idOf(name), name})
 	}
 	return ok(roles)

@@ -47,9 +47,9 @@ type Settings struct {
 	// RedirectURIs are those that each client allows.
 	RedirectURIs map[string][]string
 
-	UnmanagedAttributes, DuplicateEmails          bool
-	EditUsername, EmailAsUsername, LoginWithEmail bool
-	TokenLifespan, SessionIdle                    time.Duration
+	UnmanagedAttributes, DuplicateEmails, Registration bool
+	EditUsername, EmailAsUsername, LoginWithEmail      bool
+	TokenLifespan, SessionIdle                         time.Duration
 }
 
 // Realm is the stand-in. It is an http.Handler for the root of a server, and safe for concurrent use.
@@ -76,8 +76,8 @@ func New(opts Options) *Realm {
 		settings: Settings{
 			SMTPAddr:            opts.SMTPAddr,
 			ClientRoles:         []string{manageUsers, viewRealm},
-			Groups:              map[string][]string{"/guests": {"opencloudGuest"}, "/users": {"opencloudUser"}},
-			Actions:             map[string]bool{},
+			Groups:              map[string][]string{"/guests": {"opencloudGuest"}, "/users": nil},
+			Actions:             map[string]bool{verifyEmail: true, updatePassword: true, "CONFIGURE_TOTP": true},
 			RedirectURIs:        map[string][]string{"web": nil},
 			UnmanagedAttributes: !opts.LDAP,
 			LoginWithEmail:      true,
@@ -85,10 +85,8 @@ func New(opts Options) *Realm {
 			SessionIdle:         30 * time.Minute,
 		},
 	}
-	for action := range credentialOf {
-		r.settings.Actions[action] = true
-	}
 	if opts.LDAP {
+		r.settings.Groups["/users"] = []string{"opencloudUser"}
 		r.settings.DefaultRoles = []string{"opencloudGuest"}
 	}
 	r.route()
@@ -106,6 +104,7 @@ func (r *Realm) route() {
 	r.admin("GET", "/authentication/required-actions", viewRealm, r.listActions)
 	r.admin("GET", "/events", "view-events", func(call) reply { return ok([]struct{}{}) }) // storage is off
 	r.admin("GET", "/roles/{role}", viewRealm, getRole)
+	r.admin("GET", "/roles/"+defaultRole+"/composites/realm", viewRealm, r.listDefaultRoles)
 	r.admin("GET", "/group-by-path/{path...}", viewUsers, r.getGroup)
 	r.admin("GET", "/groups/{group}", viewUsers, r.getGroup)
 	r.admin("GET", "/groups/{group}/role-mappings/realm/composite", viewUsers, r.listGroupRoles)
@@ -118,6 +117,8 @@ func (r *Realm) route() {
 	r.admin("GET", "/users/{user}/groups", viewUsers, r.withUser(listGroups))
 	r.admin("PUT", "/users/{user}/groups/{group}", manageUsers, r.withUser(r.setMembership))
 	r.admin("DELETE", "/users/{user}/groups/{group}", manageUsers, r.withUser(r.setMembership))
+	r.admin("GET", "/users/{user}/role-mappings/realm/composite", viewUsers, r.withUser(r.listUserRoles))
+	r.admin("GET", "/users/{user}/role-mappings/realm/available", manageUsers, r.withUser(listAvailableRoles))
 	r.admin("POST", "/users/{user}/role-mappings/realm", manageUsers, r.withUser(mapRoles))
 	r.admin("GET", "/users/{user}/credentials", viewUsers, r.withUser(listCredentials))
 	r.admin("PUT", "/users/{user}/reset-password", manageUsers, r.withUser(resetPassword))
