@@ -51,6 +51,9 @@ func (b base) attempt(ctx context.Context, id string, work func(ctx context.Cont
 }
 
 func heartbeat(ctx context.Context) (stop func()) {
+	if !activity.IsActivity(ctx) { // the demo's sample guests go through the steps without Temporal
+		return func() {}
+	}
 	ticker, done := time.NewTicker(workflows.HeartbeatTimeout/5), make(chan struct{})
 	go func() {
 		for {

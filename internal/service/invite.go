@@ -13,12 +13,18 @@ import (
 // Invite opens an invitation, joins the live one for the address, or shares directly with an ordinary account.
 // Repeating it changes nothing for a guest. If it refuses, nothing is stored.
 func (s *Service) Invite(ctx context.Context, c Caller, in resource.InviteRequest) (*guest.Invitation, error) {
+	inv, _, err := s.invite(ctx, c, in)
+	return inv, err
+}
+
+// invite also returns the shares as OpenCloud named them.
+func (s *Service) invite(ctx context.Context, c Caller, in resource.InviteRequest) (*guest.Invitation, []guest.Share, error) {
 	if err := c.CheckMember(); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	req, err := s.read(c, in)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	live, err := s.live(ctx, req.Address)
 	if err == nil {
@@ -32,7 +38,7 @@ func (s *Service) Invite(ctx context.Context, c Caller, in resource.InviteReques
 		member, err = s.ordinaryAccount(ctx, c, req.Address)
 	}
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 
 	var inv *guest.Invitation
@@ -46,9 +52,9 @@ func (s *Service) Invite(ctx context.Context, c Caller, in resource.InviteReques
 		err = s.Tokens.Transact(ctx, c.Person, c.Credentials, admit)
 	}
 	if err != nil {
-		return nil, unavailable(err)
+		return nil, nil, unavailable(err)
 	}
-	return c.view(inv), nil
+	return c.view(inv), req.Shares, nil
 }
 
 // live returns the invitation that an invite to the address would join, or nil.
@@ -140,17 +146,4 @@ func (s *Service) ordinaryAccount(ctx context.Context, c Caller, addr guest.Addr
 		}
 	}
 	return member, nil
-}
-
-// AddressOf returns the address to invite in order to share with the guest of an invitation. Any member who knows
-// the id may use it, as they could use the address.
-func (s *Service) AddressOf(ctx context.Context, id string) (guest.Address, error) {
-	inv, err := s.Store.Follow(ctx, id)
-	if err != nil {
-		return "", err
-	}
-	if inv.Lapsed(s.Now()) || (!inv.State.Live() && inv.State != guest.Member) {
-		return "", guest.Refuse(guest.Conflict, "the invitation is over; invite the address again")
-	}
-	return inv.Address, nil
 }

@@ -1,0 +1,73 @@
+// Package api is Guestflow's HTTP interface, as openapi.yaml describes it. Its handlers read a request, call one use
+// case and write the answer.
+package api
+
+import (
+	"log/slog"
+	"net/http"
+	"time"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/guestflow/guestflow/internal/config"
+	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/service"
+)
+
+// Options is what the handlers need.
+type Options struct {
+	Service     *service.Service
+	Middlewares []config.Middleware
+	Pages       http.Handler // serves /guests/
+	Log         *slog.Logger
+	Answered    func(route string, status int, took time.Duration)
+}
+
+type server struct{ Options }
+
+// New returns the handler of every public route.
+func New(options Options) http.Handler {
+	s := server{options}
+	gin.SetMode(gin.ReleaseMode)
+	r := gin.New()
+	r.HandleMethodNotAllowed, r.RedirectTrailingSlash = true, false
+	r.Use(s.observe)
+	r.NoRoute(func(c *gin.Context) { fail(c, guest.Refuse(guest.NotFound, "there is no such route")) })
+	r.NoMethod(func(c *gin.Context) { fail(c, errMethod) })
+
+	invitations := r.Group("/graph/v1.0/invitations")
+	for _, path := range []string{"", "/"} {
+		invitations.POST(path, s.asUser(s.invite))
+		invitations.GET(path, s.asUser(s.list))
+	}
+	invitations.GET("/export", s.asUser(s.export))
+	invitations.POST("/import", s.asUser(s.importFile))
+	invitations.GET("/:id", s.asUser(s.get))
+	invitations.DELETE("/:id", s.asUser(s.delete))
+	invitations.GET("/:id/events", s.asUser(s.events))
+	invitations.POST("/:id/resend", s.action(s.Service.Resend))
+	invitations.POST("/:id/deactivate", s.action(s.Service.Deactivate))
+	invitations.POST("/:id/activate", s.action(s.Service.Activate))
+	invitations.POST("/:id/convert", s.action(s.Service.Convert))
+	invitations.POST("/:id/accept", s.asUser(s.accept))
+	invitations.POST("/:id/sponsor", s.asUser(s.handOver))
+	invitations.DELETE("/:id/grants/:grantId", s.asUser(s.withdrawGrant))
+	invitations.POST("/:id/grants/:grantId/retry", s.asUser(s.retryGrant))
+
+	r.POST("/graph/v1beta1/drives/:driveId/root/invite", s.asUser(s.share))
+	r.POST("/graph/v1beta1/drives/:driveId/items/:itemId/invite", s.asUser(s.share))
+
+	idm := r.Group("/idm/v1")
+	idm.GET("/invitations", s.asIdM(s.idmList))
+	idm.GET("/invitations/:id", s.asIdM(s.idmGet))
+	idm.POST("/invitations/:id/accept", s.asIdM(s.idmAccept))
+	idm.POST("/invitations/:id/reject", s.asIdM(s.idmReject))
+	idm.POST("/invitations/:id/confirm", s.asIdM(s.idmConfirm))
+	idm.POST("/sign-ins", s.asIdM(s.idmSignIns))
+
+	r.Any("/guests/*page", gin.WrapH(s.Pages))
+	for _, path := range []string{"/", "/guests"} {
+		r.GET(path, func(c *gin.Context) { c.Redirect(http.StatusFound, s.Service.Links.PublicURL+"/guests/") })
+	}
+	return r
+}

@@ -1,0 +1,59 @@
+package api
+
+import (
+	"net/http"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/resource"
+	"github.com/guestflow/guestflow/internal/service"
+)
+
+func (s server) idmList(c *gin.Context, m service.Middleware) error {
+	q, o, err := s.readQuery(c, optionTop, optionToken)
+	if err != nil {
+		return err
+	}
+	page, err := m.List(c.Request.Context(), q)
+	if err == nil {
+		c.JSON(http.StatusOK, s.collection(c, o, page))
+	}
+	return err
+}
+
+func (s server) idmGet(c *gin.Context, m service.Middleware) error {
+	return s.present(c)(m.Get(c.Request.Context(), c.Param("id")))
+}
+
+func (s server) idmAccept(c *gin.Context, m service.Middleware) error {
+	in, err := readJSON[resource.ActionRequest](c)
+	if err != nil {
+		return err
+	}
+	return s.present(c)(m.Accept(c.Request.Context(), c.Param("id"), claimOf(in)))
+}
+
+func (s server) idmReject(c *gin.Context, m service.Middleware) error {
+	in, err := readJSON[resource.ActionRequest](c)
+	if err != nil {
+		return err
+	}
+	return s.present(c)(m.Reject(c.Request.Context(), c.Param("id"), in.Reason))
+}
+
+func (s server) idmConfirm(c *gin.Context, m service.Middleware) error {
+	in, err := readJSON[resource.ActionRequest](c)
+	if err != nil {
+		return err
+	}
+	return noContent(c, m.Confirm(c.Request.Context(), c.Param("id"), guest.State(in.State)))
+}
+
+func (s server) idmSignIns(c *gin.Context, m service.Middleware) error {
+	in, err := readJSON[resource.SignInReport](c)
+	if err != nil {
+		return err
+	}
+	return noContent(c, m.ReportSignIns(c.Request.Context(), in))
+}

@@ -1,0 +1,687 @@
+openapi: 3.0.3
+info:
+  title: Guestflow
+  version: "1"
+  description: |
+    Guest accounts for OpenCloud. The invitation is Microsoft Graph's resource, with additions from `state` on.
+    Unknown fields in a body are ignored. Unknown query options on a list are refused.
+  license:
+    name: Apache-2.0
+    url: https://www.apache.org/licenses/LICENSE-2.0
+servers:
+  - url: /
+security:
+  - openCloudBearer: []
+  - openCloudBasic: []
+tags:
+  - {name: invitations, description: For inviters and admins}
+  - {name: sharing, description: "OpenCloud's sharing call, with guests as recipients"}
+  - {name: idm, description: For the identity management's middleware}
+  - {name: guest, description: The guest's page. The other pages under /guests/ are for browsers and are no API.}
+  - {name: debug, description: On DEBUG_ADDR}
+
+paths:
+  /graph/v1.0/invitations:
+    post:
+      tags: [invitations]
+      operationId: invite
+      summary: Invite an address
+      description: Joins the live invitation for the address if there is one. For an ordinary account it shares directly.
+      requestBody:
+        required: true
+        content: {application/json: {schema: {$ref: "#/components/schemas/InviteRequest"}}}
+      responses:
+        "201":
+          description: The invitation is stored.
+          headers:
+            Location: {schema: {type: string}, required: true}
+          content: {application/json: {schema: {$ref: "#/components/schemas/Invitation"}}}
+        "429": {$ref: "#/components/responses/TooMany"}
+        default: {$ref: "#/components/responses/Error"}
+    get:
+      tags: [invitations]
+      operationId: listInvitations
+      summary: List invitations
+      description: An admin sees all. An inviter sees those they take part in, and only their own grants there.
+      parameters:
+        - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/search"
+        - $ref: "#/components/parameters/orderby"
+        - $ref: "#/components/parameters/top"
+        - $ref: "#/components/parameters/skiptoken"
+        - {name: $count, in: query, schema: {type: boolean}, description: Add the number of matches on all pages.}
+      responses:
+        "200": {$ref: "#/components/responses/Invitations"}
+        default: {$ref: "#/components/responses/Error"}
+  /graph/v1.0/invitations/export:
+    get:
+      tags: [invitations]
+      operationId: exportInvitations
+      summary: Stream every match as CSV (admin)
+      parameters:
+        - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/search"
+        - $ref: "#/components/parameters/orderby"
+      responses:
+        "200":
+          description: UTF-8 with a byte-order mark. A failure on the way breaks the connection.
+          content: {text/csv: {schema: {type: string}}}
+        default: {$ref: "#/components/responses/Error"}
+  /graph/v1.0/invitations/import:
+    post:
+      tags: [invitations]
+      operationId: importInvitations
+      summary: Invite the rows of a CSV file (admin)
+      description: Running a file again is harmless. At most 50,000 rows and 64 MiB.
+      parameters:
+        - {name: dryRun, in: query, schema: {type: boolean}, description: Make every check and store nothing.}
+        - {name: encoding, in: query, schema: {type: string}, description: "Such as windows-1250. Default: detected."}
+        - {name: delimiter, in: query, schema: {type: string}, description: "comma, semicolon, tab or pipe. Default: detected."}
+      requestBody:
+        required: true
+        content: {text/csv: {}}
+      responses:
+        "200":
+          description: Streamed as the rows are done, with the fields in this order.
+          content: {application/json: {schema: {$ref: "#/components/schemas/ImportResult"}}}
+        default: {$ref: "#/components/responses/Error"}
+  /graph/v1.0/invitations/{id}:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      tags: [invitations]
+      operationId: getInvitation
+      summary: Get one invitation
+      responses: &invitation
+        "200": {$ref: "#/components/responses/Invitation"}
+        default: {$ref: "#/components/responses/Error"}
+    delete:
+      tags: [invitations]
+      operationId: deleteInvitation
+      summary: Delete an invitation or a guest
+      description: An admin deletes the guest and their account. An inviter withdraws only their own part.
+      parameters:
+        - {name: erase, in: query, schema: {type: boolean}, description: Also erase personal data from the record and the audit trail (admin).}
+        - $ref: "#/components/parameters/reason"
+      responses: &noContent
+        "204": {description: Recorded.}
+        default: {$ref: "#/components/responses/Error"}
+  /graph/v1.0/invitations/{id}/events:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      tags: [invitations]
+      operationId: listEvents
+      summary: The audit trail, oldest first (admin)
+      parameters:
+        - $ref: "#/components/parameters/top"
+        - $ref: "#/components/parameters/skiptoken"
+      responses:
+        "200":
+          description: One page.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [value]
+                properties:
+                  "@odata.nextLink": {type: string}
+                  value: {type: array, items: {$ref: "#/components/schemas/Event"}}
+        default: {$ref: "#/components/responses/Error"}
+  /graph/v1.0/invitations/{id}/resend:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      tags: [invitations]
+      operationId: resend
+      summary: Mail a pending invitation again and renew its deadline
+      requestBody: {$ref: "#/components/requestBodies/Reason"}
+      responses:
+        "200": {$ref: "#/components/responses/Invitation"}
+        "429": {$ref: "#/components/responses/TooMany"}
+        default: {$ref: "#/components/responses/Error"}
+  /graph/v1.0/invitations/{id}/accept:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      tags: [invitations]
+      operationId: accept
+      summary: Name the account by hand (admin)
+      requestBody: {$ref: "#/components/requestBodies/Claim"}
+      responses: *invitation
+  /graph/v1.0/invitations/{id}/deactivate:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      tags: [invitations]
+      operationId: deactivate
+      summary: Take a guest's access away (admin)
+      requestBody: {$ref: "#/components/requestBodies/Reason"}
+      responses: *invitation
+  /graph/v1.0/invitations/{id}/activate:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      tags: [invitations]
+      operationId: activate
+      summary: Give access back and restart the inactivity clock (admin)
+      requestBody: {$ref: "#/components/requestBodies/Reason"}
+      responses: *invitation
+  /graph/v1.0/invitations/{id}/convert:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      tags: [invitations]
+      operationId: convert
+      summary: Make a guest a regular user, with the same id and shares (admin)
+      requestBody: {$ref: "#/components/requestBodies/Reason"}
+      responses: *invitation
+  /graph/v1.0/invitations/{id}/sponsor:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      tags: [invitations]
+      operationId: handOver
+      summary: Hand a guest over to another sponsor (admin)
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                userId: {type: string}
+                userName: {type: string, description: A user name or an address.}
+                reason: {$ref: "#/components/schemas/Reason"}
+      responses: *invitation
+  /graph/v1.0/invitations/{id}/grants/{grantId}:
+    parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/grantId"}]
+    delete:
+      tags: [invitations]
+      operationId: withdrawGrant
+      summary: Take back one grant
+      description: In delegated mode, an admin gets 409 for another's share while Guestflow holds no token of theirs.
+      parameters: [{$ref: "#/components/parameters/reason"}]
+      responses: *noContent
+  /graph/v1.0/invitations/{id}/grants/{grantId}/retry:
+    parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/grantId"}]
+    post:
+      tags: [invitations]
+      operationId: retryGrant
+      summary: Try a failed grant again
+      requestBody: {$ref: "#/components/requestBodies/Reason"}
+      responses: *invitation
+
+  /graph/v1beta1/drives/{driveId}/items/{itemId}/invite:
+    parameters:
+      - $ref: "#/components/parameters/driveId"
+      - {name: itemId, in: path, required: true, schema: {type: string}}
+    post:
+      tags: [sharing]
+      operationId: shareItem
+      summary: Share a file or a folder
+      requestBody: {$ref: "#/components/requestBodies/Share"}
+      responses: &shared
+        "200":
+          description: Every recipient has a permission.
+          content: {application/json: {schema: {$ref: "#/components/schemas/ShareResult"}}}
+        "207":
+          description: Some recipients failed. When all fail, the answer is the first one's error.
+          content: {application/json: {schema: {$ref: "#/components/schemas/ShareResult"}}}
+        default: {$ref: "#/components/responses/Error"}
+  /graph/v1beta1/drives/{driveId}/root/invite:
+    parameters: [{$ref: "#/components/parameters/driveId"}]
+    post:
+      tags: [sharing]
+      operationId: shareSpace
+      summary: Add members to a space
+      requestBody: {$ref: "#/components/requestBodies/Share"}
+      responses: *shared
+
+  /idm/v1/invitations:
+    get:
+      tags: [idm]
+      operationId: idmList
+      summary: List this middleware's invitations
+      security: &idm [{idmToken: []}]
+      parameters:
+        - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/search"
+        - $ref: "#/components/parameters/orderby"
+        - $ref: "#/components/parameters/top"
+        - $ref: "#/components/parameters/skiptoken"
+      responses:
+        "200": {$ref: "#/components/responses/Invitations"}
+        default: {$ref: "#/components/responses/Error"}
+  /idm/v1/invitations/{id}:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      tags: [idm]
+      operationId: idmGet
+      summary: Get one of this middleware's invitations
+      security: *idm
+      responses: *invitation
+  /idm/v1/invitations/{id}/accept:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      tags: [idm]
+      operationId: idmAccept
+      summary: Name the account that was made or found
+      description: 200 also when repeated. 409 when the invitation is over, or was accepted for another user.
+      security: *idm
+      requestBody: {$ref: "#/components/requestBodies/Claim"}
+      responses: *invitation
+  /idm/v1/invitations/{id}/reject:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      tags: [idm]
+      operationId: idmReject
+      summary: Refuse to make an account. The inviters are told the reason.
+      security: *idm
+      requestBody: {$ref: "#/components/requestBodies/Reason"}
+      responses: *invitation
+  /idm/v1/invitations/{id}/confirm:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      tags: [idm]
+      operationId: idmConfirm
+      summary: Say that the account now matches a state
+      description: For an event that was answered with 202 or came through NATS. 409 if the state has changed since.
+      security: *idm
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [state]
+              properties:
+                state: {$ref: "#/components/schemas/State"}
+      responses: *noContent
+  /idm/v1/sign-ins:
+    post:
+      tags: [idm]
+      operationId: idmSignIns
+      summary: Report guests' activity
+      security: *idm
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                signIns:
+                  type: array
+                  nullable: true
+                  maxItems: 10000
+                  items:
+                    type: object
+                    required: [userId, at]
+                    properties:
+                      userId: {type: string, description: OpenCloud's id. Unknown users are ignored.}
+                      at: {type: string, format: date-time}
+                completeUntil: {type: string, format: date-time, description: Every sign-in up to this time has been reported.}
+      responses: *noContent
+
+  /guests/redeem/{token}:
+    parameters: [{name: token, in: path, required: true, schema: {type: string}}]
+    get:
+      tags: [guest]
+      operationId: guestPage
+      summary: The guest's page. It changes nothing.
+      security: []
+      responses:
+        default: {$ref: "#/components/responses/Page"}
+    post:
+      tags: [guest]
+      operationId: guestAnswer
+      summary: Accept or decline
+      security: []
+      requestBody:
+        required: true
+        content:
+          application/x-www-form-urlencoded:
+            schema:
+              type: object
+              required: [answer]
+              properties:
+                answer: {type: string, enum: [accept, decline]}
+      responses:
+        "303": {description: Back to the page.}
+        default: {$ref: "#/components/responses/Page"}
+
+  /healthz:
+    get:
+      tags: [debug]
+      operationId: health
+      summary: The process is up
+      security: []
+      responses:
+        "200": {$ref: "#/components/responses/Text"}
+  /readyz:
+    get:
+      tags: [debug]
+      operationId: readiness
+      summary: The database answers and, for a worker alone, Temporal does
+      security: []
+      responses:
+        "200": {$ref: "#/components/responses/Text"}
+        "503": {$ref: "#/components/responses/Text"}
+  /metrics:
+    get:
+      tags: [debug]
+      operationId: metrics
+      summary: Metrics for Prometheus
+      security: []
+      responses:
+        "200": {$ref: "#/components/responses/Text"}
+
+components:
+  securitySchemes:
+    openCloudBearer: {type: http, scheme: bearer, description: An OIDC access token that OpenCloud accepts.}
+    openCloudBasic: {type: http, scheme: basic, description: An OpenCloud user name with an app token or a password.}
+    idmToken: {type: http, scheme: bearer, description: A middleware's IDM_TOKEN.}
+  parameters:
+    id: {name: id, in: path, required: true, schema: {type: string}}
+    grantId: {name: grantId, in: path, required: true, schema: {type: string}}
+    driveId: {name: driveId, in: path, required: true, schema: {type: string}}
+    reason: {name: reason, in: query, schema: {$ref: "#/components/schemas/Reason"}}
+    filter:
+      name: $filter
+      in: query
+      schema: {type: string}
+      example: state eq 'active' and daysUntilExpiration le 14
+      description: |
+        Conditions joined by `and`. `eq`, `ne` and `in` on state, status, invitedUserEmailAddress, invitedBy (a user
+        name or address), invitedBy/id, sponsor/id and needsAttention. `eq`, `lt`, `le`, `gt` and `ge` on
+        daysUntilExpiration, createdDateTime, acceptedDateTime, lastSignInDateTime and expirationDateTime.
+    search: {name: $search, in: query, schema: {type: string}, description: A part of the address or the name.}
+    orderby:
+      name: $orderby
+      in: query
+      schema: {type: string}
+      example: expirationDateTime desc
+      description: One of the four dates, daysUntilExpiration, invitedUserEmailAddress, state and invitedBy/displayName.
+    top: {name: $top, in: query, schema: {type: integer, minimum: 1, default: 100}, description: "A page holds at most 1,000."}
+    skiptoken: {name: $skiptoken, in: query, schema: {type: string}, description: "From @odata.nextLink."}
+  requestBodies:
+    Reason:
+      content:
+        application/json:
+          schema:
+            type: object
+            properties:
+              reason: {$ref: "#/components/schemas/Reason"}
+    Claim:
+      required: true
+      content:
+        application/json:
+          schema:
+            type: object
+            description: Needs userId or userName. The account may appear in OpenCloud later.
+            properties:
+              userId: {type: string, description: OpenCloud's id of the account.}
+              userName: {type: string}
+              existingAccount: {type: boolean, description: "The account was not made for this invitation, and stays a regular one."}
+              reason: {$ref: "#/components/schemas/Reason"}
+    Share:
+      required: true
+      content:
+        application/json:
+          schema:
+            type: object
+            required: [recipients]
+            properties:
+              recipients: {type: array, minItems: 1, maxItems: 100, items: {$ref: "#/components/schemas/Recipient"}}
+              roles: {type: array, items: {type: string}, description: Exactly one for a guest.}
+              "@libre.graph.permissions.actions": {type: array, items: {type: string}, description: Not for guests.}
+              expirationDateTime: {type: string, format: date-time}
+              message: {type: string, maxLength: 4000, description: For the mail to a guest.}
+              sendInvitation: {type: boolean, default: true, description: Whether a new guest gets the invitation mail.}
+  responses:
+    Invitation:
+      description: The invitation.
+      content: {application/json: {schema: {$ref: "#/components/schemas/Invitation"}}}
+    Invitations:
+      description: One page.
+      content:
+        application/json:
+          schema:
+            type: object
+            additionalProperties: false
+            required: [value]
+            properties:
+              "@odata.count": {type: integer}
+              "@odata.nextLink": {type: string}
+              value: {type: array, items: {$ref: "#/components/schemas/Invitation"}}
+    TooMany:
+      description: A limit is reached.
+      headers:
+        Retry-After: {schema: {type: integer}, required: true, description: Seconds.}
+      content: {application/json: {schema: {$ref: "#/components/schemas/ErrorBody"}}}
+    Error:
+      description: 400, 401, 403, 404, 408, 409, 413, 429, 500 or 503, with the cause.
+      content: {application/json: {schema: {$ref: "#/components/schemas/ErrorBody"}}}
+    Page:
+      description: A page for the state of the link.
+      content: {text/html: {}}
+    Text:
+      description: Plain text.
+      content: {text/plain: {schema: {type: string}}}
+  schemas:
+    Reason: {type: string, maxLength: 1000, description: Goes into the audit trail.}
+    State:
+      type: string
+      enum: [pending, active, inactive, deactivated, member, expired, declined, rejected, deleted]
+    GrantState: {type: string, enum: [pending, applied, failed, revoked]}
+    InviteRequest:
+      type: object
+      required: [invitedUserEmailAddress]
+      properties:
+        invitedUserEmailAddress: {type: string, description: "May be pasted with a name, or as a mailto: link."}
+        invitedUserDisplayName: {type: string, maxLength: 256}
+        invitedUserMessageInfo: {$ref: "#/components/schemas/MessageInfo"}
+        invitedUserType: {type: string, description: Guest or absent.}
+        sendInvitationMessage: {type: boolean, default: true}
+        inviteRedirectUrl: {type: string, maxLength: 2000, description: "Default: OpenCloud. Other origins need REDIRECT_ORIGINS."}
+        grants:
+          type: array
+          maxItems: 100
+          items:
+            type: object
+            required: [driveId, roleId]
+            properties:
+              driveId: {type: string}
+              itemId: {type: string, description: Absent for a space.}
+              roleId: {type: string}
+              expirationDateTime: {type: string, format: date-time}
+    MessageInfo:
+      type: object
+      properties:
+        customizedMessageBody: {type: string, maxLength: 4000}
+        messageLanguage: {type: string, description: A tag such as fr-CA. An unknown one gives the default language.}
+        ccRecipients:
+          type: array
+          nullable: true
+          maxItems: 1
+          items:
+            type: object
+            properties:
+              emailAddress:
+                type: object
+                properties:
+                  address: {type: string}
+                  name: {type: string}
+    Invitation:
+      type: object
+      additionalProperties: false
+      required: [id, invitedUserEmailAddress, invitedUserDisplayName, invitedUserType, sendInvitationMessage,
+                 inviteRedirectUrl, status, state, invitedBy, sponsor, createdDateTime, grants, attention]
+      properties:
+        id: {type: string}
+        invitedUserEmailAddress: {type: string, description: "Lower case, with the domain in ASCII. Empty once erased."}
+        invitedUserDisplayName: {type: string}
+        invitedUserMessageInfo: {$ref: "#/components/schemas/MessageInfo"}
+        invitedUserType: {type: string, enum: [Guest, Member], description: A Member's account is never disabled or deleted.}
+        sendInvitationMessage: {type: boolean}
+        inviteRedirectUrl: {type: string}
+        inviteRedeemUrl: {type: string}
+        invitedUser:
+          type: object
+          additionalProperties: false
+          properties:
+            id: {type: string}
+            displayName: {type: string}
+            onPremisesSamAccountName: {type: string}
+            mail: {type: string}
+        status:
+          type: string
+          enum: [PendingAcceptance, InProgress, Completed, Error]
+          description: Whether what the state promises has really happened.
+        state: {$ref: "#/components/schemas/State"}
+        invitedBy: {$ref: "#/components/schemas/Identity"}
+        sponsor: {$ref: "#/components/schemas/Identity"}
+        createdDateTime: {type: string, format: date-time}
+        redeemedDateTime: {type: string, format: date-time}
+        acceptedDateTime: {type: string, format: date-time}
+        lastSignInDateTime: {type: string, format: date-time}
+        expirationDateTime: {type: string, format: date-time, description: "The deadline to accept, or to sign in again."}
+        daysUntilExpiration: {type: integer, minimum: 0}
+        grants: {type: array, items: {$ref: "#/components/schemas/Grant"}}
+        attention:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [code, message]
+            properties:
+              code: {type: string, enum: [mailUndeliverable, mailDelayed, grantFailed, idmNotAnswering, expiryOnHold, accountStuck]}
+              message: {type: string}
+    Grant:
+      type: object
+      additionalProperties: false
+      required: [id, driveId, roleId, name, kind, invitedBy, state]
+      properties:
+        id: {type: string}
+        driveId: {type: string}
+        itemId: {type: string}
+        roleId: {type: string}
+        expirationDateTime: {type: string, format: date-time}
+        name: {type: string}
+        kind: {type: string, enum: [file, folder, space]}
+        invitedBy: {$ref: "#/components/schemas/Identity"}
+        state: {$ref: "#/components/schemas/GrantState"}
+        error: {type: string}
+    Identity:
+      type: object
+      additionalProperties: false
+      required: [id, displayName]
+      properties:
+        id: {type: string}
+        displayName: {type: string}
+        mail: {type: string}
+    Event:
+      type: object
+      additionalProperties: false
+      required: [id, dateTime, type, actor]
+      properties:
+        id: {type: string}
+        dateTime: {type: string, format: date-time}
+        type: {type: string}
+        detail: {type: string}
+        reason: {type: string}
+        actor:
+          type: object
+          additionalProperties: false
+          required: [type]
+          properties:
+            type: {type: string, enum: [user, operator, idm, guest, temporal, workflow, system]}
+            id: {type: string}
+            displayName: {type: string}
+    IdMEvent:
+      type: object
+      description: The body of a webhook or of a NATS message, signed as Standard Webhooks says.
+      additionalProperties: false
+      required: [type, timestamp, data]
+      properties:
+        type:
+          type: string
+          enum: [invitation.created, invitation.redeemed, invitation.resent, invitation.accepted, invitation.updated,
+                 invitation.declined, invitation.expired, invitation.revoked,
+                 guest.deactivated, guest.activated, guest.expired, guest.converted, guest.deleted]
+        timestamp: {type: string, format: date-time}
+        data: {$ref: "#/components/schemas/Invitation"}
+    ImportResult:
+      type: object
+      additionalProperties: false
+      required: [dryRun, total, value, summary]
+      properties:
+        dryRun: {type: boolean}
+        total: {type: integer}
+        value:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [line, address, result]
+            properties:
+              line: {type: integer}
+              address: {type: string}
+              result: {type: string, enum: [invited, exists, skipped, failed]}
+              message: {type: string}
+              id: {type: string}
+        summary:
+          type: object
+          additionalProperties: false
+          required: [invited, exists, skipped, failed]
+          properties:
+            invited: {type: integer}
+            exists: {type: integer}
+            skipped: {type: integer}
+            failed: {type: integer}
+    Recipient:
+      type: object
+      description: An address or an invitation is Guestflow's. Any other recipient is passed on to OpenCloud as the caller.
+      properties:
+        email: {type: string}
+        objectId: {type: string}
+        "@libre.graph.recipient.type": {type: string, description: "user (the default), group or invitation."}
+    ShareResult:
+      type: object
+      additionalProperties: false
+      required: [value]
+      properties:
+        value:
+          type: array
+          items:
+            type: object
+            description: OpenCloud's permission. For a guest, id is the grant's id, and the share is made later.
+            required: [id]
+            properties:
+              id: {type: string}
+              roles: {type: array, items: {type: string}}
+              "@guestflow.invitationId": {type: string}
+              "@guestflow.state": {$ref: "#/components/schemas/GrantState"}
+        "@guestflow.errors":
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [recipient, status, error]
+            properties:
+              recipient: {$ref: "#/components/schemas/Recipient"}
+              status: {type: integer}
+              error: {$ref: "#/components/schemas/Error"}
+    ErrorBody:
+      type: object
+      additionalProperties: false
+      required: [error]
+      properties:
+        error: {$ref: "#/components/schemas/Error"}
+    Error:
+      type: object
+      additionalProperties: false
+      required: [code, message, innererror]
+      properties:
+        code: {type: string}
+        message: {type: string, minLength: 1}
+        innererror:
+          type: object
+          required: [date, request-id]
+          properties:
+            date: {type: string, format: date-time}
+            request-id: {type: string, minLength: 1}

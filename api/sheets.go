@@ -1,0 +1,87 @@
+package api
+
+import (
+	"cmp"
+	"encoding/json"
+	"fmt"
+	"net/http"
+	"time"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/guestflow/guestflow/internal/resource"
+	"github.com/guestflow/guestflow/internal/service"
+	"github.com/guestflow/guestflow/internal/sheet"
+)
+
+// uploadWithin is how long the largest import may take to arrive.
+const uploadWithin = 5 * time.Minute
+
+// stream writes an answer that may take long as a whole. A client that stops reading still times out.
+type stream struct{ w http.ResponseWriter }
+
+func (s stream) Write(p []byte) (int, error) {
+	control := http.NewResponseController(s.w)
+	_ = control.SetWriteDeadline(time.Now().Add(2 * time.Minute)) // a writer without deadlines needs none
+	n, err := s.w.Write(p)
+	if err != nil {
+		return n, err
+	}
+	return n, control.Flush()
+}
+
+func (s server) export(c *gin.Context, caller service.Caller) error {
+	q, _, err := s.readQuery(c)
+	if err != nil {
+		return err
+	}
+	c.Header("Content-Type", "text/csv; charset=utf-8")
+	c.Header("Content-Disposition", `attachment; filename="guests.csv"`)
+	return s.Service.Export(c.Request.Context(), caller, q, stream{c.Writer})
+}
+
+func (s server) importFile(c *gin.Context, caller service.Caller) error {
+	o, err := readOptions(c, "dryRun", "encoding", "delimiter")
+	dryRun, badFlag := o.flag("dryRun")
+	if err = cmp.Or(caller.CheckAdmin(), err, badFlag); err != nil { // before the upload is read
+		return err
+	}
+	control, deadline := http.NewResponseController(c.Writer), time.Now().Add(uploadWithin)
+	_, _ = control.SetReadDeadline(deadline), control.SetWriteDeadline(deadline.Add(time.Minute))
+	data, err := readBody(c, service.MaxImportBytes)
+	if err != nil {
+		return err
+	}
+	file, err := s.Service.ReadImport(caller, data, sheet.ReadOptions{Encoding: o["encoding"], Delimiter: o["delimiter"]})
+	if err != nil {
+		return err
+	}
+	return writeImport(c, file, dryRun)
+}
+
+// writeImport streams a resource.ImportResult, so that the caller can show progress.
+func writeImport(c *gin.Context, file *service.Import, dryRun bool) error {
+	c.Header("Content-Type", "application/json; charset=utf-8")
+	out, separator := stream{c.Writer}, ""
+	if _, err := fmt.Fprintf(out, `{"dryRun":%t,"total":%d,"value":[`, dryRun, file.Total()); err != nil {
+		return err
+	}
+	var summary resource.ImportSummary
+	err := file.Run(c.Request.Context(), dryRun, func(row resource.ImportRow) error {
+		summary.Add(row)
+		text, err := json.Marshal(row)
+		if err == nil {
+			_, err = fmt.Fprintf(out, "%s\n%s", separator, text)
+		}
+		separator = ","
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	text, err := json.Marshal(summary)
+	if err == nil {
+		_, err = fmt.Fprintf(out, "\n],\"summary\":%s}\n", text)
+	}
+	return err
+}

@@ -1,0 +1,177 @@
+// Package app builds Guestflow's parts from its settings, and runs them.
+package app
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"log/slog"
+	"time"
+
+	"go.temporal.io/sdk/client"
+	sdklog "go.temporal.io/sdk/log"
+
+	"github.com/guestflow/guestflow/activities"
+	"github.com/guestflow/guestflow/internal/config"
+	"github.com/guestflow/guestflow/internal/delegate"
+	"github.com/guestflow/guestflow/internal/directory"
+	"github.com/guestflow/guestflow/internal/idm"
+	"github.com/guestflow/guestflow/internal/locale"
+	"github.com/guestflow/guestflow/internal/mail"
+	"github.com/guestflow/guestflow/internal/opencloud"
+	"github.com/guestflow/guestflow/internal/resource"
+	"github.com/guestflow/guestflow/internal/service"
+	"github.com/guestflow/guestflow/internal/store"
+	"github.com/guestflow/guestflow/worker"
+)
+
+// App holds the use cases and the workflow's steps. Of its dependencies, only the database has been contacted.
+type App struct {
+	Config  config.Config
+	Service *service.Service
+	Steps   worker.Steps
+
+	sender   *mail.Sender
+	channels map[string]idm.Channel
+}
+
+// Open connects to the database and migrates it. now is the clock by which deadlines are set and checked.
+func Open(ctx context.Context, cfg config.Config, now func() time.Time) (*App, error) {
+	composer, err := newComposer(cfg.Mail)
+	if err != nil {
+		return nil, err
+	}
+	server, err := mail.ParseServer(string(cfg.Mail.SMTPURL))
+	if err != nil {
+		return nil, err
+	}
+	svc, err := openService(ctx, cfg, now)
+	if err != nil {
+		return nil, err
+	}
+	a := &App{Config: cfg, Service: svc, sender: mail.NewSender(server), channels: map[string]idm.Channel{}}
+	for _, m := range cfg.Middlewares {
+		if err := a.connect(m); err != nil {
+			return nil, errors.Join(fmt.Errorf("middleware %s: %w", m.Name, err), a.Close())
+		}
+	}
+	a.Steps = worker.Steps{
+		Record: activities.NewRecord(svc), Access: activities.NewAccess(svc), Post: activities.NewPost(svc, composer, a.sender, a.channels),
+	}
+	return a, nil
+}
+
+// Close ends all connections.
+func (a *App) Close() error {
+	for _, channel := range a.channels {
+		channel.Close()
+	}
+	a.sender.Close()
+	return a.Service.Store.Close()
+}
+
+func openService(ctx context.Context, cfg config.Config, now func() time.Time) (*service.Service, error) {
+	hc, err := cfg.OpenCloud.HTTPClient()
+	if err != nil {
+		return nil, err
+	}
+	key, err := cfg.EnsureKey()
+	if err != nil {
+		return nil, err
+	}
+	db, err := OpenStore(ctx, cfg.Site)
+	if err != nil {
+		return nil, err
+	}
+	if err := db.CheckKey(ctx, key.Fingerprint()); err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	cloud := opencloud.New(cfg.OpenCloud.URL, hc)
+	admin := cloud.As(opencloud.Basic(cfg.OpenCloud.User, string(cfg.OpenCloud.Token)))
+	accounts, rules := directory.New(admin), cfg.Rules()
+	return &service.Service{
+		Store: db, Cloud: cloud, Directory: accounts, Rules: rules, Now: now,
+		Tokens: &delegate.Broker{
+			Impersonate: cfg.OpenCloud.ShareAs == "impersonate", InvitationTTL: rules.InvitationTTL,
+			Store: db, Cloud: cloud, Admin: admin, Directory: accounts, Key: key, Now: now,
+		},
+		Links:         resource.Links{PublicURL: cfg.PublicURL, OpenCloudURL: cfg.OpenCloud.PublicURL, Key: key},
+		InviterGroups: cfg.Guests.InviterGroups, InviterPermission: cfg.Guests.InviterPermission,
+		RedirectOrigins: cfg.Guests.RedirectOrigins, Organization: cfg.Mail.Organization,
+		MissingGrace: cfg.SignIns.Refresh.Std() / 2,
+	}, nil
+}
+
+// OpenStore opens the database that the settings name.
+func OpenStore(ctx context.Context, site config.Site) (*store.Store, error) {
+	if site.DatabaseURL != "" {
+		return store.OpenPostgres(ctx, string(site.DatabaseURL))
+	}
+	return store.OpenSQLite(ctx, site.DatabasePath())
+}
+
+func newComposer(m config.Mail) (*mail.Composer, error) {
+	zone, err := time.LoadLocation(m.TimeZone)
+	if err != nil {
+		return nil, err
+	}
+	catalog, err := locale.Load(locale.Options{Dir: m.TemplateDir, Default: m.Language, Zone: zone})
+	if err != nil {
+		return nil, err
+	}
+	brand, err := locale.LoadBrand(m.Organization, m.Logo)
+	if err != nil {
+		return nil, err
+	}
+	return mail.NewComposer(catalog, brand, m.From, m.TemplateDir)
+}
+
+func (a *App) connect(m config.Middleware) (err error) {
+	var (
+		secrets []string
+		channel idm.Channel
+	)
+	for _, secret := range m.WebhookSecrets {
+		secrets = append(secrets, string(secret))
+	}
+	switch {
+	case m.WebhookURL != "":
+		channel, err = idm.NewWebhook(string(m.WebhookURL), secrets)
+	case m.NATSURL != "":
+		channel, err = idm.NewQueue(string(m.NATSURL), m.Name, secrets)
+	}
+	if err == nil && channel != nil {
+		a.channels[m.Name] = channel
+	}
+	return err
+}
+
+// NewLogger returns the logger that the settings ask for.
+func NewLogger(cfg config.Config, w io.Writer) *slog.Logger {
+	options := &slog.HandlerOptions{Level: cfg.LogLevel}
+	if cfg.LogFormat == "json" {
+		return slog.New(slog.NewJSONHandler(w, options))
+	}
+	return slog.New(slog.NewTextHandler(w, options))
+}
+
+// DialTemporal returns a client that connects when it is first used. Without an address in the settings it is a
+// client of the embedded server. metrics may be nil.
+func DialTemporal(t config.Temporal, log *slog.Logger, metrics client.MetricsHandler) (client.Client, error) {
+	options := client.Options{
+		HostPort: t.ListenAddr, Namespace: t.Namespace, MetricsHandler: metrics,
+		Logger: sdklog.NewStructuredLogger(log.With("component", "temporal-sdk")),
+	}
+	if t.Address != "" {
+		tls, err := t.TLSConfig()
+		if err != nil {
+			return nil, err
+		}
+		options.HostPort, options.ConnectionOptions.TLS = t.Address, tls
+		if t.APIKey != "" {
+			options.Credentials = client.NewAPIKeyStaticCredentials(string(t.APIKey))
+		}
+	}
+	return client.NewLazyClient(options)
+}

@@ -1,0 +1,109 @@
+package app
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"time"
+
+	"go.temporal.io/sdk/client"
+	"golang.org/x/sync/errgroup"
+
+	"github.com/guestflow/guestflow/api"
+	"github.com/guestflow/guestflow/api/web"
+	"github.com/guestflow/guestflow/internal/metrics"
+	"github.com/guestflow/guestflow/worker"
+)
+
+// drainFor is how long requests that are under way may go on after a shutdown has begun.
+const drainFor = 20 * time.Second
+
+// Roles says what a process does.
+type Roles struct{ API, Worker bool }
+
+// Serve runs until ctx ends, and then lets the requests and steps under way finish.
+func (a *App) Serve(ctx context.Context, roles Roles, log *slog.Logger) error {
+	cfg, db := a.Config, a.Service.Store
+	figures := metrics.New(db, a.Service.Rules)
+	temporal, err := DialTemporal(cfg.Temporal, log, figures.Temporal())
+	if err != nil {
+		return err
+	}
+	defer temporal.Close()
+
+	var handler http.Handler
+	if roles.API {
+		pages, err := web.New(a.Service, cfg, log)
+		if err != nil {
+			return err
+		}
+		handler = api.New(api.Options{
+			Service: a.Service, Middlewares: cfg.Middlewares, Pages: pages, Log: log, Answered: figures.Answered,
+		})
+	}
+	debug := api.NewDebug(figures.Handler(),
+		api.Probe{Name: "database", Check: db.Ping},
+		// The API takes requests without Temporal, and the outbox catches up.
+		api.Probe{Name: "temporal", Optional: roles.API, Check: func(ctx context.Context) error {
+			_, err := temporal.CheckHealth(ctx, &client.CheckHealthRequest{})
+			return err
+		}},
+	)
+
+	ctx, stop := context.WithCancel(ctx)
+	defer stop()
+	group, ctx := errgroup.WithContext(ctx)
+	if roles.API {
+		err = listen(ctx, group, "GUESTFLOW_HTTP_ADDR", cfg.HTTPAddr, handler, log)
+	}
+	if err == nil { // last, so that readiness means that the API listens
+		err = listen(ctx, group, "GUESTFLOW_DEBUG_ADDR", cfg.DebugAddr, debug, log)
+	}
+	if err != nil {
+		stop()
+		return errors.Join(err, group.Wait())
+	}
+	group.Go(func() error { worker.Outbox{Store: db, Temporal: temporal, Log: log}.Run(ctx); return nil })
+	if roles.Worker {
+		w := &worker.Worker{
+			Service: a.Service, Steps: a.Steps, Temporal: temporal, Namespace: cfg.Temporal.Namespace, Log: log,
+			BulkRate: cfg.Guests.BulkRate, SignInRefresh: cfg.SignIns.Refresh.Std(), SignInNATSURL: string(cfg.SignIns.NATSURL),
+		}
+		w.Steps.Failed = figures.StepFailed
+		group.Go(func() error { w.Run(ctx); return nil })
+	}
+	log.Info("Guestflow is running", "api", roles.API, "worker", roles.Worker, "url", cfg.PublicURL, "temporal_ui", cfg.Temporal.UIURL)
+	return group.Wait()
+}
+
+// listen binds the address now, and serves it in the group until ctx ends.
+func listen(ctx context.Context, group *errgroup.Group, setting, addr string, handler http.Handler, log *slog.Logger) error {
+	listener, err := net.Listen("tcp", addr)
+	if err != nil {
+		return fmt.Errorf("%s: %w", setting, err)
+	}
+	server := &http.Server{
+		Handler: handler, ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn), MaxHeaderBytes: 64 << 10,
+		ReadHeaderTimeout: 5 * time.Second, ReadTimeout: 20 * time.Second, WriteTimeout: 2 * time.Minute, IdleTimeout: 2 * time.Minute,
+	}
+	group.Go(func() error {
+		if err := server.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+			return err
+		}
+		return nil
+	})
+	group.Go(func() error {
+		<-ctx.Done()
+		drain, cancel := context.WithTimeout(context.WithoutCancel(ctx), drainFor)
+		defer cancel()
+		if server.Shutdown(drain) != nil {
+			log.Warn("Cut off requests that outlasted the shutdown")
+			return server.Close()
+		}
+		return nil
+	})
+	return nil
+}

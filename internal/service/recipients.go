@@ -1,0 +1,67 @@
+package service
+
+import (
+	"context"
+	"encoding/json"
+	"net/http"
+
+	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/opencloud"
+	"github.com/guestflow/guestflow/internal/resource"
+)
+
+// MaxRecipients is the most recipients of one sharing call.
+const MaxRecipients = 100
+
+// ShareWith does OpenCloud's sharing call for one recipient who is an address or an invitation.
+func (s *Service) ShareWith(ctx context.Context, c Caller, at opencloud.Resource, in resource.ShareRequest, to resource.ShareRecipient) (resource.Permission, error) {
+	if err := c.CheckMember(); err != nil {
+		return resource.Permission{}, err
+	}
+	if len(in.Roles) != 1 || len(in.Actions) > 0 {
+		return resource.Permission{}, guest.Refuse(guest.Invalid, "sharing with a guest takes exactly one role, and no custom actions")
+	}
+	address, err := s.addressOf(ctx, to)
+	if err != nil {
+		return resource.Permission{}, err
+	}
+	inv, shares, err := s.invite(ctx, c, resource.InviteRequest{
+		InvitedUserEmailAddress: address, SendInvitationMessage: in.SendInvitation,
+		InvitedUserMessageInfo: resource.MessageInfo{CustomizedMessageBody: in.Message},
+		Grants:                 []resource.Target{{DriveID: at.DriveID, ItemID: at.ItemID, RoleID: in.Roles[0], ExpirationDateTime: in.ExpirationDateTime}},
+	})
+	if err != nil {
+		return resource.Permission{}, err
+	}
+	return resource.PresentPermission(inv, *inv.GrantFor(c.ID, shares[0].Target)), nil
+}
+
+// addressOf lets any member who knows an invitation's id use it, as they could use the address.
+func (s *Service) addressOf(ctx context.Context, to resource.ShareRecipient) (string, error) {
+	if to.Email != "" && to.ObjectID != "" {
+		return "", guest.Refuse(guest.Invalid, "a recipient has either an email or an objectId")
+	}
+	if to.Email != "" {
+		return to.Email, nil
+	}
+	inv, err := s.Store.Follow(ctx, to.ObjectID)
+	if err != nil {
+		return "", err
+	}
+	if inv.Lapsed(s.Now()) || (!inv.State.Live() && inv.State != guest.Member) {
+		return "", guest.Refuse(guest.Conflict, "the invitation is over; invite the address again")
+	}
+	return string(inv.Address), nil
+}
+
+// PassOn makes the sharing call at path for one of OpenCloud's own recipients, as the caller.
+func (s *Service) PassOn(ctx context.Context, c Caller, path string, in resource.ShareRequest, to resource.ShareRecipient) (opencloud.Answer, error) {
+	// OpenCloud takes one recipient a call, and refuses fields that it does not know.
+	in.Recipients, in.Message, in.SendInvitation = []resource.ShareRecipient{to}, "", nil
+	body, err := json.Marshal(in)
+	if err != nil {
+		return opencloud.Answer{}, err
+	}
+	answer, err := s.Cloud.As(c.Credentials).Forward(ctx, http.MethodPost, path, body)
+	return answer, unavailable(err)
+}
