@@ -4,6 +4,7 @@ import (
 	"database/sql/driver"
 	"fmt"
 	"math"
+	"net/url"
 	"strings"
 	"time"
 
@@ -40,16 +41,29 @@ func (cs columns) fields() []any {
 func (cs columns) frozen() (columns, error) {
 	out := make(columns, len(cs))
 	for i, c := range cs {
-		value, err := driver.DefaultParameterConverter.ConvertValue(c.field)
+		value, err := plain(c.field)
 		if err != nil {
 			return nil, fmt.Errorf("column %s: %w", c.name, err)
-		}
-		if text, ok := value.(string); ok { // PostgreSQL refuses both, wherever the text came from
-			value = strings.ReplaceAll(strings.ToValidUTF8(text, "\uFFFD"), "\x00", "")
 		}
 		out[i] = column{c.name, value}
 	}
 	return out, nil
+}
+
+func plain(field any) (driver.Value, error) {
+	if text, ok := field.(*string); ok { // most are, and need no reflection
+		return storable(*text), nil
+	}
+	value, err := driver.DefaultParameterConverter.ConvertValue(field)
+	if text, ok := value.(string); ok {
+		return storable(text), nil
+	}
+	return value, err
+}
+
+// storable drops what PostgreSQL refuses, and the separator, wherever the text came from.
+func storable(text string) string {
+	return strings.ReplaceAll(strings.ReplaceAll(strings.ToValidUTF8(text, "\uFFFD"), "\x00", ""), separator, "")
 }
 
 func personColumns(prefix string, p *guest.Person) columns {
@@ -84,12 +98,19 @@ func derivedColumns(inv *guest.Invitation) columns {
 	if readable := inv.Address.Unicode(); readable != string(inv.Address) {
 		search += "\n" + readable
 	}
+	var inviters strings.Builder
+	for _, p := range inv.Inviters {
+		inviters.WriteString(inviterMark(p.ID))
+	}
 	return columns{
 		{"status", inv.Status()}, {"attention", len(inv.Problems()) > 0}, {"settled", inv.Settled()},
-		{"search", fold(search)}, {"inviter_order", fold(inv.InvitedBy.Name)},
+		{"search", fold(search)}, {"inviter_ids", inviters.String()}, {"inviter_order", fold(inv.InvitedBy.Name)},
 		{"inviter_username_key", fold(inv.InvitedBy.UserName)}, {"inviter_mail_key", fold(inv.InvitedBy.Mail)},
 	}
 }
+
+// inviterMark is how a user stands in the column inviter_ids.
+func inviterMark(userID string) string { return "<" + url.PathEscape(userID) + ">" }
 
 // fold is the form in which text is compared. The databases' own lower() knows only ASCII, or depends on a locale.
 func fold(text string) string { return strings.ToLower(norm.NFC.String(text)) }
@@ -167,16 +188,5 @@ func (d *deadline) Scan(src any) error { return (*millis)(d).Scan(src) }
 type idList []string
 
 func (l *idList) Value() (driver.Value, error) { return strings.Join(*l, " "), nil }
-
-func (l *idList) Scan(src any) error {
-	text, ok := src.(string)
-	if !ok {
-		return fmt.Errorf("a list of ids is stored as %T", src)
-	}
-	if text != "" {
-		*l = strings.Fields(text)
-	}
-	return nil
-}
 
 func placeholders(n int) string { return strings.TrimSuffix(strings.Repeat("?, ", n), ", ") }

@@ -25,13 +25,11 @@ func (d *Delegation) columns() columns {
 const hasOpenGrant = `EXISTS (SELECT 1 FROM grants WHERE open AND inviter_id = delegations.user_id)`
 
 func (s *Store) delegations(ctx context.Context, where string, args ...any) (found []Delegation, err error) {
-	err = s.view(ctx, func(tx *Tx) error {
-		return tx.each("SELECT "+new(Delegation).columns().names()+" FROM delegations WHERE "+where, args, func(rows *sql.Rows) error {
-			var d Delegation
-			err := rows.Scan(d.columns().fields()...)
-			found = append(found, d)
-			return err
-		})
+	err = s.read(ctx).each("SELECT "+new(Delegation).columns().names()+" FROM delegations WHERE "+where, args, func(rows *sql.Rows) error {
+		var d Delegation
+		err := rows.Scan(d.columns().fields()...)
+		found = append(found, d)
+		return err
 	})
 	return found, err
 }

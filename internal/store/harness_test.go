@@ -3,6 +3,7 @@ package store_test
 import (
 	"database/sql"
 	"fmt"
+	"net/url"
 	"os"
 	"path/filepath"
 	"sync"
@@ -68,7 +69,7 @@ func (db database) peer() database {
 func (db database) raw() *sql.DB {
 	source := db.source
 	if db.driver == "sqlite" {
-		source = "file:" + filepath.Dir(source) + "/a%20record%3F.db?_pragma=busy_timeout(10000)"
+		source = (&url.URL{Scheme: "file", Path: source, RawQuery: "_pragma=busy_timeout(10000)"}).String()
 	}
 	raw, err := sql.Open(db.driver, source)
 	require.NoError(db.t, err)

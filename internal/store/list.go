@@ -3,7 +3,7 @@ package store
 import (
 	"context"
 	"database/sql"
-	"slices"
+	"strconv"
 	"time"
 
 	"github.com/guestflow/guestflow/internal/guest"
@@ -38,21 +38,26 @@ func (s *Summary) columns() columns {
 	}
 }
 
-// scanPage reads one page into extra, calls row with each id, and returns the token of the next page.
-func (tx *Tx) scanPage(q Query, extra columns, row func(id string)) (next string, err error) {
-	tail, args, err := q.page()
+// scanPage runs a plan. It reads each row into extra, calls row with its id, and returns the token of the next page.
+func (tx *Tx) scanPage(q Query, p plan, extra columns, row func(id string)) (next string, err error) {
+	unread, err := q.unread()
 	if err != nil {
 		return "", err
 	}
 	last := cursor{Order: q.order(), Descending: q.Descending}
-	selected := append(columns{{"id", &last.ID}, {string(last.Order), last.key()}}, extra...)
-	fields, n := selected.fields(), 0
-	err = tx.each("SELECT "+selected.names()+" FROM invitations WHERE "+tail, args, func(rows *sql.Rows) error {
+	selected, n := append(columns{{"id", &last.ID}, {string(last.Order), last.key()}}, extra...), 0
+	from := p(q, unread)
+	query := adHoc + "SELECT " + selected.packed() + " FROM " + from.sql + q.orderBy(last.Order) + " LIMIT " + strconv.Itoa(q.Limit+1)
+	err = tx.each(query, from.args, func(rows *sql.Rows) error {
 		if n++; n > q.Limit {
 			next = last.String()
 			return nil
 		}
-		err := rows.Scan(fields...)
+		var packed string
+		err := rows.Scan(&packed)
+		if err == nil {
+			err = selected.unpack(packed)
+		}
 		row(last.ID)
 		return err
 	})
@@ -62,14 +67,15 @@ func (tx *Tx) scanPage(q Query, extra columns, row func(id string)) (next string
 // List returns one page of whole invitations.
 func (s *Store) List(ctx context.Context, q Query) (page Page, err error) {
 	err = s.view(ctx, func(tx *Tx) error {
-		var ids []any
-		position := map[string]int{}
-		page.Next, err = tx.scanPage(q, nil, func(id string) { position[id], ids = len(ids), append(ids, id) })
-		if err != nil || len(ids) == 0 {
-			return err
+		plans, err := tx.plans(q)
+		var ids []string
+		for i := 0; err == nil && page.Next == "" && i < len(plans); i++ {
+			ids = nil
+			page.Next, err = tx.scanPage(q, plans[i], nil, func(id string) { ids = append(ids, id) })
 		}
-		page.Invitations, err = tx.load("id IN ("+placeholders(len(ids))+")", ids)
-		slices.SortFunc(page.Invitations, func(a, b *guest.Invitation) int { return position[a.ID] - position[b.ID] })
+		if err == nil && len(ids) > 0 {
+			page.Invitations, err = tx.load(ids...)
+		}
 		return err
 	})
 	return page, err
@@ -83,7 +89,7 @@ func (s *Store) Export(ctx context.Context, q Query, fn func(Summary) error) err
 		var row Summary
 		page = page[:0]
 		err := s.view(ctx, func(tx *Tx) (err error) {
-			q.After, err = tx.scanPage(q, row.columns(), func(id string) { row.ID = id; page = append(page, row) })
+			q.After, err = tx.scanPage(q, tx.walk, row.columns(), func(id string) { row.ID = id; page = append(page, row) })
 			return err
 		})
 		for i := 0; err == nil && i < len(page); i++ {
@@ -97,26 +103,29 @@ func (s *Store) Export(ctx context.Context, q Query, fn func(Summary) error) err
 
 // Count returns the number of matches on all pages.
 func (s *Store) Count(ctx context.Context, filters ...Filter) (n int, err error) {
-	where, args := Query{Filters: filters}.where()
-	err = s.reader.GetContext(ctx, &n, s.reader.Rebind("SELECT count(*) FROM invitations WHERE "+where), args...)
+	tx := s.read(ctx)
+	p, err := tx.seek(filters)
+	if err != nil {
+		return 0, err
+	}
+	if p == nil {
+		p = tx.scan
+	}
+	from := p(Query{Filters: filters}, statement{sql: listed})
+	err = tx.each(adHoc+"SELECT count(*) FROM "+from.sql, from.args, func(rows *sql.Rows) error { return rows.Scan(&n) })
 	return n, err
 }
 
 // CountByState returns how many invitations are in each state.
 func (s *Store) CountByState(ctx context.Context) (map[guest.State]int, error) {
 	counts := map[guest.State]int{}
-	return counts, s.view(ctx, func(tx *Tx) error {
-		// Counting all and taking the merged ones off again needs only the indexes.
-		return tx.each(`
-			SELECT state, count(*) FROM invitations GROUP BY state
-			UNION ALL SELECT 'deleted', -count(*) FROM invitations WHERE merged_into <> ''`, nil, func(rows *sql.Rows) error {
-			var (
-				state guest.State
-				n     int
-			)
-			err := rows.Scan(&state, &n)
-			counts[state] += n
-			return err
-		})
+	return counts, s.read(ctx).each(`SELECT state, count(*) FROM invitations WHERE `+listed+` GROUP BY state`, nil, func(rows *sql.Rows) error {
+		var (
+			state guest.State
+			n     int
+		)
+		err := rows.Scan(&state, &n)
+		counts[state] = n
+		return err
 	})
 }

@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"database/sql"
-	"errors"
 	"time"
 
 	"github.com/google/uuid"
@@ -11,63 +10,26 @@ import (
 	"github.com/guestflow/guestflow/internal/guest"
 )
 
-// These match the partial indexes of the schema to the letter, so that they are used.
 const (
 	liveStates  = `state IN ('pending', 'active', 'inactive', 'deactivated')`
 	guestStates = `state IN ('active', 'inactive', 'deactivated')`
 )
 
-// load reads whole invitations. tail is the query from its conditions on.
-func (tx *Tx) load(tail string, args []any) ([]*guest.Invitation, error) {
-	var (
-		found []*guest.Invitation
-		ids   []any
-		byID  = map[string]*guest.Invitation{}
-	)
-	query := "SELECT " + invitationColumns(&guest.Invitation{}).names() + " FROM invitations WHERE " + tail
-	err := tx.each(query, args, func(rows *sql.Rows) error {
-		inv := &guest.Invitation{}
-		err := rows.Scan(invitationColumns(inv).fields()...)
-		found, ids, byID[inv.ID] = append(found, inv), append(ids, inv.ID), inv
-		return err
-	})
-	if err != nil || len(found) == 0 {
-		return nil, err
-	}
-	return found, errors.Join(
-		loadChildren(tx, "inviters", ids, inviterColumns, func(id string) *[]guest.Inviter { return &byID[id].Inviters }),
-		loadChildren(tx, "grants", ids, grantColumns, func(id string) *[]guest.Grant { return &byID[id].Grants }),
-		loadChildren(tx, "messages", ids, messageColumns, func(id string) *[]guest.Message { return &byID[id].Messages }),
-	)
-}
-
-type child interface {
-	guest.Inviter | guest.Grant | guest.Message
-}
-
-func loadChildren[T child](tx *Tx, table string, ids []any, columnsOf func(*T) columns, listOf func(id string) *[]T) error {
-	query := "SELECT " + columnsOf(new(T)).names() + ", invitation_id FROM " + table +
-		" WHERE invitation_id IN (" + placeholders(len(ids)) + ") ORDER BY position"
-	return tx.each(query, ids, func(rows *sql.Rows) error {
-		var (
-			item T
-			id   string
-		)
-		if err := rows.Scan(append(columnsOf(&item).fields(), &id)...); err != nil {
-			return err
-		}
-		list := listOf(id)
-		*list = append(*list, item)
-		return nil
-	})
-}
+// notByIndex keeps a planner from searching by a condition that nearly every row meets. SQLite has no statistics, and
+// PostgreSQL's lag behind an import.
+func notByIndex(condition string) string { return "COALESCE(" + condition + ", FALSE)" }
 
 // Get returns one invitation, or guest.ErrNotFound.
-func (tx *Tx) Get(id string) (*guest.Invitation, error) {
+func (tx *Tx) Get(id string) (inv *guest.Invitation, err error) {
 	if uuid.Validate(id) != nil {
 		return nil, guest.ErrNotFound
 	}
-	inv, err := tx.first("id = ?", id)
+	if tx.postgres && tx.writing {
+		// A statement that waits for a lock sees the other tables as they were before, so locking takes its own.
+		inv, err = tx.first("id = ?", id)
+	} else {
+		inv, err = tx.hand(id)
+	}
 	if err == nil && inv == nil {
 		err = guest.ErrNotFound
 	}
@@ -85,12 +47,12 @@ func (tx *Tx) Follow(id string) (*guest.Invitation, error) {
 
 // Live returns the live invitation for an address, also one into which the address was merged, or nil.
 func (tx *Tx) Live(addr guest.Address) (*guest.Invitation, error) {
-	return tx.first(liveStates+" AND id IN (SELECT COALESCE(NULLIF(merged_into, ''), id) FROM invitations WHERE address = ?)", addr)
+	return tx.first(notByIndex(liveStates)+" AND id IN (SELECT COALESCE(NULLIF(merged_into, ''), id) FROM invitations WHERE address = ?)", addr)
 }
 
 // Holder returns the other invitation whose guest has the account or is having it removed, or nil.
 func (tx *Tx) Holder(userID, exceptID string) (*guest.Invitation, error) {
-	return tx.first("user_id = ? AND id <> ? AND linked AND ("+guestStates+" OR task = 'remove')", userID, exceptID)
+	return tx.first("user_id = ? AND id <> ? AND linked AND "+notByIndex(guestStates+" OR task = 'remove'"), userID, exceptID)
 }
 
 // InvitedSince returns when an inviter opened their latest invitations after a time, newest first.
@@ -113,32 +75,28 @@ func (tx *Tx) InvitedSince(inviterID string, since time.Time, limit int) (times 
 	return times, err
 }
 
-func (s *Store) one(ctx context.Context, find func(*Tx) (*guest.Invitation, error)) (inv *guest.Invitation, err error) {
-	err = s.view(ctx, func(tx *Tx) error {
-		inv, err = find(tx)
-		return err
-	})
-	return inv, err
-}
-
 // Get reads one invitation, or returns guest.ErrNotFound.
 func (s *Store) Get(ctx context.Context, id string) (*guest.Invitation, error) {
-	return s.one(ctx, func(tx *Tx) (*guest.Invitation, error) { return tx.Get(id) })
+	return s.read(ctx).Get(id)
 }
 
 // Follow reads as Tx.Follow does.
 func (s *Store) Follow(ctx context.Context, id string) (*guest.Invitation, error) {
-	return s.one(ctx, func(tx *Tx) (*guest.Invitation, error) { return tx.Follow(id) })
+	return s.read(ctx).Follow(id)
 }
 
 // Live reads as Tx.Live does.
 func (s *Store) Live(ctx context.Context, addr guest.Address) (*guest.Invitation, error) {
-	return s.one(ctx, func(tx *Tx) (*guest.Invitation, error) { return tx.Live(addr) })
+	inv, err := s.read(ctx).Live(addr)
+	if inv != nil && !inv.State.Live() { // it ended between the two statements
+		return nil, nil
+	}
+	return inv, err
 }
 
 // Holder reads as Tx.Holder does.
 func (s *Store) Holder(ctx context.Context, userID, exceptID string) (*guest.Invitation, error) {
-	return s.one(ctx, func(tx *Tx) (*guest.Invitation, error) { return tx.Holder(userID, exceptID) })
+	return s.read(ctx).Holder(userID, exceptID)
 }
 
 // Update changes one invitation in a transaction, and returns it as saved. change may run more than once.
@@ -152,20 +110,16 @@ func (s *Store) Update(ctx context.Context, id string, change func(*guest.Invita
 	return inv, err
 }
 
-func (s *Store) exists(ctx context.Context, query string, args ...any) (found bool, err error) {
-	err = s.view(ctx, func(tx *Tx) error {
-		found, err = tx.exists(query, args...)
-		return err
-	})
-	return found, err
+func (s *Store) exists(ctx context.Context, query string, args ...any) (bool, error) {
+	return s.read(ctx).exists(query, args...)
 }
 
 // IsGuest reports whether an account is a guest's, even if it does not have the guest role yet.
 func (s *Store) IsGuest(ctx context.Context, user guest.Person) (bool, error) {
 	return s.exists(ctx, `
-		SELECT 1 FROM invitations WHERE user_id = ? AND user_id <> '' AND NOT linked AND `+guestStates+`
+		SELECT 1 FROM invitations WHERE user_id = ? AND user_id <> '' AND NOT linked AND `+notByIndex(guestStates)+`
 		UNION ALL SELECT 1 FROM invitations WHERE user_id = ? AND user_id <> '' AND task = 'remove'
-		UNION ALL SELECT 1 FROM invitations WHERE user_id = '' AND user_name > '' AND lower(user_name) = lower(?) AND `+guestStates,
+		UNION ALL SELECT 1 FROM invitations WHERE user_id = '' AND user_name > '' AND lower(user_name) = lower(?) AND `+notByIndex(guestStates),
 		user.ID, user.ID, user.UserName)
 }
 
@@ -179,13 +133,11 @@ func (s *Store) IsRegular(ctx context.Context, userID string) (bool, error) {
 // Events returns an invitation's audit trail after the given event, oldest first.
 func (s *Store) Events(ctx context.Context, id string, after int64, limit int) (events []guest.Event, err error) {
 	query := "SELECT " + eventColumns(&guest.Event{}).names() + ", id FROM events WHERE invitation_id = ? AND id > ? ORDER BY id LIMIT ?"
-	err = s.view(ctx, func(tx *Tx) error {
-		return tx.each(query, []any{id, after, limit}, func(rows *sql.Rows) error {
-			var e guest.Event
-			err := rows.Scan(append(eventColumns(&e).fields(), &e.ID)...)
-			events = append(events, e)
-			return err
-		})
+	err = s.read(ctx).each(query, []any{id, after, limit}, func(rows *sql.Rows) error {
+		var e guest.Event
+		err := rows.Scan(append(eventColumns(&e).fields(), &e.ID)...)
+		events = append(events, e)
+		return err
 	})
 	return events, err
 }

@@ -17,11 +17,13 @@ type Wake struct {
 	Signal       guest.EventType
 }
 
-func (tx *Tx) wake(id string, signal guest.EventType, at time.Time) error {
+// wake returns the write that puts a signal in the outbox.
+func (tx *Tx) wake(id string, signal guest.EventType, at time.Time) statement {
 	tx.woke = true
-	_, err := tx.exec(`INSERT INTO outbox (invitation_id, signal, bulk, created_at, claimed_until) VALUES (?, ?, ?, ?, 0)`,
-		id, signal, tx.Bulk, at.UnixMilli())
-	return err
+	return statement{
+		`INSERT INTO outbox (invitation_id, signal, bulk, created_at, claimed_until) VALUES (?, ?, ?, ?, 0)`,
+		[]any{id, string(signal), tx.Bulk, at.UnixMilli()},
+	}
 }
 
 // OutboxFilled receives after this process has committed an outbox row.
@@ -69,17 +71,17 @@ type Unsettled struct {
 
 // Unsettled pages by id through the invitations that need a workflow and have no outbox row that would start one.
 func (s *Store) Unsettled(ctx context.Context, afterID string, limit int) (found []Unsettled, err error) {
-	err = s.view(ctx, func(tx *Tx) error {
-		return tx.each(`
-			SELECT id, status = 'InProgress' FROM invitations
-			WHERE id > ? AND NOT settled AND id NOT IN (SELECT invitation_id FROM outbox) ORDER BY id LIMIT ?`,
-			[]any{afterID, limit}, func(rows *sql.Rows) error {
-				var u Unsettled
-				err := rows.Scan(&u.ID, &u.Urgent)
-				found = append(found, u)
-				return err
-			})
-	})
+	unwoken := "id NOT IN (SELECT invitation_id FROM outbox)"
+	if s.postgres { // where NOT IN turns quadratic once the outbox outgrows work_mem
+		unwoken = "NOT EXISTS (SELECT 1 FROM outbox WHERE invitation_id = invitations.id)"
+	}
+	err = s.read(ctx).each(adHoc+`SELECT id, status = 'InProgress' FROM invitations WHERE id > ? AND NOT settled AND `+unwoken+` ORDER BY id LIMIT ?`,
+		[]any{afterID, limit}, func(rows *sql.Rows) error {
+			var u Unsettled
+			err := rows.Scan(&u.ID, &u.Urgent)
+			found = append(found, u)
+			return err
+		})
 	return found, err
 }
 
@@ -88,7 +90,8 @@ func (s *Store) Restart(ctx context.Context, missing []Unsettled, now time.Time)
 	return s.Transact(ctx, func(tx *Tx) error {
 		for _, u := range missing {
 			tx.Bulk = !u.Urgent
-			if err := tx.wake(u.ID, guest.Changed, now); err != nil {
+			w := tx.wake(u.ID, guest.Changed, now)
+			if _, err := tx.exec(w.sql, w.args...); err != nil {
 				return err
 			}
 		}

@@ -30,6 +30,8 @@ const (
 type Filter struct {
 	sql  string
 	args []any
+	// seek selects the ids of the matches through an index. It is the quicker way when they are few.
+	seek statement
 }
 
 // In matches one of the values.
@@ -41,11 +43,14 @@ func In[T ~string](field Field, values ...T) Filter {
 	for _, v := range values {
 		f.args = append(f.args, guest.Line(string(v)))
 	}
+	if field == Address {
+		f.seek = statement{"SELECT id FROM invitations WHERE " + f.sql, f.args}
+	}
 	return f
 }
 
 // Not matches what f does not.
-func Not(f Filter) Filter { return Filter{"NOT (" + f.sql + ")", f.args} }
+func Not(f Filter) Filter { return Filter{sql: "NOT (" + f.sql + ")", args: f.args} }
 
 // Between matches times from one to another, both included. A zero bound is open. A missing time never matches.
 func Between(field Field, from, to time.Time) Filter {
@@ -56,7 +61,7 @@ func Between(field Field, from, to time.Time) Filter {
 	if !to.IsZero() {
 		high = to.UnixMilli()
 	}
-	return Filter{string(field) + " BETWEEN ? AND ?", []any{low, high}}
+	return Filter{sql: string(field) + " BETWEEN ? AND ?", args: []any{low, high}}
 }
 
 // InviterNamed matches the first inviter by user name or address, in any letter case.
@@ -66,12 +71,14 @@ func InviterNamed(names ...string) Filter {
 		lower[i] = fold(name)
 	}
 	byName, byMail := In("inviter_username_key", lower...), In("inviter_mail_key", lower...)
-	return Filter{"(" + byName.sql + " OR " + byMail.sql + ")", append(byName.args, byMail.args...)}
+	return Filter{sql: "(" + byName.sql + " OR " + byMail.sql + ")", args: append(byName.args, byMail.args...)}
 }
 
 // TakesPart matches the invitations in which a user takes part.
 func TakesPart(userID string) Filter {
-	return Filter{"id IN (SELECT invitation_id FROM inviters WHERE user_id = ?)", []any{userID}}
+	f := contains("inviter_ids", inviterMark(userID))
+	f.seek = statement{"SELECT invitation_id FROM inviters WHERE user_id = ?", []any{storable(userID)}}
+	return f
 }
 
 // NeedsAttention matches invitations that have a problem.
@@ -81,9 +88,11 @@ func NeedsAttention() Filter { return Filter{sql: "attention"} }
 func Unfinished() Filter { return Filter{sql: "NOT settled AND NOT regular"} }
 
 // Search matches a part of the address or the name, in any letter case.
-func Search(term string) Filter {
-	escaped := strings.NewReplacer(`\`, `\\`, `%`, `\%`, `_`, `\_`).Replace(fold(guest.Line(term)))
-	return Filter{`search LIKE ? ESCAPE '\'`, []any{"%" + escaped + "%"}}
+func Search(term string) Filter { return contains("search", fold(guest.Line(term))) }
+
+// contains uses SQLite's function, which knows no wildcards. Tx.where turns it into PostgreSQL's.
+func contains(column, text string) Filter {
+	return Filter{sql: "instr(" + column + ", ?) > 0", args: []any{text}}
 }
 
 // Query selects one page of invitations.
@@ -95,12 +104,17 @@ type Query struct {
 	After      string // the Next of the page before
 }
 
-func (q Query) where() (string, []any) {
-	conditions, args := []string{"merged_into = ''"}, []any(nil)
-	for _, f := range q.Filters {
+// where joins the filters.
+func (tx *Tx) where(filters []Filter) (string, []any) {
+	conditions, args := []string{"TRUE"}, []any(nil)
+	for _, f := range filters {
 		conditions, args = append(conditions, f.sql), append(args, f.args...)
 	}
-	return strings.Join(conditions, " AND "), args
+	where := strings.Join(conditions, " AND ")
+	if tx.postgres {
+		where = strings.ReplaceAll(where, "instr(", "strpos(")
+	}
+	return where, args
 }
 
 func (q Query) order() Field {
@@ -134,21 +148,26 @@ func (c *cursor) String() string {
 	return base64.RawURLEncoding.EncodeToString(data)
 }
 
-// page returns the query from its conditions on, asking for one row more than the page holds.
-func (q Query) page() (string, []any, error) {
-	where, args := q.where()
-	compare, direction := ">", ""
+// unread is the condition for the rows after the page before.
+func (q Query) unread() (statement, error) {
+	if q.After == "" {
+		return statement{sql: listed}, nil
+	}
+	var c cursor
+	data, err := base64.RawURLEncoding.DecodeString(q.After)
+	if err != nil || json.Unmarshal(data, &c) != nil || c.Order != q.order() || c.Descending != q.Descending || strings.Contains(c.Text+c.ID, "\x00") {
+		return statement{}, guest.Refuse(guest.Invalid, "the page token does not belong to this list; start again from the first page")
+	}
+	compare := ">"
 	if q.Descending {
-		compare, direction = "<", " DESC"
+		compare = "<"
 	}
-	order := string(q.order())
-	if q.After != "" {
-		var c cursor
-		data, err := base64.RawURLEncoding.DecodeString(q.After)
-		if err != nil || json.Unmarshal(data, &c) != nil || c.Order != q.order() || c.Descending != q.Descending || strings.Contains(c.Text+c.ID, "\x00") {
-			return "", nil, guest.Refuse(guest.Invalid, "the page token does not belong to this list; start again from the first page")
-		}
-		where, args = where+" AND ("+order+", id) "+compare+" (?, ?)", append(args, c.key(), c.ID)
+	return statement{listed + " AND (" + string(c.Order) + ", id) " + compare + " (?, ?)", []any{c.key(), c.ID}}, nil
+}
+
+func (q Query) orderBy(field Field) string {
+	if q.Descending {
+		return " ORDER BY " + string(field) + " DESC, id DESC"
 	}
-	return where + " ORDER BY " + order + direction + ", id" + direction + " LIMIT ?", append(args, q.Limit+1), nil
+	return " ORDER BY " + string(field) + ", id"
 }

@@ -1,8 +1,8 @@
 package store
 
 import (
-	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/guestflow/guestflow/internal/guest"
@@ -41,6 +41,15 @@ func snapshotOf(inv *guest.Invitation) (snapshot, error) {
 	return rows, nil
 }
 
+// statement is one write.
+type statement struct {
+	sql  string
+	args []any
+}
+
+// maxJoined bounds the writes that go to PostgreSQL as one, and the rows of one INSERT.
+const maxJoined = 12
+
 func (tx *Tx) save(t tracked) error {
 	inv := t.inv
 	erased := inv.EraseIfDue()
@@ -48,73 +57,99 @@ func (tx *Tx) save(t tracked) error {
 	if err != nil {
 		return err
 	}
-	// The invitation's own row comes first, as the others refer to it.
-	own := rowKey{"invitations", inv.ID}
-	if err := tx.write(own.table, inv.ID, t.before[own], after[own]); err != nil {
-		return err
-	}
-	all := maps.Clone(after)
-	maps.Copy(all, t.before)
-	delete(all, own)
-	for key := range all {
-		if err := tx.write(key.table, inv.ID, t.before[key], after[key]); err != nil {
+	writes := changes(inv.ID, t.before, after)
+	events := make([]columns, len(inv.NewEvents))
+	for i := range events {
+		if events[i], err = append(eventColumns(&inv.NewEvents[i]), column{"invitation_id", inv.ID}).frozen(); err != nil {
 			return err
 		}
 	}
-	for i := range inv.NewEvents {
-		row, err := append(eventColumns(&inv.NewEvents[i]), column{"invitation_id", inv.ID}).frozen()
-		if err == nil {
-			err = tx.insert("events", row)
-		}
-		if err != nil {
-			return err
-		}
+	for rows := range slices.Chunk(events, maxJoined) {
+		writes = append(writes, insertion("events", rows...))
 	}
 	if inv.Wake != "" {
-		if err := tx.wake(inv.ID, inv.Wake, inv.NewEvents[0].At); err != nil {
+		writes = append(writes, tx.wake(inv.ID, inv.Wake, inv.NewEvents[0].At))
+	}
+	// Joined writes run in no fixed order, so the events must be only one of them.
+	if tx.postgres && len(writes) > 1 && len(writes) <= maxJoined && len(events) <= maxJoined {
+		writes = []statement{joined(writes)}
+	}
+	for _, w := range writes {
+		if _, err := tx.exec(w.sql, w.args...); err != nil {
 			return err
 		}
 	}
-	wrote := len(inv.NewEvents) > 0
-	inv.NewEvents, inv.Wake = nil, ""
-	if erased || (inv.Erased && wrote) {
+	if erased || (inv.Erased && len(events) > 0) {
 		return tx.eraseTrail(inv.ID)
 	}
 	return nil
 }
 
-// write turns one row from what it was into what it is, touching only the columns that differ.
-func (tx *Tx) write(table, invitationID string, before, after columns) error {
+// changes returns the writes that turn one snapshot into the other. The invitation's own row comes first, as the
+// others refer to it. The rest is sorted, so that like changes give the same text and share a prepared statement.
+func changes(invitationID string, before, after snapshot) []statement {
+	own := rowKey{"invitations", invitationID}
+	var children []statement
+	for key, row := range after {
+		if key != own {
+			children = append(children, change(key.table, invitationID, before[key], row)...)
+		}
+	}
+	for key, row := range before {
+		if after[key] == nil {
+			children = append(children, change(key.table, invitationID, row, nil)...)
+		}
+	}
+	slices.SortFunc(children, func(a, b statement) int { return strings.Compare(a.sql, b.sql) })
+	return append(change(own.table, invitationID, before[own], after[own]), children...)
+}
+
+// change returns the write, if any, that turns one row from what it was into what it is. It touches only the columns
+// that differ, so that it leaves the other indexes alone.
+func change(table, invitationID string, before, after columns) []statement {
 	if before == nil {
-		return tx.insert(table, after)
+		return []statement{insertion(table, after)}
 	}
 	where, key := " WHERE "+before[0].name+" = ?", []any{before[0].field}
 	if table != "invitations" {
 		where, key = where+" AND invitation_id = ?", append(key, invitationID)
 	}
 	if after == nil {
-		_, err := tx.exec("DELETE FROM "+table+where, key...)
-		return err
+		return []statement{{"DELETE FROM " + table + where, key}}
 	}
 	var (
 		sets   []string
 		values []any
 	)
 	for i, c := range after {
-		if c != before[i] {
+		if c.field != before[i].field {
 			sets, values = append(sets, c.name+" = ?"), append(values, c.field)
 		}
 	}
 	if len(sets) == 0 {
 		return nil
 	}
-	_, err := tx.exec("UPDATE "+table+" SET "+strings.Join(sets, ", ")+where, slices.Concat(values, key)...)
-	return err
+	return []statement{{"UPDATE " + table + " SET " + strings.Join(sets, ", ") + where, append(values, key...)}}
 }
 
-func (tx *Tx) insert(table string, row columns) error {
-	_, err := tx.exec("INSERT INTO "+table+" ("+row.names()+") VALUES ("+placeholders(len(row))+")", row.fields()...)
-	return err
+func insertion(table string, rows ...columns) statement {
+	values := "(" + placeholders(len(rows[0])) + ")"
+	s := statement{sql: "INSERT INTO " + table + " (" + rows[0].names() + ") VALUES " + values + strings.Repeat(", "+values, len(rows)-1)}
+	for _, row := range rows {
+		s.args = append(s.args, row.fields()...)
+	}
+	return s
+}
+
+// joined makes one PostgreSQL statement, and so one round trip, of writes to different rows.
+func joined(writes []statement) (all statement) {
+	parts := make([]string, len(writes))
+	for i, w := range writes {
+		parts[i], all.args = "w"+strconv.Itoa(i)+" AS ("+w.sql+")", append(all.args, w.args...)
+	}
+	last := len(writes) - 1
+	all.sql = "WITH " + strings.Join(parts[:last], ", ") + " " + writes[last].sql
+	return all
 }
 
 // eraseTrail blanks the free text of an audit trail, and the records that were merged into the invitation.

@@ -3,9 +3,9 @@ package store
 import (
 	"context"
 	"database/sql"
+	"encoding/json"
 	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/guestflow/guestflow/internal/guest"
@@ -21,35 +21,45 @@ func (s *Store) RecordSignIns(ctx context.Context, signIns []guest.SignIn, lifet
 		latest[in.UserID] = max(latest[in.UserID], min(in.At.UnixMilli(), now.UnixMilli()))
 	}
 	maps.DeleteFunc(latest, func(user string, _ int64) bool { return user == "" || guest.Line(user) != user })
-	for users := range slices.Chunk(slices.Sorted(maps.Keys(latest)), 500) {
-		var args []any
+	// Sorting keeps concurrent reports from deadlocking, and short transactions let other writers in between.
+	for users := range slices.Chunk(slices.Sorted(maps.Keys(latest)), 1000) {
+		batch := make(map[string]int64, len(users))
 		for _, user := range users {
-			args = append(args, user, latest[user])
+			batch[user] = latest[user]
 		}
-		with := "WITH s (user_id, at) AS (VALUES " + strings.TrimSuffix(strings.Repeat("(?, CAST(? AS BIGINT)), ", len(users)), ", ") + ") "
-		const newer = "invitations.user_id = s.user_id AND s.at > last_sign_in"
-		const restarts = "state = 'active' AND s.at > clock_start"
-		err := s.Transact(ctx, func(tx *Tx) error {
-			woken, err := tx.exec(with+`
-				INSERT INTO outbox (invitation_id, signal, bulk, created_at, claimed_until)
-				SELECT id, 'changed', TRUE, ?, 0 FROM s CROSS JOIN invitations
-				WHERE `+newer+` AND `+restarts+` AND (hold <> '' OR expires_at > s.at + ?)`,
-				append(args, now.UnixMilli(), lifetime.Milliseconds())...)
-			if err != nil {
-				return err
-			}
-			tx.woke = woken > 0
-			_, err = tx.exec(with+`
-				UPDATE invitations SET last_sign_in = s.at, expires_at = CASE WHEN `+restarts+` THEN s.at + ? ELSE expires_at END
-				FROM s WHERE `+newer+` AND state <> 'deleted' AND NOT regular`,
-				append(args, lifetime.Milliseconds())...)
-			return err
-		})
+		report, err := json.Marshal(batch)
+		if err == nil {
+			err = s.Transact(ctx, func(tx *Tx) error { return tx.recordSignIns(string(report), lifetime, now) })
+		}
 		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// recordSignIns takes a JSON object of user ids and times, which keeps the statements the same for any number of them.
+func (tx *Tx) recordSignIns(report string, lifetime time.Duration, now time.Time) error {
+	with := "WITH s (user_id, at) AS (SELECT key, value FROM json_each(?)) "
+	if tx.postgres {
+		with = adHoc + "WITH s (user_id, at) AS (SELECT key, CAST(value AS BIGINT) FROM json_each_text(?)) "
+	}
+	const newer = "invitations.user_id = s.user_id AND s.at > last_sign_in + 0" // + 0: search by the user, never by the time
+	restarts := notByIndex("state = 'active' AND s.at > clock_start")
+	woken, err := tx.exec(with+`
+		INSERT INTO outbox (invitation_id, signal, bulk, created_at, claimed_until)
+		SELECT id, 'changed', TRUE, ?, 0 FROM s CROSS JOIN invitations
+		WHERE `+newer+` AND `+restarts+` AND (hold <> '' OR expires_at > s.at + ?)`,
+		report, now.UnixMilli(), lifetime.Milliseconds())
+	if err != nil {
+		return err
+	}
+	tx.woke = woken > 0
+	_, err = tx.exec(with+`
+		UPDATE invitations SET last_sign_in = s.at, expires_at = CASE WHEN `+restarts+` THEN s.at + ? ELSE expires_at END
+		FROM s WHERE `+newer+` AND state <> 'deleted' AND NOT regular`,
+		report, lifetime.Milliseconds())
+	return err
 }
 
 // Cover extends the span for which a source is complete. A later Since marks a gap. Neither end moves back.
@@ -66,15 +76,13 @@ func (s *Store) Cover(ctx context.Context, source string, c guest.Coverage) erro
 // Coverage returns the span of each source that has ever reported.
 func (s *Store) Coverage(ctx context.Context) (map[string]guest.Coverage, error) {
 	spans := map[string]guest.Coverage{}
-	return spans, s.view(ctx, func(tx *Tx) error {
-		return tx.each(`SELECT source, complete_since, complete_until, position FROM coverage`, nil, func(rows *sql.Rows) error {
-			var (
-				source string
-				c      guest.Coverage
-			)
-			err := rows.Scan(&source, (*millis)(&c.Since), (*millis)(&c.Until), &c.Position)
-			spans[source] = c
-			return err
-		})
+	return spans, s.read(ctx).each(`SELECT source, complete_since, complete_until, position FROM coverage`, nil, func(rows *sql.Rows) error {
+		var (
+			source string
+			c      guest.Coverage
+		)
+		err := rows.Scan(&source, (*millis)(&c.Since), (*millis)(&c.Until), &c.Position)
+		spans[source] = c
+		return err
 	})
 }

@@ -6,6 +6,7 @@ package store
 import (
 	"context"
 	"database/sql"
+	"database/sql/driver"
 	"embed"
 	"errors"
 	"fmt"
@@ -19,7 +20,6 @@ import (
 	"github.com/lib/pq"
 	"github.com/pressly/goose/v3"
 	"github.com/pressly/goose/v3/lock"
-	_ "modernc.org/sqlite" // registers the driver
 )
 
 //go:embed migrations
@@ -31,6 +31,7 @@ type Store struct {
 	reader   *sqlx.DB
 	lockPool *sqlx.DB // apart from the others, so that lock holders cannot starve their own transactions
 	postgres bool
+	group    groupWriter // SQLite only
 	locks    keyedLocks
 	outbox   chan struct{}
 }
@@ -45,18 +46,11 @@ func OpenSQLite(ctx context.Context, path string) (*Store, error) {
 	if file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL, 0o600); err == nil {
 		_ = file.Close()
 	}
-	dsn := (&url.URL{Scheme: "file", Path: path}).String() + "?_pragma=busy_timeout(10000)&_pragma=foreign_keys(1)"
-	writer, err := sqlx.Open("sqlite", dsn+"&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=secure_delete(FAST)&_txlock=immediate")
-	if err != nil {
-		return nil, err
-	}
-	reader, err := sqlx.Open("sqlite", dsn+"&_pragma=query_only(1)")
-	if err != nil {
-		return nil, errors.Join(err, writer.Close())
-	}
-	setPool(writer, 1)
-	setPool(reader, 4)
-	return start(ctx, &Store{writer: writer, reader: reader, lockPool: writer})
+	dsn := (&url.URL{Scheme: "file", Path: path}).String() + "?_pragma=busy_timeout(10000)&_pragma=foreign_keys(1)&_pragma=temp_store(MEMORY)"
+	writer := pool("sqlite", 1, sqliteFile(dsn+
+		"&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=secure_delete(ON)&_pragma=cache_size(-16000)&_txlock=immediate"))
+	reader := pool("sqlite", 4, sqliteFile(dsn+"&_pragma=query_only(1)"))
+	return start(ctx, &Store{writer: writer, reader: reader, lockPool: writer, group: groupWriter{db: writer}})
 }
 
 // OpenPostgres connects to a database and migrates it.
@@ -65,16 +59,16 @@ func OpenPostgres(ctx context.Context, databaseURL string) (*Store, error) {
 	if err != nil {
 		return nil, errors.New("the database URL is not a valid PostgreSQL URL") // the cause may quote the password
 	}
-	db, lockPool := sqlx.NewDb(sql.OpenDB(connector), "postgres"), sqlx.NewDb(sql.OpenDB(connector), "postgres")
-	setPool(db, 12)
-	setPool(lockPool, 4)
-	return start(ctx, &Store{writer: db, reader: db, lockPool: lockPool, postgres: true})
+	db := pool("postgres", 12, connector)
+	return start(ctx, &Store{writer: db, reader: db, lockPool: pool("postgres", 4, connector), postgres: true})
 }
 
-func setPool(db *sqlx.DB, size int) {
+func pool(driverName string, size int, connector driver.Connector) *sqlx.DB {
+	db := sqlx.NewDb(sql.OpenDB(preparing{connector}), driverName)
 	db.SetMaxOpenConns(size)
 	db.SetMaxIdleConns(size)
 	db.SetConnMaxIdleTime(10 * time.Minute)
+	return db
 }
 
 func start(ctx context.Context, s *Store) (*Store, error) {

@@ -18,11 +18,17 @@ type Tx struct {
 	Bulk bool
 
 	ctx      context.Context
-	sql      *sqlx.Tx
+	sql      runner
 	postgres bool
 	writing  bool
 	tracked  []tracked
 	woke     bool
+}
+
+// runner is a transaction or, for reads of one statement, the pool.
+type runner interface {
+	sqlx.ExtContext
+	sqlx.PreparerContext
 }
 
 type tracked struct {
@@ -42,22 +48,28 @@ func (s *Store) Transact(ctx context.Context, fn func(tx *Tx) error) error {
 }
 
 func (s *Store) transact(ctx context.Context, fn func(tx *Tx) error) error {
-	sqlTx, err := s.writer.BeginTxx(ctx, nil)
+	tx := &Tx{ctx: s.brief(ctx), postgres: s.postgres, writing: true}
+	commit := s.group.run
+	if s.postgres {
+		commit = s.commitAlone
+	}
+	err := commit(ctx, func(sqlTx *sqlx.Tx) error {
+		tx.sql = sqlTx
+		if err := fn(tx); err != nil {
+			return err
+		}
+		for _, t := range tx.tracked {
+			if err := tx.save(t); err != nil {
+				return err
+			}
+		}
+		return ctx.Err()
+	})
 	if err != nil {
 		return err
 	}
-	defer sqlTx.Rollback() //nolint:errcheck // a no-op after Commit
-	tx := &Tx{ctx: ctx, sql: sqlTx, postgres: s.postgres, writing: true}
-	if err := fn(tx); err != nil {
-		return err
-	}
 	for _, t := range tx.tracked {
-		if err := tx.save(t); err != nil {
-			return err
-		}
-	}
-	if err := sqlTx.Commit(); err != nil {
-		return err
+		t.inv.NewEvents, t.inv.Wake = nil, ""
 	}
 	if tx.woke {
 		select {
@@ -68,10 +80,39 @@ func (s *Store) transact(ctx context.Context, fn func(tx *Tx) error) error {
 	return nil
 }
 
+func (s *Store) commitAlone(ctx context.Context, fn func(*sqlx.Tx) error) error {
+	sqlTx, err := s.writer.BeginTxx(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer sqlTx.Rollback() //nolint:errcheck // a no-op after Commit
+	if err := fn(sqlTx); err != nil {
+		return err
+	}
+	return sqlTx.Commit()
+}
+
+// brief is the context for short statements. SQLite's are left to finish: interrupting one would cost the connection
+// its prepared statements, and roll back the other writers of its group.
+func (s *Store) brief(ctx context.Context) context.Context {
+	if s.postgres {
+		return ctx
+	}
+	return context.WithoutCancel(ctx)
+}
+
 // lostRace recognises PostgreSQL's unique violation and deadlock. SQLite has one writer, and so no races.
 func lostRace(err error) bool {
 	pqErr, ok := errors.AsType[*pq.Error](err)
 	return ok && (pqErr.Code == "23505" || pqErr.Code == "40P01")
+}
+
+// read is for short reads that need no common snapshot. It spares them the round trips of a transaction.
+func (s *Store) read(ctx context.Context) *Tx {
+	if ctx.Err() == nil {
+		ctx = s.brief(ctx)
+	}
+	return &Tx{ctx: ctx, sql: s.reader, postgres: s.postgres}
 }
 
 // view runs fn on one consistent snapshot.
@@ -90,6 +131,9 @@ func (s *Store) view(ctx context.Context, fn func(tx *Tx) error) error {
 
 // exec runs one statement as a transaction, and returns the number of rows that it changed.
 func (s *Store) exec(ctx context.Context, query string, args ...any) (n int64, err error) {
+	if s.postgres {
+		return (&Tx{ctx: ctx, sql: s.writer, postgres: true}).exec(query, args...)
+	}
 	err = s.Transact(ctx, func(tx *Tx) error {
 		n, err = tx.exec(query, args...)
 		return err
@@ -136,22 +180,32 @@ func (tx *Tx) lock(clause string) string {
 // Add stores a new invitation when the transaction ends.
 func (tx *Tx) Add(inv *guest.Invitation) { tx.tracked = append(tx.tracked, tracked{inv: inv}) }
 
-// first returns the first invitation that matches, or nil. Asking twice for one gives the same object.
+// first returns the first invitation that matches, or nil.
 func (tx *Tx) first(where string, args ...any) (*guest.Invitation, error) {
-	found, err := tx.load(where+" LIMIT 1"+tx.lock("FOR UPDATE"), args)
+	var id string
+	err := tx.each("SELECT id FROM invitations WHERE "+where+" LIMIT 1"+tx.lock("FOR UPDATE"), args,
+		func(rows *sql.Rows) error { return rows.Scan(&id) })
+	if err != nil || id == "" {
+		return nil, err
+	}
+	return tx.hand(id)
+}
+
+// hand returns an invitation that is already locked if need be, or nil. Asking twice for one gives the same object.
+func (tx *Tx) hand(id string) (*guest.Invitation, error) {
+	if i := slices.IndexFunc(tx.tracked, func(t tracked) bool { return t.inv.ID == id }); i >= 0 {
+		return tx.tracked[i].inv, nil
+	}
+	found, err := tx.load(id)
 	if err != nil || len(found) == 0 {
 		return nil, err
 	}
-	inv := found[0]
-	if i := slices.IndexFunc(tx.tracked, func(t tracked) bool { return t.inv.ID == inv.ID }); i >= 0 {
-		return tx.tracked[i].inv, nil
-	}
 	if tx.writing {
-		before, err := snapshotOf(inv)
+		before, err := snapshotOf(found[0])
 		if err != nil {
 			return nil, err
 		}
-		tx.tracked = append(tx.tracked, tracked{inv, before})
+		tx.tracked = append(tx.tracked, tracked{found[0], before})
 	}
-	return inv, nil
+	return found[0], nil
 }

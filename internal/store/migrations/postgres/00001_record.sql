@@ -2,57 +2,59 @@
 
 -- +goose Up
 CREATE TABLE invitations (
-    id               TEXT COLLATE "C" PRIMARY KEY,
-    state            TEXT NOT NULL,
-    status           TEXT NOT NULL,
-    attention        BOOLEAN NOT NULL,
-    settled          BOOLEAN NOT NULL,
-    address          TEXT COLLATE "C" NOT NULL,
-    display_name     TEXT NOT NULL,
-    created_at       BIGINT NOT NULL,
-    accepted_at      BIGINT NOT NULL,
-    last_sign_in     BIGINT NOT NULL,
-    expires_at       BIGINT NOT NULL,
-    merged_into      TEXT NOT NULL,
-    search           TEXT NOT NULL,
-    inviter_order    TEXT COLLATE "C" NOT NULL,
+    -- What lists read comes first, as a column costs more the later it stands.
+    created_at           BIGINT NOT NULL,
+    accepted_at          BIGINT NOT NULL,
+    last_sign_in         BIGINT NOT NULL,
+    expires_at           BIGINT NOT NULL,
+    attention            BOOLEAN NOT NULL,
+    settled              BOOLEAN NOT NULL,
+    regular              BOOLEAN NOT NULL,
+    merged_into          TEXT NOT NULL,
+    state                TEXT NOT NULL,
+    status               TEXT NOT NULL,
+    search               TEXT NOT NULL,
+    id                   TEXT COLLATE "C" PRIMARY KEY,
+    address              TEXT COLLATE "C" NOT NULL,
+    inviter_ids          TEXT NOT NULL,
+    inviter_id           TEXT NOT NULL,
+    sponsor_id           TEXT NOT NULL,
     inviter_username_key TEXT NOT NULL,
-    inviter_mail_key TEXT NOT NULL,
-    inviter_id       TEXT NOT NULL,
-    inviter_name     TEXT NOT NULL,
-    inviter_username TEXT NOT NULL,
-    inviter_mail     TEXT NOT NULL,
-    inviter_language TEXT NOT NULL,
-    sponsor_id       TEXT NOT NULL,
-    sponsor_name     TEXT NOT NULL,
-    sponsor_username TEXT NOT NULL,
-    sponsor_mail     TEXT NOT NULL,
-    sponsor_language TEXT NOT NULL,
-    user_id          TEXT NOT NULL,
-    user_name        TEXT NOT NULL,
-    linked           BOOLEAN NOT NULL,
-    regular          BOOLEAN NOT NULL,
-    welcomed         BOOLEAN NOT NULL,
-    task             TEXT NOT NULL,
-    left_to_idm      BOOLEAN NOT NULL,
-    stuck            BOOLEAN NOT NULL,
-    confirmed        BOOLEAN NOT NULL,
-    missing_since    BIGINT NOT NULL,
-    redeemed_at      BIGINT NOT NULL,
-    clock_start      BIGINT NOT NULL,
-    warned_for       BIGINT NOT NULL,
-    delete_at        BIGINT NOT NULL,
-    hold             TEXT NOT NULL,
-    undeliverable    TEXT NOT NULL,
-    erase            BOOLEAN NOT NULL,
-    erased           BOOLEAN NOT NULL,
-    message_seq      BIGINT NOT NULL,
-    send_mail        BOOLEAN NOT NULL,
-    language         TEXT NOT NULL,
-    redirect_url     TEXT NOT NULL,
-    cc_name          TEXT NOT NULL,
-    cc_mail          TEXT NOT NULL,
-    message          TEXT NOT NULL
+    inviter_mail_key     TEXT NOT NULL,
+    inviter_order        TEXT COLLATE "C" NOT NULL,
+    display_name         TEXT NOT NULL,
+    inviter_name         TEXT NOT NULL,
+    sponsor_name         TEXT NOT NULL,
+    inviter_username     TEXT NOT NULL,
+    inviter_mail         TEXT NOT NULL,
+    inviter_language     TEXT NOT NULL,
+    sponsor_username     TEXT NOT NULL,
+    sponsor_mail         TEXT NOT NULL,
+    sponsor_language     TEXT NOT NULL,
+    user_id              TEXT NOT NULL,
+    user_name            TEXT NOT NULL,
+    linked               BOOLEAN NOT NULL,
+    welcomed             BOOLEAN NOT NULL,
+    task                 TEXT NOT NULL,
+    left_to_idm          BOOLEAN NOT NULL,
+    stuck                BOOLEAN NOT NULL,
+    confirmed            BOOLEAN NOT NULL,
+    missing_since        BIGINT NOT NULL,
+    redeemed_at          BIGINT NOT NULL,
+    clock_start          BIGINT NOT NULL,
+    warned_for           BIGINT NOT NULL,
+    delete_at            BIGINT NOT NULL,
+    hold                 TEXT NOT NULL,
+    undeliverable        TEXT NOT NULL,
+    erase                BOOLEAN NOT NULL,
+    erased               BOOLEAN NOT NULL,
+    message_seq          BIGINT NOT NULL,
+    send_mail            BOOLEAN NOT NULL,
+    language             TEXT NOT NULL,
+    redirect_url         TEXT NOT NULL,
+    cc_name              TEXT NOT NULL,
+    cc_mail              TEXT NOT NULL,
+    message              TEXT NOT NULL
 );
 
 -- One address has one live invitation, and one account has one guest.
@@ -63,17 +65,17 @@ CREATE UNIQUE INDEX invitations_live_account ON invitations (user_id)
 
 CREATE INDEX invitations_user ON invitations (user_id, user_name);
 CREATE INDEX invitations_merged ON invitations (merged_into) WHERE merged_into <> '';
-CREATE INDEX invitations_by_inviter_id ON invitations (inviter_id, created_at, id);
+CREATE INDEX invitations_inviter ON invitations (inviter_id, created_at);
+CREATE INDEX invitations_attention ON invitations (attention) WHERE attention;
 
 -- One index for each order of the list.
-CREATE INDEX invitations_by_created ON invitations (created_at, id);
 CREATE INDEX invitations_by_address ON invitations (address, id);
-CREATE INDEX invitations_by_state ON invitations (state, id);
-CREATE INDEX invitations_by_inviter ON invitations (inviter_order, id);
-CREATE INDEX invitations_by_accepted ON invitations (accepted_at, id);
-CREATE INDEX invitations_by_sign_in ON invitations (last_sign_in, id);
-CREATE INDEX invitations_by_expiry ON invitations (expires_at, id);
-CREATE INDEX invitations_attention ON invitations (created_at, id) WHERE attention;
+CREATE INDEX invitations_by_state ON invitations (state, id) WHERE merged_into = '';
+CREATE INDEX invitations_by_inviter_order ON invitations (inviter_order, id) WHERE merged_into = '';
+CREATE INDEX invitations_by_accepted_at ON invitations (accepted_at, id) WHERE merged_into = '';
+CREATE INDEX invitations_by_last_sign_in ON invitations (last_sign_in, id) WHERE merged_into = '';
+CREATE INDEX invitations_by_expires_at ON invitations (expires_at, id) WHERE merged_into = '';
+CREATE INDEX invitations_by_created_at ON invitations (created_at, id) WHERE merged_into = '';
 
 CREATE TABLE inviters (
     invitation_id TEXT COLLATE "C" NOT NULL REFERENCES invitations (id),

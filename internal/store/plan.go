@@ -1,0 +1,95 @@
+package store
+
+import (
+	"slices"
+	"strconv"
+)
+
+// listed is the condition of the list's partial indexes, to the letter. A merged invitation is only a pointer.
+const listed = "merged_into = ''"
+
+const (
+	// few is the most matches that are looked up one by one.
+	few = 2000
+	// glanceFactor is how many rows a glance reads for each row of the page.
+	glanceFactor = 10
+)
+
+// plan is a way to a list's matches: the query from its table up to its ORDER BY.
+//
+// Any filter goes with any order, and neither database chooses well. Both like to walk the order's index and look up
+// each row, which reads the whole table at random when the matches are rare or come last. So the store chooses.
+type plan func(q Query, unread statement) statement
+
+// plans returns what to try. The next is tried when one does not fill the page, and the last sees every match.
+func (tx *Tx) plans(q Query) ([]plan, error) {
+	seek, err := tx.seek(q.Filters)
+	switch {
+	case seek != nil || err != nil:
+		return []plan{seek}, err
+	case len(q.Filters) == 0, q.order() == CreatedAt && !tx.postgres:
+		return []plan{tx.walk}, nil
+	default:
+		return []plan{tx.glance, tx.sift}, nil
+	}
+}
+
+// seek returns a plan that starts from one filter's own index, or nil if none has few matches.
+func (tx *Tx) seek(filters []Filter) (plan, error) {
+	for _, f := range filters {
+		if f.seek.sql == "" {
+			continue
+		}
+		many, err := tx.exists(f.seek.sql+" LIMIT 1 OFFSET "+strconv.Itoa(few), f.seek.args...)
+		if err != nil {
+			return nil, err
+		}
+		if !many {
+			return func(q Query, unread statement) statement {
+				where, args := tx.where(q.Filters)
+				return statement{
+					"invitations WHERE id IN (" + f.seek.sql + ") AND " + notByIndex(unread.sql+" AND "+where),
+					slices.Concat(f.seek.args, unread.args, args),
+				}
+			}, nil
+		}
+	}
+	return nil, nil
+}
+
+// by reads the invitations through the index of an order. PostgreSQL takes no such hint.
+func (tx *Tx) by(order Field) string {
+	if tx.postgres {
+		return "invitations"
+	}
+	return "invitations INDEXED BY invitations_by_" + string(order)
+}
+
+// walk follows the order's index as far as it takes.
+func (tx *Tx) walk(q Query, unread statement) statement {
+	where, args := tx.where(q.Filters)
+	return statement{tx.by(q.order()) + " WHERE " + unread.sql + " AND " + where, slices.Concat(unread.args, args)}
+}
+
+// glance follows the order's index a short way, which fills the page if matches are common.
+func (tx *Tx) glance(q Query, unread statement) statement {
+	where, args := tx.where(q.Filters)
+	ahead := "SELECT * FROM " + tx.by(q.order()) + " WHERE " + unread.sql + q.orderBy(q.order()) + " LIMIT " + strconv.Itoa(min(few, glanceFactor*(q.Limit+1)))
+	return statement{"(" + ahead + ") AS ahead WHERE " + where, slices.Concat(unread.args, args)}
+}
+
+// scan reads all rows in one sweep: PostgreSQL as it sees fit, and SQLite from the index that holds all it needs.
+func (tx *Tx) scan(q Query, unread statement) statement {
+	q.Order = CreatedAt
+	return tx.walk(q, unread)
+}
+
+// sift scans, and leaves the matches to be sorted. The LIMIT hides the final order from the planner.
+func (tx *Tx) sift(q Query, unread statement) statement {
+	all := tx.scan(q, unread)
+	if !tx.postgres {
+		// Most orders roughly follow age, and SQLite sorts fastest when the rows that it keeps come first.
+		all.sql += q.orderBy(CreatedAt)
+	}
+	return statement{"(SELECT id, " + string(q.order()) + " FROM " + all.sql + " LIMIT 9223372036854775807) AS matches", all.args}
+}
