@@ -22,6 +22,8 @@ func AddCommands(root *cobra.Command, env envconfig.Lookuper) {
 	add(&cobra.Group{ID: "actions", Title: "Act on a guest:"},
 		resendCommand(env), acceptCommand(env), deactivateCommand(env), activateCommand(env), convertCommand(env),
 		deleteCommand(env), handOverCommand(env), withdrawCommand(env), retryCommand(env))
+	add(&cobra.Group{ID: "site", Title: "Look after the installation:"},
+		doctorCommand(env), backupCommand(env), restoreCommand(env), moveCommand(env))
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return usage(cmd, "%s", err) })
 }
 
