@@ -42,12 +42,12 @@ func TestADirectoryOutageIsNoMissingUser(t *testing.T) {
 	}
 }
 
-func TestADisablingThatChangedNothingIsRefused(t *testing.T) {
-	for _, body := range []string{`{"id":"1"}`, `{"id":"1","accountEnabled":true}`} {
-		admin := answering(t, http.StatusOK, body)
-		assert.ErrorIs(t, admin.SetEnabled(t.Context(), "1", false), opencloud.ErrReadOnly, body)
-		assert.NoError(t, admin.SetEnabled(t.Context(), "1", true), body)
-	}
+func TestADirectoryThatCannotDisableIsNotRetried(t *testing.T) {
+	err := answering(t, http.StatusInternalServerError,
+		`{"error":{"code":"generalException","message":"accountEnabled option not compatible with backend disable user mechanism"}}`,
+	).SetEnabled(t.Context(), "alan", false)
+	assert.ErrorIs(t, err, opencloud.ErrReadOnly)
+	assert.False(t, opencloud.Temporary(err))
 }
 
 func TestTemporaryFailures(t *testing.T) {

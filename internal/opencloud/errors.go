@@ -12,7 +12,9 @@ import (
 
 // Targets for errors.Is.
 var (
-	ErrBadRequest   = errors.New("opencloud: bad request")
+	ErrBadRequest = errors.New("opencloud: bad request")
+	// ErrUnauthorized also meets good credentials, while OpenCloud starts or
+	// cannot reach its directory.
 	ErrUnauthorized = errors.New("opencloud: credentials refused")
 	ErrForbidden    = errors.New("opencloud: forbidden")
 	// ErrNotFound matches only Graph's own "itemNotFound". The 404 of a proxy or
@@ -59,8 +61,9 @@ func (e *Error) Is(target error) bool {
 	case ErrReadOnly:
 		// 405 covers both OpenCloud's read-only setting and an LDAP server that
 		// refuses. Other versions send the setting's message with 403 or 500.
+		// A directory with no way to disable accounts gives 500, and always will.
 		return e.Status == http.StatusMethodNotAllowed && e.Code == "notAllowed" ||
-			strings.Contains(e.Message, "configured read-only")
+			strings.Contains(e.Message, "configured read-only") || strings.Contains(e.Message, "disable user mechanism")
 	}
 	return false
 }

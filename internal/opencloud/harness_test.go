@@ -25,7 +25,9 @@ const (
 	envPassword = "GUESTFLOW_TEST_OPENCLOUD_ADMIN_PASSWORD"
 	// "true" if its directory is read-only.
 	envReadOnly = "GUESTFLOW_TEST_OPENCLOUD_READ_ONLY"
-	// The loopback host and port where it expects its OIDC issuer. Optional.
+	// The loopback host and port where it expects its OIDC issuer, which the
+	// tests then run. Optional. Each test's issuer has a new key, so start it
+	// with PROXY_OIDC_ACCESS_TOKEN_VERIFY_METHOD=none.
 	envIssuer = "GUESTFLOW_TEST_OPENCLOUD_ISSUER_ADDR"
 )
 

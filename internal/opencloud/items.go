@@ -2,6 +2,7 @@ package opencloud
 
 import (
 	"context"
+	"net/http"
 	"strings"
 )
 
@@ -49,7 +50,9 @@ type graphItem struct {
 	Folder   *struct{}
 }
 
-func (g graphItem) item(driveID string) Item {
+// item takes its ids from the answer, because OpenCloud accepts several spellings of each.
+func (g graphItem) item() Item {
+	driveID, _, _ := strings.Cut(g.ID, "!")
 	item := Item{Resource: Resource{DriveID: driveID, ItemID: g.ID}, Name: g.Name, Kind: KindFile}
 	if g.Folder != nil {
 		item.Kind = KindFolder
@@ -71,24 +74,35 @@ func (r Resource) isRoot() bool {
 func driveAt(id string) target { return at("/graph/v1.0/drives").id(id) }
 
 // Item returns a resource's name and kind. A drive's root folder is returned as
-// the drive, without ItemID.
+// the drive, without ItemID. The ids in the result are the ones to keep.
 func (s Session) Item(ctx context.Context, r Resource) (Item, error) {
 	if r.isRoot() {
-		var drive graphDrive
-		if err := s.get(ctx, driveAt(r.DriveID), &drive); err != nil {
-			return Item{}, err
-		}
-		item, ok := drive.item()
-		if !ok {
-			return Item{}, notFound("the drive is not an active space")
-		}
-		return item, nil
+		return s.drive(ctx, r.DriveID)
 	}
 	var found graphItem
 	if err := s.get(ctx, driveAt(r.DriveID).then("/items").id(r.ItemID), &found); err != nil {
 		return Item{}, err
 	}
-	return found.item(r.DriveID), nil
+	switch item := found.item(); {
+	case found.ID == "":
+		return Item{}, errUnexpected
+	case item.isRoot():
+		return s.drive(ctx, item.DriveID)
+	default:
+		return item, nil
+	}
+}
+
+func (s Session) drive(ctx context.Context, id string) (Item, error) {
+	var drive graphDrive
+	if err := s.get(ctx, driveAt(id), &drive); err != nil {
+		return Item{}, err
+	}
+	item, ok := drive.item()
+	if !ok {
+		return Item{}, notFound("the drive is not an active space")
+	}
+	return item, nil
 }
 
 // Drives returns the caller's personal drive and project spaces.
@@ -106,18 +120,24 @@ func (s Session) Drives(ctx context.Context) ([]Item, error) {
 	return items, nil
 }
 
-// Children returns what a drive or a folder holds, in no particular order.
+// Children returns what a drive or a folder holds, in no particular order. A
+// file is ErrBadRequest.
 func (s Session) Children(ctx context.Context, r Resource) ([]Item, error) {
 	if r.isRoot() {
 		r.ItemID = rootID(r.DriveID)
 	}
 	children, err := all[graphItem](ctx, s, driveAt(r.DriveID).then("/items").id(r.ItemID).then("/children"))
+	if hasStatus(err, http.StatusInternalServerError) {
+		if item, itemErr := s.Item(ctx, r); itemErr == nil && item.Kind == KindFile {
+			return nil, invalid("the item is a file, not a folder")
+		}
+	}
 	if err != nil {
 		return nil, err
 	}
 	items := make([]Item, len(children))
 	for i, child := range children {
-		items[i] = child.item(r.DriveID)
+		items[i] = child.item()
 	}
 	return items, nil
 }

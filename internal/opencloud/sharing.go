@@ -125,6 +125,22 @@ func (s Session) RoleManages(ctx context.Context, roleID string) (bool, error) {
 // ErrConflict means that the user has access already, perhaps with another role.
 // ErrBadRequest also covers a user whom OpenCloud's directory does not show yet.
 func (s Session) Share(ctx context.Context, r Resource, userID, roleID string, expires time.Time) (Permission, error) {
+	permission, err := s.invite(ctx, r, userID, roleID, expires)
+	if !errors.Is(err, ErrConflict) {
+		return permission, err
+	}
+	// An expired share stands in the way until a listing sweeps it up.
+	sharing, listErr := s.Sharing(ctx, r)
+	switch {
+	case listErr != nil:
+		return Permission{}, listErr
+	case slices.ContainsFunc(sharing.Permissions, func(p Permission) bool { return p.UserID == userID }):
+		return Permission{}, err
+	}
+	return s.invite(ctx, r, userID, roleID, expires)
+}
+
+func (s Session) invite(ctx context.Context, r Resource, userID, roleID string, expires time.Time) (Permission, error) {
 	type recipient struct {
 		ID   string `json:"objectId"`
 		Type string `json:"@libre.graph.recipient.type"`
@@ -142,7 +158,11 @@ func (s Session) Share(ctx context.Context, r Resource, userID, roleID string, e
 	if len(created.Value) == 0 {
 		return Permission{}, errUnexpected
 	}
-	return created.Value[0].permission(), nil
+	permission := created.Value[0].permission()
+	if permission.Expires.IsZero() {
+		permission.Expires = request.Expires // kept for a space too, but left out of this answer
+	}
+	return permission, nil
 }
 
 // Unshare removes a permission, and returns nil if it is gone already.
@@ -152,7 +172,8 @@ func (s Session) Share(ctx context.Context, r Resource, userID, roleID string, e
 // caller cannot see the resource, and the permission may still be there.
 //
 // A share of an item in the trash counts as gone. OpenCloud cannot remove it, and
-// it works again if the item is restored.
+// it works again if the item is restored. A share of a locked file, as one that
+// is open in an editor, cannot be removed for now: that error is Temporary.
 func (s Session) Unshare(ctx context.Context, r Resource, permissionID string) error {
 	err := s.call(ctx, http.MethodDelete, sharingAt(r).then("/permissions").id(permissionID), nil, nil)
 	if !errors.Is(err, ErrNotFound) && !hasStatus(err, http.StatusInternalServerError) {

@@ -44,6 +44,8 @@ func TestBrowsingDrivesAndFolders(t *testing.T) {
 		assert.Equal(t, []opencloud.Item{file}, got(p.Children(ctx, folder))(t))
 		assert.Equal(t, []string{cloud.Viewer, cloud.FileEditor}, roleIDs(got(p.Sharing(ctx, file.Resource))(t)))
 
+		assert.ErrorIs(t, errOf(p.Children(ctx, file.Resource)), opencloud.ErrBadRequest)
+
 		stranger := s.newPerson(t)
 		for _, r := range []opencloud.Resource{space, folder} {
 			assert.ErrorIs(t, errOf(stranger.Item(ctx, r)), opencloud.ErrNotFound)
@@ -54,6 +56,43 @@ func TestBrowsingDrivesAndFolders(t *testing.T) {
 		send(t, p.Session, http.MethodDelete, "/graph/v1.0/drives/"+space.DriveID, "", http.StatusNoContent)
 		assert.Equal(t, []opencloud.Item{homeItem}, got(p.Drives(ctx))(t), "a disabled space")
 		assert.ErrorIs(t, errOf(p.Item(ctx, space)), opencloud.ErrNotFound)
+	})
+}
+
+func TestEverySpellingOfAnIDGivesTheSameItem(t *testing.T) {
+	onEach(t, cloud.Options{}, func(t *testing.T, s server) {
+		p := s.newPerson(t)
+		home, folder := p.home(t), p.newFolder(t)
+		_, shortDrive, _ := strings.Cut(folder.DriveID, "$")
+		_, shortItem, _ := strings.Cut(folder.ItemID, "$")
+		for spelling, want := range map[opencloud.Resource]opencloud.Resource{
+			{DriveID: shortDrive, ItemID: shortItem}:                          folder,
+			{DriveID: home.DriveID + "!" + shortDrive, ItemID: folder.ItemID}: folder,
+			{DriveID: shortDrive}:                                             home,
+			{DriveID: home.DriveID + "!" + shortDrive}:                        home,
+			{DriveID: shortDrive, ItemID: shortDrive + "!" + shortDrive}:      home,
+		} {
+			assert.Equal(t, want, got(p.Item(t.Context(), spelling))(t).Resource, spelling)
+		}
+	})
+}
+
+func TestSharingAgainAfterAShareHasExpired(t *testing.T) {
+	onEach(t, cloud.Options{}, func(t *testing.T, s server) {
+		ctx, owner, guest := t.Context(), s.newPerson(t), s.newPerson(t)
+		folder := owner.newFolder(t)
+		// A real OpenCloud has only the real clock, and a slow call can miss so short a life.
+		var expires time.Time
+		require.Eventually(t, func() bool {
+			expires = time.Now().Add(time.Second)
+			return errOf(owner.Share(ctx, folder, guest.id, cloud.Viewer, expires)) == nil
+		}, time.Minute, 10*time.Millisecond)
+		require.Eventually(t, func() bool { return time.Now().After(expires) }, time.Minute, 50*time.Millisecond)
+
+		send(t, owner.Session, http.MethodPost, "/graph/v1beta1/drives/"+folder.DriveID+"/items/"+folder.ItemID+"/invite",
+			`{"recipients":[{"objectId":"`+guest.id+`","@libre.graph.recipient.type":"user"}],"roles":["`+cloud.Editor+`"]}`, http.StatusConflict)
+		created := got(owner.Share(ctx, folder, guest.id, cloud.Editor, never))(t)
+		assert.Equal(t, []opencloud.Permission{created}, got(owner.Sharing(ctx, folder))(t).Permissions)
 	})
 }
 

@@ -211,23 +211,9 @@ func (s Session) applicationID(ctx context.Context) (string, error) {
 }
 
 // SetEnabled enables or disables an account. Disabling also stops its app tokens.
-//
-// An OpenCloud that is set up without a way to disable accounts answers 200 and
-// changes nothing. That is ErrReadOnly here.
+// It is also ErrReadOnly when OpenCloud is set up without a way to disable accounts.
 func (s Session) SetEnabled(ctx context.Context, userID string, enabled bool) error {
-	var changed graphUser
-	switch err := s.call(ctx, http.MethodPatch, userAt(userID), map[string]bool{"accountEnabled": enabled}, &changed); {
-	case err != nil:
-		return err
-	case changed.ID == "":
-		return errUnexpected
-	case changed.user().Enabled != enabled:
-		return &Error{
-			Status: http.StatusMethodNotAllowed, Code: "notAllowed",
-			Message: "the account did not change; check OpenCloud's OC_LDAP_DISABLE_USER_MECHANISM",
-		}
-	}
-	return nil
+	return s.call(ctx, http.MethodPatch, userAt(userID), map[string]bool{"accountEnabled": enabled}, nil)
 }
 
 // DeleteUser deletes an account. OpenCloud purges the personal space first, even

@@ -106,14 +106,16 @@ func TestSharesAndTokensExpireByTheGivenClock(t *testing.T) {
 	assert.Len(t, c.AppTokens("alan"), 1, "an expired token stays listed")
 }
 
-func TestALockedItemCannotBeShared(t *testing.T) {
+func TestAShareOfALockedItemCannotBeRemoved(t *testing.T) {
 	c := cloud.New(cloud.Options{})
 	budget, err := c.Item("alan", "Budget.ods")
 	require.NoError(t, err)
 	require.NoError(t, c.SetLocked(budget.ItemID, true))
-	expect(t, c, http.StatusLocked, as("alan"), http.MethodPost, sharingPath(budget)+"/invite", invitation(cloud.MaryID, ""))
-	require.NoError(t, c.SetLocked(budget.ItemID, false))
 	expect(t, c, http.StatusOK, as("alan"), http.MethodPost, sharingPath(budget)+"/invite", invitation(cloud.MaryID, ""))
+	share := sharingPath(budget) + "/permissions/" + c.Shares("mary")[0].ID
+	expect(t, c, http.StatusLocked, as("alan"), http.MethodDelete, share, "")
+	require.NoError(t, c.SetLocked(budget.ItemID, false))
+	expect(t, c, http.StatusNoContent, as("alan"), http.MethodDelete, share, "")
 }
 
 func TestATokenCanCreateTheAccountAndSetItsRole(t *testing.T) {

@@ -218,7 +218,8 @@ func (c *Cloud) DeleteItem(id string) error {
 	})
 }
 
-// SetLocked locks an item, as an open editor does. Sharing it then gives 423.
+// SetLocked locks an item, as an open editor does. It can still be shared, but
+// removing a share then gives 423.
 func (c *Cloud) SetLocked(itemID string, locked bool) error {
 	return c.changeNode(itemID, func(n *node) { n.locked = locked })
 }

@@ -129,16 +129,36 @@ func (c *Cloud) withNode(h func(request, *node) reply) handler {
 }
 
 func (c *Cloud) nodeOf(r request) *node {
-	driveID, _, _ := strings.Cut(r.PathValue("drive"), "!")
-	if n := c.findNode(cmp.Or(r.PathValue("item"), driveID)); n != nil && n.drive.id == driveID {
+	d := c.driveOf(r)
+	if n := c.findNode(withStorage(r.PathValue("item"))); n != nil && n.drive == d {
 		return n
 	}
+	if d != nil && r.PathValue("item") == "" {
+		return d.root
+	}
 	return nil
+}
+
+// driveOf also takes the id of an item for its drive.
+func (c *Cloud) driveOf(r request) *drive {
+	id, _, _ := strings.Cut(r.PathValue("drive"), "!")
+	return c.drives[withStorage(id)]
+}
+
+// withStorage completes an id. OpenCloud finds a space without its storage.
+func withStorage(id string) string {
+	if strings.Contains(id, "$") {
+		return id
+	}
+	return storageID + "$" + id
 }
 
 func getItem(_ request, n *node) reply { return reply{http.StatusOK, n.json()} }
 
 func listChildren(_ request, n *node) reply {
+	if !n.isFolder() {
+		return failure("list container: not a directory")
+	}
 	var children []itemJSON
 	for _, child := range n.sortedChildren() {
 		out := child.json()
@@ -192,7 +212,7 @@ func (c *Cloud) listDrives(r request) reply {
 
 // getDrive shows an admin every drive, though none of its content.
 func (c *Cloud) getDrive(r request) reply {
-	d := c.drives[r.PathValue("drive")]
+	d := c.driveOf(r)
 	if d == nil || c.access(r.caller, d.root) == 0 && !r.caller.can(listAllSpaces) {
 		return notFound("no drive returned from storage")
 	}

@@ -150,11 +150,10 @@ func (c *Cloud) invite(r request, n *node) reply {
 		return forbidden("no permission to create public links")
 	case !c.access(r.caller, n).has(addGrant):
 		return forbidden("no permission to add grants on shared resource")
-	case n.locked:
-		return locked()
 	case c.isLive(n.shares[grantee.id()]) && n.isRoot():
 		return conflict("add grant: error: already exists: " + n.name)
-	case c.isLive(n.shares[grantee.id()]):
+	// An expired share counts until the item's shares are listed.
+	case n.shares[grantee.id()] != nil && !n.isRoot():
 		return conflict("error creating share: error: already exists: " + n.id)
 	case !n.isRoot() && grantee.id() == r.caller.ID:
 		return badRequest("error creating share: owner/creator and grantee are the same")
@@ -165,10 +164,11 @@ func (c *Cloud) invite(r request, n *node) reply {
 	c.record(Shared, r.caller, s)
 	out := s.json()
 	out.Invitation = invitationJSON{s.inviter}
+	if n.isRoot() && !c.opts.OpaqueMemberIDs {
+		out.Expires = time.Time{} // only the listing shows it
+	}
 	return listOf([]permissionJSON{out})
 }
-
-func locked() reply { return refuse(http.StatusLocked, "itemIsLocked", "the resource is locked") }
 
 func (c *Cloud) listShares(r request, n *node) reply {
 	allowed := c.access(r.caller, n)
@@ -185,6 +185,8 @@ func (c *Cloud) listShares(r request, n *node) reply {
 	for id := range grantees {
 		if s := n.shares[id]; c.isLive(s) {
 			out.Value = append(out.Value, s.json())
+		} else if s != nil {
+			c.removeShare(s)
 		}
 	}
 	slices.SortFunc(out.Value, func(a, b permissionJSON) int {
@@ -218,7 +220,7 @@ func (c *Cloud) removePermission(r request, n *node) reply {
 	case found.roleID == SpaceManager && !c.hasOtherManager(found):
 		return forbidden("can't remove the last manager")
 	case n.locked:
-		return locked()
+		return refuse(http.StatusLocked, "itemIsLocked", "can not change grants, the shared resource is locked")
 	}
 	c.removeShare(found)
 	c.record(Unshared, r.caller, found)
