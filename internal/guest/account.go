@@ -2,6 +2,7 @@ package guest
 
 import (
 	"cmp"
+	"slices"
 	"time"
 )
 
@@ -79,6 +80,8 @@ func (inv *Invitation) Link(act Act, user User, regular bool) {
 	inv.DisplayName = cmp.Or(inv.DisplayName, Line(user.Name))
 	if regular && !a.Regular {
 		inv.spare(act, "the account is older than the invitation")
+		// Nobody has promoted the account, so the IdM must not be asked to.
+		inv.Messages = slices.DeleteFunc(inv.Messages, func(m Message) bool { return m.Event == IdMConverted })
 	}
 }
 
