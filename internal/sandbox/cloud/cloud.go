@@ -38,6 +38,8 @@ type Options struct {
 	Autoprovision bool
 	// SubjectIsUserName finds users by "sub" instead of "preferred_username".
 	SubjectIsUserName bool
+	// AnyUserName is GRAPH_USERNAME_MATCH=none: a user name may be a UUID.
+	AnyUserName bool
 	// RolesFromToken is the "oidc" role driver: the "roles" claim overwrites a
 	// user's role at every request.
 	RolesFromToken bool

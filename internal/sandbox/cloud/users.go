@@ -20,6 +20,10 @@ var (
 	validAddress  = regexp.MustCompile("^" + localPart + "+@" + domain + "$")
 )
 
+func (c *Cloud) takesUserName(name string) bool {
+	return c.opts.AnyUserName && name != "" || validUserName.MatchString(name)
+}
+
 type identity struct {
 	Issuer string `json:"issuer"`
 	ID     string `json:"issuerAssignedId"`
@@ -210,7 +214,7 @@ func (c *Cloud) create(r request, in userJSON, roleID string, status int) reply 
 	switch {
 	case in.DisplayName == "":
 		return badRequest("Empty displayname")
-	case !validUserName.MatchString(in.UserName):
+	case !c.takesUserName(in.UserName):
 		return badRequest("Invalid username")
 	case in.Mail != nil && !validAddress.MatchString(*in.Mail):
 		return badRequest("invalid email address")
@@ -262,7 +266,7 @@ func (c *Cloud) patchUser(r request, u *user) reply {
 		return badRequest("id, userType and memberOf are read-only attributes")
 	case in.Language != "":
 		return badRequest("user is not allowed to change other users language")
-	case in.UserName != "" && !validUserName.MatchString(in.UserName):
+	case in.UserName != "" && !c.takesUserName(in.UserName):
 		return badRequest("Invalid username")
 	case in.Mail != nil && !validAddress.MatchString(*in.Mail):
 		return badRequest("invalid email address")
