@@ -75,14 +75,17 @@ func sameKey(a, b config.Site) bool {
 
 // prepare checks and migrates an unpacked database, and returns the number of its invitations.
 func prepare(ctx context.Context, path string, keyed config.Site) (n int, err error) {
-	db, err := store.OpenSQLite(ctx, path)
+	db, err := store.Attach(ctx, "", path) // migrating would make a record of an empty file
+	if err == nil {
+		err = errors.Join(checkKey(ctx, db, keyed), db.Close())
+	}
+	if err == nil {
+		db, err = store.OpenSQLite(ctx, path)
+	}
 	if err != nil {
 		return 0, fmt.Errorf("the backup cannot be used: %w", err)
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
-	if err := checkKey(ctx, db, keyed); err != nil {
-		return 0, err
-	}
 	if err := cmp.Or(db.ForgetMoment(ctx), wakeAll(ctx, db)); err != nil {
 		return 0, err
 	}
