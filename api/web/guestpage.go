@@ -138,9 +138,13 @@ func (s *site) guestPage(l locale.Language, at situation, inv *guest.Invitation)
 }
 
 // styles returns the style sheets of a page, with the site's own last.
-func (s *site) styles(own string) []string {
-	urls := []string{s.assets.URL("base.css"), s.assets.URL(own), s.assets.URL("theme.css")}
-	return slices.DeleteFunc(urls, func(url string) bool { return url == "" })
+func (s *site) styles(own ...string) (urls []string) {
+	for _, name := range slices.Concat([]string{"base.css", "icons.css"}, own, []string{"theme.css"}) {
+		if url := s.assets.URL(name); url != "" {
+			urls = append(urls, url)
+		}
+	}
+	return urls
 }
 
 // sharedItems lists the waiting grants. One whose name the link may not reveal shows as its kind.

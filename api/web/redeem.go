@@ -61,22 +61,3 @@ func (s *site) renderLink(w http.ResponseWriter, r *http.Request, status int, at
 	w.Header().Set("Content-Language", language.Tag())
 	s.send(w, r, status, body, err)
 }
-
-// send writes a rendered page, or a bare error if it could not be rendered.
-func (s *site) send(w http.ResponseWriter, r *http.Request, status int, body []byte, err error) {
-	if err != nil {
-		s.logFailure(r, err)
-		http.Error(w, "The page could not be shown.", http.StatusInternalServerError)
-		return
-	}
-	w.Header().Set("Content-Type", "text/html; charset=utf-8")
-	w.WriteHeader(status)
-	_, _ = w.Write(body) // fails only when the browser has gone
-}
-
-// logFailure names the route and not the path, which may hold a redeem token.
-func (s *site) logFailure(r *http.Request, err error) {
-	if r.Context().Err() == nil {
-		s.log.Error("page failed", "route", r.Pattern, "error", err)
-	}
-}

@@ -6,11 +6,15 @@ package web
 
 import (
 	"fmt"
+	"html/template"
 	"log/slog"
 	"net/http"
+	"net/url"
+	"strings"
 	"time"
 
 	"github.com/guestflow/guestflow/internal/config"
+	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/locale"
 	"github.com/guestflow/guestflow/internal/service"
 )
@@ -19,7 +23,7 @@ import (
 const home = "/guests/"
 
 // contentPolicy allows this site's own files and nothing inline.
-const contentPolicy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; " +
+const contentPolicy = "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self' data:; connect-src 'self'; " +
 	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 
 // maxFormBytes bounds every body but an upload.
@@ -34,19 +38,68 @@ type site struct {
 	zone    *time.Location
 	assets  assets
 	redeem  guestLayout
+	pages   *template.Template
+
+	provider *provider // nil where no OIDC client is registered
+	origins  *http.CrossOriginProtection
+	secure   bool   // the site is reached through HTTPS
+	temporal string // the address of the workflows in the Temporal UI, if there is one
 }
 
 // New returns the handler for every path under /guests/. It contacts neither OpenCloud nor the issuer.
 func New(svc *service.Service, cfg config.Config, log *slog.Logger) (http.Handler, error) {
-	s := &site{svc: svc, log: log}
+	public, err := url.Parse(cfg.PublicURL)
+	if err != nil {
+		return nil, fmt.Errorf("read the public URL: %w", err)
+	}
+	s := &site{svc: svc, log: log, origins: http.NewCrossOriginProtection(), secure: public.Scheme == "https"}
+	// A proxy may rewrite the Host header, with which an older browser's Origin would otherwise be compared.
+	if err := s.origins.AddTrustedOrigin(public.Scheme + "://" + public.Host); err != nil {
+		return nil, fmt.Errorf("read the public URL: %w", err)
+	}
+	if cfg.Temporal.UIURL != "" {
+		s.temporal = strings.TrimRight(cfg.Temporal.UIURL, "/") + "/namespaces/" + url.PathEscape(cfg.Temporal.Namespace) + "/workflows/"
+	}
+	if s.provider, err = newProvider(cfg); err != nil {
+		return nil, err
+	}
 	if err := s.loadLook(cfg.Mail); err != nil {
 		return nil, err
 	}
+	return withHeaders(s.routes()), nil
+}
+
+func (s *site) routes() http.Handler {
 	mux := http.NewServeMux()
 	mux.Handle("GET /guests/static/{name}", s.assets)
 	mux.HandleFunc("GET /guests/redeem/{token...}", s.showLink)
 	mux.HandleFunc("POST /guests/redeem/{token...}", s.answerLink)
-	return withHeaders(mux), nil
+
+	mux.Handle("GET /guests/sign-in", s.public(s.showSignIn))
+	if s.provider == nil {
+		mux.Handle("POST /guests/sign-in", s.public(s.signInWithToken))
+	} else {
+		mux.Handle("GET /guests/sign-in/start", s.public(s.startOIDC))
+		mux.Handle("GET /guests/callback", s.public(s.finishOIDC))
+	}
+	mux.Handle("POST /guests/sign-out", s.public(s.signOut))
+
+	mux.Handle("GET /guests/{$}", s.private(s.showList))
+	mux.Handle("GET /guests/export.csv", s.private(s.export))
+	mux.Handle("GET /guests/invitations/{id}", s.private(s.showInvitation))
+	mux.Handle("GET /guests/actions", s.private(s.confirmAction))
+	mux.Handle("POST /guests/actions", s.private(s.guarded(s.runAction)))
+	mux.Handle("GET /guests/invite", s.private(s.showInvite))
+	mux.Handle("POST /guests/invite", s.private(s.guarded(s.sendInvite)))
+	mux.Handle("GET /guests/invite/draft", http.RedirectHandler(home+"invite", http.StatusSeeOther))
+	mux.Handle("POST /guests/invite/draft", s.private(s.editInvite))
+	mux.Handle("GET /guests/import", s.private(s.showImport))
+	mux.Handle("POST /guests/import", s.private(s.previewImport))
+	mux.Handle("GET /guests/import/run", http.RedirectHandler(home+"import", http.StatusSeeOther))
+	mux.Handle("POST /guests/import/run", s.private(s.guarded(s.runImport)))
+
+	mux.Handle("/guests/", s.public(func(*visit) error { return guest.Refuse(guest.NotFound, "there is no such page") }))
+	return mux
 }
 
 // loadLook reads the texts, the logo and the templates, with the site's overrides.
@@ -63,7 +116,10 @@ func (s *site) loadLook(look config.Mail) (err error) {
 	if s.assets, err = loadAssets(look.TemplateDir, s.brand); err != nil {
 		return err
 	}
-	s.redeem, err = loadGuestLayout(look.TemplateDir)
+	if s.redeem, err = loadGuestLayout(look.TemplateDir); err != nil {
+		return err
+	}
+	s.pages, err = template.New("").Funcs(s.templateFuncs()).ParseFS(builtIn, "templates/pages/*.html")
 	return err
 }
 

@@ -1,0 +1,155 @@
+package web
+
+import (
+	"context"
+	"net/url"
+	"slices"
+	"strings"
+
+	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/service"
+)
+
+// action is something that is done to one invitation or to a selection. The service decides whether it may be done.
+// The audience and the states here only choose which buttons to show.
+type action struct {
+	Name, Label string
+	Effect      string // what the confirmation says will happen
+	Destroys    bool
+	AtOnce      bool // on a guest's page, it needs no confirmation
+
+	done     string
+	audience audience
+	states   []guest.State
+	run      func(o order, id string) (*guest.Invitation, error)
+}
+
+type audience int
+
+const (
+	everyone audience = iota
+	admins
+	inviters
+)
+
+// order is a confirmed action with what was typed for it.
+type order struct {
+	ctx    context.Context
+	svc    *service.Service
+	caller service.Caller
+	form   url.Values
+	why    string
+}
+
+func plain(do func(*service.Service, context.Context, service.Caller, string, string) (*guest.Invitation, error)) func(order, string) (*guest.Invitation, error) {
+	return func(o order, id string) (*guest.Invitation, error) { return do(o.svc, o.ctx, o.caller, id, o.why) }
+}
+
+func (o order) accept(id string) (*guest.Invitation, error) {
+	account := strings.TrimSpace(o.form.Get("account-" + id))
+	if account == "" {
+		return nil, guest.Refuse(guest.Invalid, "the account is missing")
+	}
+	claim := guest.Claim{UserName: account, Existing: o.form.Has("existing")}
+	if o.form.Get("by") == "id" {
+		claim.UserID, claim.UserName = account, ""
+	}
+	return o.svc.Accept(o.ctx, o.caller, id, claim, o.why)
+}
+
+func (o order) handOver(id string) (*guest.Invitation, error) {
+	sponsor := strings.TrimSpace(o.form.Get("sponsor"))
+	if sponsor == "" {
+		return nil, guest.Refuse(guest.Invalid, "the new sponsor is missing")
+	}
+	return o.svc.HandOver(o.ctx, o.caller, id, sponsor, o.why)
+}
+
+func (o order) delete(id string) (*guest.Invitation, error) {
+	return o.svc.Delete(o.ctx, o.caller, id, o.form.Has("erase"), o.why)
+}
+
+func (o order) withdrawGrant(id string) (*guest.Invitation, error) {
+	return o.svc.WithdrawGrant(o.ctx, o.caller, id, o.form.Get("grant"), o.why)
+}
+
+func (o order) retryGrant(id string) (*guest.Invitation, error) {
+	return o.svc.RetryGrant(o.ctx, o.caller, id, o.form.Get("grant"), o.why)
+}
+
+// allActions lists them in the order of their buttons. Those without states belong to one grant.
+func allActions() []action {
+	pending, guests := []guest.State{guest.Pending}, []guest.State{guest.Active, guest.Inactive, guest.Deactivated}
+	return []action{{
+		Name: "resend", Label: "Resend", done: "Resent the invitation to", AtOnce: true, states: pending, run: plain((*service.Service).Resend),
+		Effect: "The invitation is mailed again and its deadline starts anew. Earlier links keep working.",
+	}, {
+		Name: "accept", Label: "Accept by hand", done: "Accepted", audience: admins, states: pending, run: order.accept,
+		Effect: "Name the account that was created for the guest. It gets the guest role, and then everything that is waiting to be shared.",
+	}, {
+		Name: "activate", Label: "Activate", done: "Activated", audience: admins, states: guests[1:], run: plain((*service.Service).Activate),
+		Effect: "The account is enabled again, with its shares, and the inactivity clock starts anew.",
+	}, {
+		Name: "deactivate", Label: "Deactivate", done: "Deactivated", audience: admins, states: guests[:2], run: plain((*service.Service).Deactivate),
+		Effect: "The account is disabled and the guest is told. Their shares are kept, and you can activate them again.",
+	}, {
+		Name: "hand-over", Label: "Hand over", done: "Handed over", audience: admins, states: slices.Concat(pending, guests), run: order.handOver,
+		Effect: "Another member becomes the sponsor: the guest’s contact, who gets the notices about them. Shares stay as they are.",
+	}, {
+		Name: "convert", Label: "Make regular user", done: "Made a regular user of", audience: admins, states: guests, run: plain((*service.Service).Convert),
+		Effect: "The account keeps its id and its shares, may share by itself and never expires. Guestflow cannot undo this.",
+	}, {
+		Name: "delete", Label: "Delete", done: "Deleted", Destroys: true, audience: admins, states: guest.States(), run: order.delete,
+		Effect: "An invitation ends. A guest loses their shares and the account that was made for them. " +
+			"A regular user keeps both. This cannot be undone.",
+	}, {
+		Name: "withdraw", Label: "Withdraw", done: "Withdrew your invitation of", Destroys: true, audience: inviters,
+		states: slices.Concat(pending, guests, []guest.State{guest.Member}), run: order.delete,
+		Effect: "Everything that you shared is taken back. An open invitation ends, unless someone else has also invited them. An account stays.",
+	}, {
+		Name: "withdraw-grant", Label: "Withdraw share", done: "Withdrew the share with", Destroys: true, run: order.withdrawGrant,
+		Effect: "This one share is taken back. The account and the other shares stay.",
+	}, {
+		Name: "retry-grant", Label: "Retry share", done: "Trying again to share with", AtOnce: true, run: order.retryGrant,
+		Effect: "The share is tried again, with its inviter’s present rights.",
+	}}
+}
+
+func (a action) offeredTo(c service.Caller) bool {
+	return a.audience == everyone || (a.audience == admins) == c.Admin
+}
+
+// Fits reports whether the action is of use for an invitation in its present state.
+func (a action) Fits(inv *guest.Invitation) bool {
+	return a.states == nil || (slices.Contains(a.states, inv.State) && !inv.Erased)
+}
+
+// States lists the states in which the action is of use, for the script that dims its button.
+func (a action) States() string {
+	names := make([]string, len(a.states))
+	for i, state := range a.states {
+		names[i] = string(state)
+	}
+	return strings.Join(names, " ")
+}
+
+func bulkActions(c service.Caller) []action {
+	return slices.DeleteFunc(allActions(), func(a action) bool { return a.states == nil || !a.offeredTo(c) })
+}
+
+func actionsOn(c service.Caller, inv *guest.Invitation) []action {
+	return slices.DeleteFunc(bulkActions(c), func(a action) bool { return !a.Fits(inv) })
+}
+
+func findAction(c service.Caller, name string) (action, error) {
+	for _, a := range allActions() {
+		switch {
+		case a.Name != name:
+		case a.offeredTo(c):
+			return a, nil
+		case !c.Admin:
+			return a, c.CheckAdmin()
+		}
+	}
+	return action{}, guest.Refuse(guest.Invalid, "there is no action %q", guest.Excerpt(name))
+}

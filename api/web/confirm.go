@@ -1,0 +1,106 @@
+package web
+
+import (
+	"net/http"
+	"net/url"
+	"slices"
+	"time"
+
+	"github.com/guestflow/guestflow/internal/guest"
+)
+
+// confirmPage asks before an action, and comes back with those for whom it failed.
+type confirmPage struct {
+	frame
+	Action  action
+	Targets []target
+	Unfit   []*guest.Invitation // selected, but in a state in which the action does nothing
+	Grant   *guest.Grant
+	Form    url.Values
+	Back    string
+	Done    string
+}
+
+type target struct {
+	*guest.Invitation
+	Error string
+}
+
+// selection reads an action and whom it is for.
+func (s *site) selection(v *visit, form url.Values) (page confirmPage, err error) {
+	page.Form, page.Back = form, localPath(form.Get("back"))
+	if page.Action, err = findAction(v.caller, form.Get("action")); err != nil {
+		return page, err
+	}
+	ids := form["id"]
+	if len(ids) > pageSize {
+		return page, guest.Refuse(guest.TooLarge, "at most %d guests can be selected at once", pageSize)
+	}
+	for _, id := range ids {
+		inv, err := s.svc.Get(v.ctx(), v.caller, id)
+		if err != nil {
+			return page, err
+		}
+		if !slices.ContainsFunc(page.Targets, func(t target) bool { return t.ID == inv.ID }) {
+			page.Targets, page.Grant = append(page.Targets, target{Invitation: inv}), inv.Grant(form.Get("grant"))
+		}
+	}
+	return page, nil
+}
+
+func (s *site) confirmAction(v *visit) error {
+	page, err := s.selection(v, v.r.Form)
+	if err != nil {
+		return err
+	}
+	page.Targets = slices.DeleteFunc(page.Targets, func(t target) bool {
+		fits := page.Action.Fits(t.Invitation)
+		if !fits {
+			page.Unfit = append(page.Unfit, t.Invitation)
+		}
+		return !fits
+	})
+	page.frame = s.frame(v, page.Action.Label, "list")
+	s.render(v, http.StatusOK, "confirm", page)
+	return nil
+}
+
+// runAction goes on after a failure, so that one guest does not hold up a selection.
+func (s *site) runAction(v *visit) error {
+	form := v.r.PostForm
+	page, err := s.selection(v, form)
+	if err != nil {
+		return err
+	}
+	o := order{ctx: v.ctx(), svc: s.svc, caller: v.caller, form: form, why: form.Get("reason")}
+	var done, failed []target
+	status := http.StatusOK
+	for _, t := range page.Targets {
+		v.allow(time.Minute)
+		if _, err := page.Action.run(o, t.ID); err != nil {
+			status, t.Error = s.explain(v.r, err)
+			failed = append(failed, t)
+		} else {
+			done = append(done, t)
+		}
+	}
+	switch {
+	case len(done) == 1 && !form.Has("erase"):
+		page.Done = page.Action.done + " " + nameOf(done[0].Invitation) + "."
+	case len(done) > 0:
+		page.Done = page.Action.done + " " + count(len(done), "guest") + "."
+	}
+	if len(failed) > 0 {
+		page.Targets, page.frame = failed, s.frame(v, page.Action.Label, "list")
+		s.render(v, status, "confirm", page)
+		return nil
+	}
+	// An inviter who has withdrawn may no longer see the page that they came from.
+	if len(done) == 1 && page.Back == invitationPath(done[0].ID) {
+		if _, err := s.svc.Get(v.ctx(), v.caller, done[0].ID); err != nil {
+			page.Back = home
+		}
+	}
+	s.setFlash(v, page.Done)
+	return v.redirect(page.Back)
+}

@@ -1,0 +1,146 @@
+package web
+
+import (
+	"net/http"
+	"time"
+
+	"github.com/guestflow/guestflow/internal/resource"
+	"github.com/guestflow/guestflow/internal/service"
+	"github.com/guestflow/guestflow/internal/sheet"
+)
+
+// rowsShown bounds each group of rows on the page.
+const rowsShown = 500
+
+type importPage struct {
+	frame
+	Options sheet.ReadOptions
+	Error   string
+}
+
+// reportPage is the preview of an import, or its result.
+type reportPage struct {
+	frame
+	Preview     bool
+	File, Key   string
+	Done, Total int
+	Summary     resource.ImportSummary
+	Groups      []*rowGroup
+}
+
+// rowGroup is the rows with one result.
+type rowGroup struct {
+	Result, Label string
+	Count         int
+	Rows          []resource.ImportRow
+}
+
+func (s *site) showImport(v *visit) error {
+	if err := v.caller.CheckAdmin(); err != nil {
+		return err
+	}
+	return s.renderImport(v, upload{}, nil)
+}
+
+func (s *site) renderImport(v *visit, u upload, problem error) error {
+	page, status := importPage{frame: s.frame(v, "Import guests", "import"), Options: u.ReadOptions}, http.StatusOK
+	if problem != nil {
+		status, page.Error = s.explain(v.r, problem)
+	}
+	s.render(v, status, "import", page)
+	return nil
+}
+
+func (s *site) previewImport(v *visit) error {
+	if err := v.caller.CheckAdmin(); err != nil {
+		return err
+	}
+	u, err := v.readUpload()
+	if err != nil {
+		return s.renderImport(v, u, err)
+	}
+	rows, err := s.svc.ReadImport(v.caller, u.data, u.ReadOptions)
+	if err != nil {
+		return s.renderImport(v, u, err)
+	}
+	key, err := s.keepUpload(v, u)
+	if err != nil {
+		return err
+	}
+	s.report(v, rows, &reportPage{frame: s.frame(v, "Preview of the import", "import"), Preview: true, File: u.Name, Key: key})
+	return nil
+}
+
+func (s *site) runImport(v *visit) error {
+	if err := v.caller.CheckAdmin(); err != nil {
+		return err
+	}
+	key := v.r.PostForm.Get("upload")
+	u, err := s.findUpload(v, key)
+	if err != nil {
+		return s.renderImport(v, u, err)
+	}
+	rows, err := s.svc.ReadImport(v.caller, u.data, u.ReadOptions)
+	if err != nil {
+		return err
+	}
+	page := &reportPage{frame: s.frame(v, "Result of the import", "import"), File: u.Name, Key: key}
+	s.report(v, rows, page)
+	// After a failure the file stays, so that the import can be run again.
+	if page.Done == page.Total && page.Summary.Failed == 0 {
+		if err := s.svc.Store.DeleteSession(v.ctx(), v.uploadID(key)); err != nil {
+			s.logFailure(v.r, err)
+		}
+	}
+	return nil
+}
+
+// report sends the page in parts while the rows are worked through. That shows progress without a script, and keeps
+// a proxy from giving up on a long file.
+func (s *site) report(v *visit, rows *service.Import, page *reportPage) {
+	invited := "Invited"
+	if page.Preview {
+		invited = "To be invited"
+	}
+	page.Total, page.Groups = rows.Total(), []*rowGroup{
+		{Result: resource.RowFailed, Label: "Failed"}, {Result: resource.RowInvited, Label: invited},
+		{Result: resource.RowExists, Label: "Already there"}, {Result: resource.RowSkipped, Label: "Skipped"},
+	}
+	var sent time.Time
+	send := func(part string) error {
+		sent = time.Now()
+		v.allow(5 * time.Minute)
+		err := s.pages.ExecuteTemplate(v.w, part, page)
+		_ = http.NewResponseController(v.w).Flush() // if that cannot be done, the page comes at the end
+		return err
+	}
+	v.w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	v.w.Header().Set("X-Accel-Buffering", "no")
+	err := send("report-start")
+	if err == nil {
+		err = rows.Run(v.ctx(), page.Preview, func(row resource.ImportRow) error {
+			if page.add(row); time.Since(sent) > time.Second {
+				return send("report-progress")
+			}
+			return nil
+		})
+	}
+	if err == nil {
+		err = send("report-end")
+	}
+	if err != nil {
+		s.logFailure(v.r, err)
+	}
+}
+
+func (p *reportPage) add(row resource.ImportRow) {
+	p.Done++
+	p.Summary.Add(row)
+	for _, group := range p.Groups {
+		if group.Result == row.Result {
+			if group.Count++; group.Count <= rowsShown {
+				group.Rows = append(group.Rows, row)
+			}
+		}
+	}
+}

@@ -1,0 +1,152 @@
+package web
+
+import (
+	"net/http"
+	"strings"
+	"time"
+
+	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/opencloud"
+)
+
+// maxAddresses is how many people one form invites. Longer lists are for the import.
+const maxAddresses = 100
+
+type invitePage struct {
+	frame
+	draft
+	Languages   []choice
+	Places      []place
+	BrowseError string
+	Focus       string
+	Today       string
+	Lifetime    string
+	Done        string
+	Errors      []string
+}
+
+func (s *site) showInvite(v *visit) error {
+	return s.renderInvite(v, http.StatusOK, invitePage{draft: draft{Addresses: v.r.Form.Get("to")}})
+}
+
+// editInvite answers the picker's buttons. It changes nothing, and so also takes a draft from an earlier session.
+func (s *site) editInvite(v *visit) error {
+	page := invitePage{draft: draftOf(v.r.PostForm)}
+	page.Focus = page.edit(v.r.PostForm)
+	return s.renderInvite(v, http.StatusOK, page)
+}
+
+func (s *site) renderInvite(v *visit, status int, page invitePage) error {
+	v.allow(2 * time.Minute)
+	var open opencloud.Resource
+	if n := len(page.Trail); n > 0 {
+		open = page.Trail[n-1].Resource
+	}
+	items, browseErr := s.svc.Browse(v.ctx(), v.caller, open)
+	if page.Places = sortPlaces(items); browseErr != nil {
+		_, page.BrowseError = s.explain(v.r, browseErr)
+	}
+	for i := range page.Picks {
+		p := &page.Picks[i]
+		if guest.KindOf(browseErr) == guest.Unavailable { // each further call would only wait as long again
+			p.Error = page.BrowseError
+			continue
+		}
+		s.offerRoles(v, p)
+	}
+	language := s.catalog.For(page.Language, v.caller.Language).Tag()
+	page.Languages, page.Today = languageChoices(language), s.svc.Now().In(s.zone).Format(time.DateOnly)
+	page.Lifetime = s.catalog.For("en").Duration(s.svc.Rules.InvitationTTL)
+	page.frame = s.frame(v, "Invite guests", "invite")
+	s.render(v, status, "invite", page)
+	return nil
+}
+
+func (s *site) offerRoles(v *visit, p *pick) {
+	item, roles, err := s.svc.GuestRoles(v.ctx(), v.caller, p.Resource)
+	switch {
+	case guest.KindOf(err) == guest.NotFound:
+		p.Error = "It no longer exists, or you cannot see it."
+	case err != nil:
+		_, p.Error = s.explain(v.r, err)
+	case len(roles) == 0:
+		p.Error = "OpenCloud offers no role here that a guest may have."
+	default:
+		if p.Item, p.Roles = item, roles; p.RoleID == "" {
+			p.RoleID = roles[0].ID // OpenCloud lists the weakest first
+		}
+	}
+}
+
+// sendInvite invites each address by itself. Those that fail stay in the form, with everything else that was typed.
+func (s *site) sendInvite(v *visit) error {
+	page := invitePage{draft: draftOf(v.r.PostForm), Focus: "errors"}
+	entries := splitAddresses(page.Addresses)
+	request, err := page.request(s.zone)
+	switch {
+	case len(entries) == 0:
+		err = guest.Refuse(guest.Invalid, "enter at least one email address")
+	case len(entries) > maxAddresses:
+		err = guest.Refuse(guest.Invalid, "these are %d addresses, and the form takes %d at a time; an administrator can import a longer list", len(entries), maxAddresses)
+	}
+	if err != nil {
+		status, message := s.explain(v.r, err)
+		page.Errors = []string{message}
+		return s.renderInvite(v, status, page)
+	}
+
+	invited, status := map[string]*guest.Invitation{}, http.StatusOK
+	var failed []string
+	for i, entry := range entries {
+		v.allow(2 * time.Minute)
+		request.InvitedUserEmailAddress = entry
+		inv, err := s.svc.Invite(v.ctx(), v.caller, request)
+		if err == nil {
+			invited[inv.ID] = inv
+			continue
+		}
+		var message string
+		if status, message = s.explain(v.r, err); status >= http.StatusInternalServerError {
+			failed, page.Errors = append(failed, entries[i:]...), append(page.Errors, message)
+			break
+		}
+		if !strings.Contains(message, entry) {
+			message = guest.Excerpt(entry) + ": " + message
+		}
+		failed, page.Errors = append(failed, entry), append(page.Errors, message)
+	}
+	if page.Done = describeInvited(invited); len(failed) > 0 {
+		if len(invited) > 0 {
+			page.Addresses = strings.Join(failed, "\n")
+		}
+		return s.renderInvite(v, status, page)
+	}
+	s.setFlash(v, page.Done)
+	return v.redirect(home)
+}
+
+// describeInvited says who got an invitation, and who needed none.
+func describeInvited(invited map[string]*guest.Invitation) string {
+	var fresh, known []*guest.Invitation
+	for _, inv := range invited {
+		if inv.State == guest.Pending {
+			fresh = append(fresh, inv)
+		} else {
+			known = append(known, inv)
+		}
+	}
+	who := func(group []*guest.Invitation) string {
+		if len(group) == 1 {
+			return nameOf(group[0])
+		}
+		return number(len(group)) + " people"
+	}
+	var parts []string
+	if len(fresh) > 0 {
+		parts = append(parts, "Invited "+who(fresh)+".")
+	}
+	if len(known) > 0 {
+		parts = append(parts, "No invitation was needed for "+who(known)+": what you chose is shared with their existing account.")
+	}
+	return strings.Join(parts, " ")
+}

@@ -1,0 +1,168 @@
+package web
+
+import (
+	"cmp"
+	"context"
+	"crypto/subtle"
+	"errors"
+	"net/http"
+	"net/url"
+	"strings"
+	"time"
+
+	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/service"
+)
+
+// visit is one request for a page. Its caller and session are zero until someone is known to be signed in.
+type visit struct {
+	w       http.ResponseWriter
+	r       *http.Request
+	caller  service.Caller
+	session session
+}
+
+func (v *visit) ctx() context.Context { return v.r.Context() }
+
+func (v *visit) redirect(to string) error {
+	http.Redirect(v.w, v.r, to, http.StatusSeeOther)
+	return nil
+}
+
+// allow gives slow work more time than the server grants a request.
+func (v *visit) allow(d time.Duration) {
+	control, deadline := http.NewResponseController(v.w), time.Now().Add(d)
+	_, _ = control.SetReadDeadline(deadline), control.SetWriteDeadline(deadline) // without deadlines there is none to move
+}
+
+// handler answers a visit, or returns the error to show instead.
+type handler func(*visit) error
+
+var errForged = guest.Refuse(guest.Forbidden, "this form is out of date or came from another site, so nothing was changed")
+
+// public serves a page that needs no sign-in. Like every page, it takes no form from another origin.
+func (s *site) public(next handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		v := &visit{w: w, r: r}
+		var err error = errForged
+		if s.origins.Check(r) == nil {
+			err = v.readForm()
+		}
+		if err == nil {
+			err = next(v)
+		}
+		if err != nil {
+			s.fail(v, err)
+		}
+	})
+}
+
+// readForm reads a plain form. It leaves an upload to its handler, which first looks who sends it.
+func (v *visit) readForm() error {
+	body := v.r.Body
+	v.r.Body = http.MaxBytesReader(v.w, body, maxFormBytes)
+	err := v.r.ParseForm()
+	v.r.Body = body
+	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+		return guest.Refuse(guest.TooLarge, "the form holds more than %d KiB", maxFormBytes>>10)
+	}
+	if err != nil {
+		return guest.Refuse(guest.Invalid, "the address or the form is not well-formed")
+	}
+	return nil
+}
+
+// private serves a page to a member. OpenCloud is asked anew what they may do.
+func (s *site) private(next handler) http.Handler {
+	return s.public(func(v *visit) error {
+		if err := s.resume(v); err != nil {
+			return err
+		}
+		if err := v.caller.CheckMember(); err != nil {
+			return err
+		}
+		return next(v)
+	})
+}
+
+// guarded takes a form only with the session's token. That also holds off OpenCloud's own pages on a shared origin.
+func (s *site) guarded(next handler) handler {
+	return func(v *visit) error {
+		if err := v.checkToken(v.r.PostForm.Get("csrf")); err != nil {
+			return err
+		}
+		return next(v)
+	}
+}
+
+func (v *visit) checkToken(token string) error {
+	if token == "" || subtle.ConstantTimeCompare([]byte(token), []byte(v.session.formToken)) != 1 {
+		return errForged
+	}
+	return nil
+}
+
+// errorPage says what went wrong. Draft holds an invite form that would otherwise be lost.
+type errorPage struct {
+	frame
+	Message   string
+	Draft     url.Values
+	SignedOut bool
+}
+
+func (s *site) fail(v *visit, err error) {
+	status, message := s.explain(v.r, err)
+	page := errorPage{Message: message, SignedOut: status == http.StatusUnauthorized}
+	if strings.HasPrefix(v.r.URL.Path, home+"invite") && v.r.PostForm.Has("addresses") {
+		page.Draft = v.r.PostForm
+		page.Draft.Del("csrf")
+	}
+	if page.SignedOut && page.Draft == nil {
+		next := v.r.URL.RequestURI()
+		if v.r.Method == http.MethodPost {
+			next = v.r.PostForm.Get("back")
+			s.setFlash(v, "You were signed out, so nothing was changed.")
+		}
+		_ = v.redirect(signInURL("sign-in", next))
+		return
+	}
+	titles := map[int]string{
+		http.StatusUnauthorized: "You were signed out", http.StatusForbidden: "Not allowed", http.StatusNotFound: "Not found",
+		http.StatusServiceUnavailable: "Not available right now", http.StatusInternalServerError: "Something went wrong",
+	}
+	page.frame = s.frame(v, cmp.Or(titles[status], "That did not work"), "")
+	s.render(v, status, "error", page)
+}
+
+// explain turns an error into a status and a sentence. It logs what the reader cannot put right.
+func (s *site) explain(r *http.Request, err error) (status int, message string) {
+	refusal, ok := errors.AsType[*guest.Refusal](err)
+	if !ok {
+		s.logFailure(r, err)
+		return http.StatusInternalServerError, "Guestflow ran into a problem, which is in its log. Please try again."
+	}
+	if refusal.Cause != nil {
+		s.logFailure(r, refusal.Cause)
+	}
+	return map[guest.Kind]int{
+		guest.Invalid: http.StatusBadRequest, guest.Unauthenticated: http.StatusUnauthorized, guest.Forbidden: http.StatusForbidden,
+		guest.NotFound: http.StatusNotFound, guest.Conflict: http.StatusConflict, guest.TooLarge: http.StatusRequestEntityTooLarge,
+		guest.TooMany: http.StatusTooManyRequests, guest.Unavailable: http.StatusServiceUnavailable,
+	}[refusal.Kind], sentence(refusal.Message)
+}
+
+// logFailure names the route and not the path, which may hold a redeem token.
+func (s *site) logFailure(r *http.Request, err error) {
+	if r.Context().Err() == nil {
+		s.log.Error("page failed", "route", r.Pattern, "error", err)
+	}
+}
+
+// localPath returns target if it is one of these pages, and else the list.
+func localPath(target string) string {
+	u, err := url.Parse(target)
+	if err != nil || !strings.HasPrefix(target, home) || strings.Contains(u.Path, "..") || strings.Contains(u.Path, `\`) {
+		return home
+	}
+	return u.RequestURI()
+}
