@@ -98,7 +98,7 @@ func (w *webhook) call(ctx context.Context, method string, header http.Header, b
 }
 
 func retryAfter(value string) time.Duration {
-	if seconds, err := strconv.ParseUint(value, 10, 32); err == nil {
+	if seconds, err := strconv.ParseUint(value, 10, 32); err == nil || errors.Is(err, strconv.ErrRange) {
 		return min(time.Duration(seconds)*time.Second, longestPause)
 	}
 	if at, err := http.ParseTime(value); err == nil {

@@ -201,7 +201,7 @@ func (d *Directory) applicationWith(ctx context.Context, roleID string) (string,
 	return "", errors.New("OpenCloud has no role " + roleID)
 }
 
-// Check looks at the service account, the roles and the API. It changes nothing.
+// Check looks at the service account, the directory, the roles and the API. It changes nothing.
 func (d *Directory) Check(ctx context.Context) checkup.Report {
 	const check = "OpenCloud account"
 	var me user
@@ -218,6 +218,11 @@ func (d *Directory) Check(ctx context.Context) checkup.Report {
 		return checkup.Report{checkup.Fail(check, me.Name+" may not manage users", "Give the account the Admin role.")}
 	}
 	report := checkup.Report{checkup.OK(check, me.Name+" may manage users")}
+	// OpenCloud looks at its read-only setting first, and then skips an empty value.
+	if err := d.api.Do(ctx, http.MethodPatch, userPath(me.ID), map[string]string{"surname": ""}, nil); err != nil {
+		report = append(report, checkup.Fail("OpenCloud directory", err.Error(),
+			"The bridge can create users only with OC_LDAP_SERVER_WRITE_ENABLED=true. Otherwise let the IdM write the directory."))
+	}
 	for _, role := range []string{d.cfg.GuestRole, d.cfg.MemberRole} {
 		if _, err := d.applicationWith(ctx, role); err != nil {
 			report = append(report, checkup.Fail("OpenCloud roles", err.Error(), "Check GUESTFLOW_BRIDGE_OPENCLOUD_GUEST_ROLE and _MEMBER_ROLE."))

@@ -63,14 +63,23 @@ type email struct {
 	Primary bool   `json:"primary"`
 }
 
+// The filters. Those for an address mean the same, but some servers refuse one, and some take one
+// and never match it.
+const (
+	byExternalID      = "externalId eq %s"
+	byUserName        = "userName eq %s"
+	byEmail           = "emails.value eq %s"
+	byEmailInBrackets = "emails[value eq %s]"
+)
+
 // ByInvitation finds the account made for an invitation.
 func (s *Server) ByInvitation(ctx context.Context, id string) (*account.Account, error) {
-	return s.search(ctx, "externalId", account.NameFor(id))
+	return s.search(ctx, byExternalID, account.NameFor(id))
 }
 
 // ByName finds an account by its user name.
 func (s *Server) ByName(ctx context.Context, name string) (*account.Account, error) {
-	return s.search(ctx, "userName", name)
+	return s.search(ctx, byUserName, name)
 }
 
 // ByAddress finds the account that has the address as its name or among its addresses.
@@ -78,18 +87,23 @@ func (s *Server) ByAddress(ctx context.Context, address string) (*account.Accoun
 	if a, err := s.ByName(ctx, address); a != nil || err != nil {
 		return a, err
 	}
-	a, err := s.search(ctx, "emails.value", address)
+	a, err := s.search(ctx, byEmail, address)
+	if unknown := rest.Status(err) == http.StatusBadRequest; a == nil && (err == nil || unknown) {
+		if a, err = s.search(ctx, byEmailInBrackets, address); !unknown {
+			err = rest.Ignore(http.StatusBadRequest, err)
+		}
+	}
 	if a != nil && a.Guest && !s.cfg.TrustAliases {
 		a.Verified = false // the guest may have added it themselves
 	}
 	return a, err
 }
 
-func (s *Server) search(ctx context.Context, attribute, value string) (*account.Account, error) {
+func (s *Server) search(ctx context.Context, filter, value string) (*account.Account, error) {
 	// A value is a JSON string. Not every server undoes \u0026, so only what must be is escaped.
 	literal := `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(value) + `"`
 	var list struct{ Resources []json.RawMessage }
-	err := s.api.Get(ctx, "/Users?filter="+rest.Escape(attribute+" eq "+literal), &list)
+	err := s.api.Get(ctx, "/Users?filter="+rest.Escape(fmt.Sprintf(filter, literal)), &list)
 	if err != nil || len(list.Resources) == 0 {
 		return nil, err
 	}
@@ -98,10 +112,10 @@ func (s *Server) search(ctx context.Context, attribute, value string) (*account.
 		return nil, fmt.Errorf("the SCIM server's user is not valid: %w", err)
 	}
 	switch {
-	case !u.has(attribute, value): // going on could hit anybody
-		return nil, fmt.Errorf("the SCIM server ignores the filter on %s", attribute)
+	case !u.passes(filter, value): // going on could hit anybody
+		return nil, errors.New("the SCIM server ignores the filter")
 	case len(list.Resources) > 1:
-		return nil, fmt.Errorf("the SCIM server has several users with this %s: accept by hand with the right one", attribute)
+		return nil, errors.New("several SCIM users match: accept by hand with the right one")
 	}
 	invitation := account.InvitationOf(u.ExternalID)
 	return &account.Account{
@@ -112,11 +126,11 @@ func (s *Server) search(ctx context.Context, attribute, value string) (*account.
 	}, nil
 }
 
-func (u user) has(attribute, value string) bool {
-	switch attribute {
-	case "externalId":
+func (u user) passes(filter, value string) bool {
+	switch filter {
+	case byExternalID:
 		return u.ExternalID == value
-	case "userName":
+	case byUserName:
 		return strings.EqualFold(u.UserName, value)
 	}
 	return slices.ContainsFunc(u.Emails, func(e email) bool { return strings.EqualFold(e.Value, value) })
@@ -194,11 +208,13 @@ func (s *Server) Delete(ctx context.Context, a *account.Account) error {
 // Check tries each filter that the bridge relies on. It changes nothing.
 func (s *Server) Check(ctx context.Context) checkup.Report {
 	const check = "SCIM server"
-	for _, attribute := range []string{"userName", "externalId", "emails.value"} {
-		if _, err := s.search(ctx, attribute, "nobody@guestflow.invalid"); err != nil {
-			return checkup.Report{checkup.Fail(check, "searching by "+attribute+": "+err.Error(),
-				"Check GUESTFLOW_BRIDGE_SCIM_URL (the part before /Users) and _TOKEN. The server must support eq filters.")}
-		}
+	_, err := s.ByInvitation(ctx, "nobody")
+	if err == nil {
+		_, err = s.ByAddress(ctx, "nobody@guestflow.invalid")
 	}
-	return checkup.Report{checkup.OK(check, "finds users by userName, externalId and address")}
+	if err != nil {
+		return checkup.Report{checkup.Fail(check, err.Error(),
+			"Check GUESTFLOW_BRIDGE_SCIM_URL (the part before /Users) and _TOKEN. The server must filter by externalId, userName and emails.")}
+	}
+	return checkup.Report{checkup.OK(check, "takes filters on userName, externalId and address")}
 }
