@@ -24,6 +24,7 @@ import (
 const (
 	reconcileEvery = time.Hour
 	sweepEvery     = 15 * time.Second
+	purgeEvery     = 10 * time.Minute
 	// drainFor is how long a step that is under way may go on after a shutdown has begun.
 	drainFor = 20 * time.Second
 	// cachedWorkflows is enough for those that are busy. Nearly all others sleep for weeks.
@@ -91,11 +92,16 @@ func (w *Worker) Run(ctx context.Context) {
 	jobs.Go(func() { outbox.RunBulk(ctx, w.BulkRate) })
 	jobs.Go(func() { repeat(ctx, w.Log, "restart missing workflows", reconcileEvery, w.reconcile) })
 	jobs.Go(func() { repeat(ctx, w.Log, "tend inviters' tokens", sweepEvery, w.Service.Tokens.Sweep) })
+	jobs.Go(func() { repeat(ctx, w.Log, "purge ended sessions", purgeEvery, w.purgeSessions) })
 	jobs.Go(func() { repeat(ctx, w.Log, "read guests' accounts", min(w.SignInRefresh, time.Minute), w.refreshAccounts) })
 	if w.Service.Rules.Uses(guest.SourceNATS) {
 		jobs.Go(func() { w.collectSignIns(ctx) })
 	}
 	jobs.Wait()
+}
+
+func (w *Worker) purgeSessions(ctx context.Context) error {
+	return w.Service.Store.PurgeSessions(ctx, w.Service.Now())
 }
 
 var setCacheSize = sync.OnceFunc(func() { sdkworker.SetStickyWorkflowCacheSize(cachedWorkflows) })
