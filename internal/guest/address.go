@@ -2,6 +2,7 @@ package guest
 
 import (
 	"net/url"
+	"regexp"
 	"strings"
 	"unicode"
 
@@ -13,6 +14,8 @@ type Address string
 
 var domains = idna.New(idna.MapForLookup(), idna.BidiRule(), idna.VerifyDNSLength(true))
 
+var anotherAddress = regexp.MustCompile(`\S@[^\s,;]+\.[^\s,;]+\s*[,;]`)
+
 // ParseAddress reads an address as people type or paste it, and returns the name that came with it.
 func ParseAddress(text string) (addr Address, name string, err error) {
 	bad := func(why string) (Address, string, error) {
@@ -21,7 +24,8 @@ func ParseAddress(text string) (addr Address, name string, err error) {
 	rest := trimInvisible(text)
 	if open := strings.LastIndex(rest, "<"); open >= 0 && strings.HasSuffix(rest, ">") {
 		name, rest = unquote(Line(rest[:open])), trimInvisible(rest[open+1:len(rest)-1])
-		if strings.Contains(name, "@") && strings.Contains(name, ">") {
+		// Mail programs repeat the address as the name, but one with a list's comma after it is another person's.
+		if _, afterAt, _ := strings.Cut(name, "@"); strings.Contains(afterAt, ">") || anotherAddress.MatchString(name) {
 			return bad("it holds more than one")
 		}
 	}

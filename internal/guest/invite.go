@@ -66,6 +66,8 @@ func (inv *Invitation) Join(act Act, req Request) error {
 	switch {
 	case inv.State.Suspended():
 		return Refuse(Conflict, "the guest %s is %s; an administrator must activate them first", inv.Address, inv.State)
+	case !inv.State.Live():
+		return inv.wrongState("add to it")
 	case len(inv.Grants)+len(req.Shares) > MaxGrants:
 		return Refuse(Invalid, "a guest can have at most %d grants", MaxGrants)
 	case !known && len(inv.Inviters) >= MaxInviters:

@@ -64,6 +64,9 @@ func (inv *Invitation) becomeMember(act Act, task Task, detail string) {
 // Delete ends an invitation in any state and undoes what was done for it. For a regular user it closes only the
 // record: their account and their shares stay. With erase, personal data goes once everyone has been told.
 func (inv *Invitation) Delete(act Act, erase bool) error {
+	if inv.Account.Task == TaskConvert && inv.Account.Linked && !inv.Account.LeftToIdM {
+		return Refuse(Conflict, "cannot delete: the conversion to a regular user is still in progress")
+	}
 	if erase && !inv.Erase {
 		inv.Erase = true
 		if inv.State == Deleted {
@@ -74,8 +77,6 @@ func (inv *Invitation) Delete(act Act, erase bool) error {
 	switch {
 	case was == Deleted:
 		return nil
-	case inv.Account.Task == TaskConvert && inv.Account.Linked && !inv.Account.LeftToIdM:
-		return Refuse(Conflict, "cannot delete: the conversion to a regular user is still in progress")
 	case was.IsGuest():
 		inv.enter(Deleted, TaskRemove)
 	default:

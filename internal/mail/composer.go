@@ -34,6 +34,9 @@ type Composer struct {
 // if they exist, replace the built-in layouts.
 func NewComposer(catalog *locale.Catalog, brand locale.Brand, from, templateDir string) (*Composer, error) {
 	sender, err := netmail.ParseAddress(from)
+	if addr, name, typedErr := guest.ParseAddress(from); err != nil && typedErr == nil { // such as Acme, Inc. <…> without quotes
+		sender, err = &netmail.Address{Name: name, Address: string(addr)}, nil
+	}
 	if err == nil {
 		sender, err = mailbox(cmp.Or(sender.Name, brand.Name), sender.Address)
 	}

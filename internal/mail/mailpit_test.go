@@ -50,7 +50,7 @@ func TestMailpitReadsEveryKindInEveryLanguage(t *testing.T) {
 		return json.NewDecoder(response.Body).Decode(into)
 	}
 	composer, sender := newComposer(t), newSender(t, "smtp://"+smtpAddr)
-	var list struct{ Messages []mailpitMessage }
+	var list struct{ Messages []struct{ ID string } }
 	require.EventuallyWithT(t, func(c *assert.CollectT) {
 		require.NoError(c, sender.Check(t.Context()))
 		require.NoError(c, get("messages", &list))

@@ -2,6 +2,7 @@
 package setting
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"log/slog"
@@ -61,6 +62,9 @@ func (s Secret) GoString() string { return s.String() }
 // LogValue keeps the secret out of structured logs.
 func (s Secret) LogValue() slog.Value { return slog.StringValue(s.String()) }
 
+// MarshalText keeps the secret out of JSON, such as that of a logged struct.
+func (s Secret) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
 // Files is an envconfig.Lookuper that takes NAME from the file named by NAME_FILE when NAME is empty.
 // An empty value counts as unset, because container tools pass unset variables on as empty ones.
 type Files struct {
@@ -85,10 +89,12 @@ func (f *Files) Lookup(name string) (string, bool) {
 	}
 	data, err := os.ReadFile(path)
 	if err != nil {
-		f.errs = append(f.errs, fmt.Errorf("%s_FILE: %w", name, err))
+		// The path is left out, as it may be the secret itself under the wrong name.
+		f.errs = append(f.errs, fmt.Errorf("%s_FILE: cannot read the file that it names: %w", name, cmp.Or(errors.Unwrap(err), err)))
 		return "", false
 	}
-	return strings.TrimRight(string(data), "\r\n"), true
+	value := strings.TrimRight(strings.TrimPrefix(string(data), "\ufeff"), "\r\n")
+	return value, value != ""
 }
 
 // Err reports every file that Lookup could not read.
