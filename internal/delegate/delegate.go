@@ -5,6 +5,7 @@
 package delegate
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"errors"
@@ -55,7 +56,8 @@ func (b *Broker) As(ctx context.Context, inviterID string, fn func(opencloud.Ses
 		return err
 	}
 	if t, ok := b.open(stored); ok && stored.Live {
-		if err := fn(b.session(user.UserName, t)); !errors.Is(err, opencloud.ErrUnauthorized) {
+		session := b.session(user.UserName, t)
+		if gone, err := b.gone(ctx, session, fn(session)); !gone {
 			return err
 		}
 		if again, err := b.Store.Delegation(ctx, inviterID); err != nil || again != stored {
@@ -63,6 +65,23 @@ func (b *Broker) As(ctx context.Context, inviterID string, fn func(opencloud.Ses
 		}
 	}
 	return guest.Refuse(guest.Conflict, "Guestflow no longer holds a working token of the inviter")
+}
+
+// gone reports whether the outcome of a call means that its token no longer works, and otherwise passes the outcome on.
+// OpenCloud also answers 401 while it starts and while its directory is down, so the token must be refused a second
+// time, between two calls that the service account gets through.
+func (b *Broker) gone(ctx context.Context, as opencloud.Session, outcome error) (bool, error) {
+	if !errors.Is(outcome, opencloud.ErrUnauthorized) {
+		return false, outcome
+	}
+	if _, err := b.Admin.Me(ctx); err != nil {
+		return false, err
+	}
+	if _, err := as.Me(ctx); !errors.Is(err, opencloud.ErrUnauthorized) {
+		return false, cmp.Or(err, outcome)
+	}
+	_, err := b.Admin.Me(ctx)
+	return err == nil, err
 }
 
 // impersonating notes first that a token is about to exist, so that Sweep deletes it if this process cannot.
@@ -106,9 +125,12 @@ func (b *Broker) Transact(ctx context.Context, inviter guest.Person, own openclo
 			return err
 		}
 	}
+	// A caller who hangs up must not cut this short: until the token is stored, only their credentials can delete it.
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Minute)
+	defer cancel()
 	err = b.locked(ctx, inviter.ID, func() error {
 		if works, err = b.works(ctx, inviter); err == nil && !works {
-			err = b.mint(ctx, inviter, b.Cloud.As(own))
+			err = b.mint(ctx, inviter, b.Cloud.As(own), false)
 		}
 		if err != nil {
 			return err
@@ -134,15 +156,14 @@ func (b *Broker) works(ctx context.Context, inviter guest.Person) (bool, error) 
 	if err != nil || !ok || !stored.Live {
 		return false, err
 	}
-	_, err = b.session(inviter.UserName, t).Me(ctx)
-	if errors.Is(err, opencloud.ErrUnauthorized) {
-		return false, nil
-	}
-	return err == nil, err
+	session := b.session(inviter.UserName, t)
+	_, err = session.Me(ctx)
+	gone, err := b.gone(ctx, session, err)
+	return !gone && err == nil, err
 }
 
 // mint replaces the inviter's stored token. The caller holds their lock.
-func (b *Broker) mint(ctx context.Context, inviter guest.Person, as opencloud.Session) error {
+func (b *Broker) mint(ctx context.Context, inviter guest.Person, as opencloud.Session, renewal bool) error {
 	t, life := token{label: b.newLabel()}, b.InvitationTTL+grace
 	minted, err := as.MintToken(ctx, t.label, life)
 	if err == nil {
@@ -152,8 +173,12 @@ func (b *Broker) mint(ctx context.Context, inviter guest.Person, as opencloud.Se
 			Sealed: b.Key.Seal("token of "+inviter.ID, t.label+"\n"+t.secret),
 		})
 	}
+	// The token may exist in spite of an error, and may even be stored. After a renewal grants then depend on it, and
+	// if it is not stored, the next renewal purges it.
+	if err != nil && !renewal {
+		_ = b.remove(ctx, as, func(label string) bool { return label == t.label })
+	}
 	if err != nil {
-		_ = b.remove(ctx, as, func(label string) bool { return label == t.label }) // it may exist all the same
 		return err
 	}
 	_ = b.purge(ctx, b.session(inviter.UserName, t), t.label, false) // the release purges again

@@ -41,6 +41,7 @@ func (b *Broker) tend(ctx context.Context, userID string) error {
 	}
 	user, found, err := b.Directory.Find(ctx, userID)
 	t, hasSecret := b.open(stored)
+	session := b.session(user.UserName, t)
 	switch {
 	case err != nil:
 		return err
@@ -48,13 +49,13 @@ func (b *Broker) tend(ctx context.Context, userID string) error {
 		return nil // the token works again if they are enabled, so it stays on the list
 	case !found:
 	case stored.Live:
-		err = b.mint(ctx, user.Person, b.session(user.UserName, t))
+		err = b.mint(ctx, user.Person, session, true)
 	case hasSecret:
-		err = b.purge(ctx, b.session(user.UserName, t), t.label, true)
+		err = b.purge(ctx, session, t.label, true)
 	case b.Impersonate:
 		return b.impersonating(ctx, user.Person, func(opencloud.Session) error { return nil })
 	}
-	if err != nil && !errors.Is(err, opencloud.ErrUnauthorized) { // else its owner has deleted it
+	if _, err := b.gone(ctx, session, err); err != nil { // a token that its owner has deleted is no error
 		return err
 	}
 	return b.Store.DeleteDelegation(ctx, userID)
