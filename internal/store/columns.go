@@ -1,10 +1,12 @@
 package store
 
 import (
+	"crypto/sha256"
 	"database/sql/driver"
+	"encoding/binary"
 	"fmt"
 	"math"
-	"net/url"
+	"strconv"
 	"strings"
 	"time"
 
@@ -104,13 +106,22 @@ func derivedColumns(inv *guest.Invitation) columns {
 	}
 	return columns{
 		{"status", inv.Status()}, {"attention", len(inv.Problems()) > 0}, {"settled", inv.Settled()},
-		{"search", fold(search)}, {"inviter_ids", inviters.String()}, {"inviter_order", fold(inv.InvitedBy.Name)},
-		{"inviter_username_key", fold(inv.InvitedBy.UserName)}, {"inviter_mail_key", fold(inv.InvitedBy.Mail)},
+		{"search", fold(search)}, {"inviter_order", fold(inv.InvitedBy.Name)}, {"inviter_marks", inviters.String()},
+		{"inviter_id_key", key(inv.InvitedBy.ID)}, {"sponsor_id_key", key(inv.Sponsor.ID)},
+		{"inviter_username_key", key(fold(inv.InvitedBy.UserName))}, {"inviter_mail_key", key(fold(inv.InvitedBy.Mail))},
 	}
 }
 
-// inviterMark is how a user stands in the column inviter_ids.
-func inviterMark(userID string) string { return "<" + url.PathEscape(userID) + ">" }
+// key stands for a text that is only ever compared for equality. The fewer bytes a list has to sweep, the faster it is.
+func key(text string) int64 {
+	sum := sha256.Sum256([]byte(text))
+	return int64(binary.BigEndian.Uint64(sum[:]))
+}
+
+// inviterMark is how a user stands in the column inviter_marks.
+func inviterMark(userID string) string {
+	return "," + strconv.FormatUint(uint64(key(userID)), 36) + "."
+}
 
 // fold is the form in which text is compared. The databases' own lower() knows only ASCII, or depends on a locale.
 func fold(text string) string { return strings.ToLower(norm.NFC.String(text)) }

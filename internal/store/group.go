@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"errors"
+	"fmt"
 	"sync"
 	"sync/atomic"
 
@@ -11,6 +12,8 @@ import (
 
 // maxGroup bounds how long the first of a group waits for the others.
 const maxGroup = 32
+
+var errPanicked = errors.New("the writer panicked")
 
 // groupWriter lets SQLite's writers that queue up share one commit, and so one sync to disk. Each runs in its own
 // goroutine under a savepoint, so that its failure is its own, and none returns before the commit is durable.
@@ -65,19 +68,23 @@ func (w *groupWriter) take(ctx context.Context, fn func(*sqlx.Tx) error) (g *gro
 	return g, g.attempt(ctx, fn)
 }
 
-func (g *group) attempt(ctx context.Context, fn func(*sqlx.Tx) error) error {
+func (g *group) attempt(ctx context.Context, fn func(*sqlx.Tx) error) (err error) {
 	if err := ctx.Err(); err != nil {
 		return err
+	}
+	if g.members == 1 { // needs no savepoint, which copies every page that changes: its failure ends a group of one
+		g.broken = errPanicked
+		g.broken = fn(g.tx)
+		return g.broken
 	}
 	if _, g.broken = g.tx.Exec("SAVEPOINT member"); g.broken != nil {
 		return g.broken
 	}
 	finish := "ROLLBACK TO member; RELEASE member"
-	var err error
 	defer func() {
 		// After some errors, such as a full disk, SQLite has rolled back the whole group.
 		if _, failed := g.tx.Exec(finish); failed != nil {
-			g.broken = errors.Join(err, failed)
+			g.broken = fmt.Errorf("a shared transaction was lost: %v", errors.Join(err, failed)) //nolint:errorlint // one writer's error must not pass for another's
 		}
 	}()
 	if err = fn(g.tx); err == nil {

@@ -122,6 +122,7 @@ func TestEveryFilterWorksInEveryOrder(t *testing.T) {
 			"accepted":    {[]store.Filter{store.Between(store.AcceptedAt, on(4), open)}, func(i inv) bool { return !i.AcceptedAt.Before(on(4)) }},
 			"signed in":   {[]store.Filter{store.Between(store.LastSignIn, open, on(99))}, func(i inv) bool { return !i.LastSignIn.IsZero() }},
 			"expires":     {[]store.Filter{store.Between(store.ExpiresAt, on(35), open)}, func(i inv) bool { return !i.ExpiresAt.Before(on(35)) }},
+			"search":      {[]store.Filter{store.Search("G1")}, func(i inv) bool { return i.Address[1] == '1' }},
 			"several": {
 				[]store.Filter{store.Search("G1"), store.InviterNamed("alice", "zed"), store.TakesPart(alice.ID), store.Not(store.NeedsAttention())},
 				func(i inv) bool { return i.Address[1] == '1' && i.InvitedBy == alice && i.Undeliverable == "" },
@@ -134,7 +135,7 @@ func TestEveryFilterWorksInEveryOrder(t *testing.T) {
 			assert.Len(t, want, n, name)
 			for order := range orderings {
 				for _, descending := range []bool{false, true} {
-					q := store.Query{Filters: c.filters, Order: order, Descending: descending, Limit: 1 + len(want)/3}
+					q := store.Query{Filters: c.filters, Order: order, Descending: descending, Limit: 1 + len(want)/4}
 					require.Equal(t, sortedIDs(want, q), db.ids(q), "%s by %s, descending: %t", name, order, descending)
 				}
 			}
@@ -221,7 +222,7 @@ func TestSearchTakesEverySignLiterally(t *testing.T) {
 	})
 }
 
-func TestAnExportHoldsEveryMatchOnceAndLetsOthersWrite(t *testing.T) {
+func TestALongExportOrListHoldsEveryMatchOnce(t *testing.T) {
 	onBoth(t, func(t *testing.T, db database) {
 		all := crowd(t, 2500)
 		db.add(all...)
@@ -241,6 +242,12 @@ func TestAnExportHoldsEveryMatchOnceAndLetsOthersWrite(t *testing.T) {
 				ID: inv.ID, Address: inv.Address, DisplayName: inv.DisplayName, State: inv.State, Status: inv.Status(), InvitedBy: inv.InvitedBy.Name,
 				Sponsor: inv.Sponsor.Name, CreatedAt: inv.CreatedAt, AcceptedAt: inv.AcceptedAt, LastSignIn: inv.LastSignIn, ExpiresAt: inv.ExpiresAt,
 			}, rows[inv.ID])
+		}
+
+		// A list whose filter has too many matches to look them up one by one takes another plan.
+		for _, order := range []store.Field{store.AcceptedAt, store.Address} {
+			q := store.Query{Filters: []store.Filter{store.In(store.InviterID, alice.ID, oemer.ID, "zed-id"), store.Between(store.LastSignIn, epoch, time.Time{})}, Order: order, Limit: 100}
+			assert.Equal(t, sortedIDs(slices.DeleteFunc(slices.Clone(all), func(inv *guest.Invitation) bool { return inv.LastSignIn.IsZero() }), q), db.ids(q))
 		}
 		gone := errors.New("the client is gone")
 		assert.ErrorIs(t, db.Export(t.Context(), q, func(store.Summary) error { return gone }), gone)

@@ -3,6 +3,7 @@ package store
 import (
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // listed is the condition of the list's partial indexes, to the letter. A merged invitation is only a pointer.
@@ -12,7 +13,7 @@ const (
 	// few is the most matches that are looked up one by one.
 	few = 2000
 	// glanceFactor is how many rows a glance reads for each row of the page.
-	glanceFactor = 10
+	glanceFactor = 5
 )
 
 // plan is a way to a list's matches: the query from its table up to its ORDER BY.
@@ -27,11 +28,21 @@ func (tx *Tx) plans(q Query) ([]plan, error) {
 	switch {
 	case seek != nil || err != nil:
 		return []plan{seek}, err
-	case len(q.Filters) == 0, q.order() == CreatedAt && !tx.postgres:
+	case indexed(q.Filters, q.order()):
 		return []plan{tx.walk}, nil
+	case q.order() == CreatedAt && !tx.postgres:
+		return []plan{tx.scan}, nil
 	default:
 		return []plan{tx.glance, tx.sift}, nil
 	}
+}
+
+// indexed reports whether an order's index holds all that the filters test. Each holds the state too, and the default
+// order's the search text.
+func indexed(filters []Filter, order Field) bool {
+	return !slices.ContainsFunc(filters, func(f Filter) bool {
+		return f.field != order && f.field != State && (f.field != searchText || order != CreatedAt)
+	})
 }
 
 // seek returns a plan that starts from one filter's own index, or nil if none has few matches.
@@ -57,39 +68,52 @@ func (tx *Tx) seek(filters []Filter) (plan, error) {
 	return nil, nil
 }
 
-// by reads the invitations through the index of an order. PostgreSQL takes no such hint.
-func (tx *Tx) by(order Field) string {
+// through reads the invitations through an index. PostgreSQL takes no such hint.
+func (tx *Tx) through(index string) string {
 	if tx.postgres {
 		return "invitations"
 	}
-	return "invitations INDEXED BY invitations_by_" + string(order)
+	return "invitations INDEXED BY invitations_" + index
+}
+
+func (tx *Tx) matches(index string, filters []Filter, unread statement) statement {
+	where, args := tx.where(filters)
+	return statement{tx.through(index) + " WHERE " + unread.sql + " AND " + where, slices.Concat(unread.args, args)}
 }
 
 // walk follows the order's index as far as it takes.
 func (tx *Tx) walk(q Query, unread statement) statement {
-	where, args := tx.where(q.Filters)
-	return statement{tx.by(q.order()) + " WHERE " + unread.sql + " AND " + where, slices.Concat(unread.args, args)}
+	return tx.matches("by_"+string(q.order()), q.Filters, unread)
 }
 
 // glance follows the order's index a short way, which fills the page if matches are common.
 func (tx *Tx) glance(q Query, unread statement) statement {
 	where, args := tx.where(q.Filters)
-	ahead := "SELECT * FROM " + tx.by(q.order()) + " WHERE " + unread.sql + q.orderBy(q.order()) + " LIMIT " + strconv.Itoa(min(few, glanceFactor*(q.Limit+1)))
+	ahead := "SELECT * FROM " + tx.through("by_"+string(q.order())) + " WHERE " + unread.sql + q.orderBy(q.order()) + " LIMIT " + strconv.Itoa(min(few, glanceFactor*(q.Limit+1)))
 	return statement{"(" + ahead + ") AS ahead WHERE " + where, slices.Concat(unread.args, args)}
 }
 
-// scan reads all rows in one sweep: PostgreSQL as it sees fit, and SQLite from the index that holds all it needs.
+// scan sweeps the smallest index that holds all that the filters test.
 func (tx *Tx) scan(q Query, unread statement) statement {
-	q.Order = CreatedAt
-	return tx.walk(q, unread)
+	for _, order := range []Field{State, CreatedAt} {
+		if indexed(q.Filters, order) {
+			return tx.matches("by_"+string(order), q.Filters, unread)
+		}
+	}
+	return tx.matches("sweep", q.Filters, unread)
 }
 
 // sift scans, and leaves the matches to be sorted. The LIMIT hides the final order from the planner.
 func (tx *Tx) sift(q Query, unread statement) statement {
+	order := string(q.order())
+	if q.Order == Address { // the index has it only as the first line of the search text
+		order = tx.inDialect("substr(search, 1, instr(search || '\n', '\n') - 1)")
+		unread.sql = strings.Replace(unread.sql, string(Address), order, 1)
+	}
 	all := tx.scan(q, unread)
 	if !tx.postgres {
 		// Most orders roughly follow age, and SQLite sorts fastest when the rows that it keeps come first.
 		all.sql += q.orderBy(CreatedAt)
 	}
-	return statement{"(SELECT id, " + string(q.order()) + " FROM " + all.sql + " LIMIT 9223372036854775807) AS matches", all.args}
+	return statement{"(SELECT id, " + order + " AS " + string(q.order()) + " FROM " + all.sql + " LIMIT 9223372036854775807) AS matches", all.args}
 }

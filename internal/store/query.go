@@ -26,10 +26,14 @@ const (
 	Status      Field = "status"
 )
 
+const searchText Field = "search"
+
 // Filter is one condition of a list. The zero Filter is not valid.
 type Filter struct {
 	sql  string
 	args []any
+	// field is the one column that it tests, if any.
+	field Field
 	// seek selects the ids of the matches through an index. It is the quicker way when they are few.
 	seek statement
 }
@@ -39,18 +43,33 @@ func In[T ~string](field Field, values ...T) Filter {
 	if len(values) == 0 {
 		return Filter{sql: "FALSE"}
 	}
-	f := Filter{sql: string(field) + " IN (" + placeholders(len(values)) + ")"}
+	f := Filter{sql: string(field) + " IN (" + placeholders(len(values)) + ")", field: field}
 	for _, v := range values {
 		f.args = append(f.args, guest.Line(string(v)))
 	}
-	if field == Address {
-		f.seek = statement{"SELECT id FROM invitations WHERE " + f.sql, f.args}
+	seek := statement{"SELECT id FROM invitations WHERE " + f.sql, f.args}
+	switch field {
+	case Address:
+		f.seek = seek
+	case InviterID:
+		f = hasKey("inviter_id_key", values)
+		f.seek = seek
+	case SponsorID:
+		f = hasKey("sponsor_id_key", values)
+	}
+	return f
+}
+
+func hasKey[T ~string](column string, values []T) Filter {
+	f := Filter{sql: column + " IN (" + placeholders(len(values)) + ")"}
+	for _, v := range values {
+		f.args = append(f.args, key(string(v)))
 	}
 	return f
 }
 
 // Not matches what f does not.
-func Not(f Filter) Filter { return Filter{sql: "NOT (" + f.sql + ")", args: f.args} }
+func Not(f Filter) Filter { return Filter{sql: "NOT (" + f.sql + ")", args: f.args, field: f.field} }
 
 // Between matches times from one to another, both included. A zero bound is open. A missing time never matches.
 func Between(field Field, from, to time.Time) Filter {
@@ -61,38 +80,43 @@ func Between(field Field, from, to time.Time) Filter {
 	if !to.IsZero() {
 		high = to.UnixMilli()
 	}
-	return Filter{sql: string(field) + " BETWEEN ? AND ?", args: []any{low, high}}
+	return Filter{sql: string(field) + " BETWEEN ? AND ?", args: []any{low, high}, field: field}
 }
 
 // InviterNamed matches the first inviter by user name or address, in any letter case.
 func InviterNamed(names ...string) Filter {
+	if len(names) == 0 {
+		return Filter{sql: "FALSE"}
+	}
 	lower := make([]string, len(names))
 	for i, name := range names {
 		lower[i] = fold(name)
 	}
-	byName, byMail := In("inviter_username_key", lower...), In("inviter_mail_key", lower...)
+	byName, byMail := hasKey("inviter_username_key", lower), hasKey("inviter_mail_key", lower)
 	return Filter{sql: "(" + byName.sql + " OR " + byMail.sql + ")", args: append(byName.args, byMail.args...)}
 }
 
 // TakesPart matches the invitations in which a user takes part.
 func TakesPart(userID string) Filter {
-	f := contains("inviter_ids", inviterMark(userID))
+	f := contains("inviter_marks", inviterMark(userID))
 	f.seek = statement{"SELECT invitation_id FROM inviters WHERE user_id = ?", []any{storable(userID)}}
 	return f
 }
 
 // NeedsAttention matches invitations that have a problem.
-func NeedsAttention() Filter { return Filter{sql: "attention"} }
+func NeedsAttention() Filter {
+	return Filter{sql: "attention", seek: statement{sql: "SELECT id FROM invitations WHERE attention"}}
+}
 
 // Unfinished matches invitations that are live, or for whose guest something has yet to be undone.
 func Unfinished() Filter { return Filter{sql: "NOT settled AND NOT regular"} }
 
 // Search matches a part of the address or the name, in any letter case.
-func Search(term string) Filter { return contains("search", fold(guest.Line(term))) }
+func Search(term string) Filter { return contains(searchText, fold(guest.Line(term))) }
 
-// contains uses SQLite's function, which knows no wildcards. Tx.where turns it into PostgreSQL's.
-func contains(column, text string) Filter {
-	return Filter{sql: "instr(" + column + ", ?) > 0", args: []any{text}}
+// contains uses SQLite's function, which knows no wildcards. Tx.inDialect turns it into PostgreSQL's.
+func contains(field Field, text string) Filter {
+	return Filter{sql: "instr(" + string(field) + ", ?) > 0", args: []any{text}, field: field}
 }
 
 // Query selects one page of invitations.
@@ -110,11 +134,14 @@ func (tx *Tx) where(filters []Filter) (string, []any) {
 	for _, f := range filters {
 		conditions, args = append(conditions, f.sql), append(args, f.args...)
 	}
-	where := strings.Join(conditions, " AND ")
+	return tx.inDialect(strings.Join(conditions, " AND ")), args
+}
+
+func (tx *Tx) inDialect(expression string) string {
 	if tx.postgres {
-		where = strings.ReplaceAll(where, "instr(", "strpos(")
+		return strings.ReplaceAll(expression, "instr(", "strpos(")
 	}
-	return where, args
+	return expression
 }
 
 func (q Query) order() Field {

@@ -22,7 +22,7 @@ func (s *Store) RecordSignIns(ctx context.Context, signIns []guest.SignIn, lifet
 	}
 	maps.DeleteFunc(latest, func(user string, _ int64) bool { return user == "" || guest.Line(user) != user })
 	// Sorting keeps concurrent reports from deadlocking, and short transactions let other writers in between.
-	for users := range slices.Chunk(slices.Sorted(maps.Keys(latest)), 1000) {
+	for users := range slices.Chunk(slices.Sorted(maps.Keys(latest)), 5000) {
 		batch := make(map[string]int64, len(users))
 		for _, user := range users {
 			batch[user] = latest[user]
@@ -40,9 +40,10 @@ func (s *Store) RecordSignIns(ctx context.Context, signIns []guest.SignIn, lifet
 
 // recordSignIns takes a JSON object of user ids and times, which keeps the statements the same for any number of them.
 func (tx *Tx) recordSignIns(report string, lifetime time.Duration, now time.Time) error {
-	with := "WITH s (user_id, at) AS (SELECT key, value FROM json_each(?)) "
+	// OR FAIL spares SQLite a copy of each page for undoing this statement alone. A failure undoes the whole transaction.
+	with, update := "WITH s (user_id, at) AS (SELECT key, value FROM json_each(?)) ", "UPDATE OR FAIL"
 	if tx.postgres {
-		with = adHoc + "WITH s (user_id, at) AS (SELECT key, CAST(value AS BIGINT) FROM json_each_text(?)) "
+		with, update = adHoc+"WITH s (user_id, at) AS (SELECT key, CAST(value AS BIGINT) FROM json_each_text(?)) ", "UPDATE"
 	}
 	const newer = "invitations.user_id = s.user_id AND s.at > last_sign_in + 0" // + 0: search by the user, never by the time
 	restarts := notByIndex("state = 'active' AND s.at > clock_start")
@@ -55,8 +56,8 @@ func (tx *Tx) recordSignIns(report string, lifetime time.Duration, now time.Time
 		return err
 	}
 	tx.woke = woken > 0
-	_, err = tx.exec(with+`
-		UPDATE invitations SET last_sign_in = s.at, expires_at = CASE WHEN `+restarts+` THEN s.at + ? ELSE expires_at END
+	_, err = tx.exec(with+update+`
+		invitations SET last_sign_in = s.at, expires_at = CASE WHEN `+restarts+` THEN s.at + ? ELSE expires_at END
 		FROM s WHERE `+newer+` AND state <> 'deleted' AND NOT regular`,
 		report, lifetime.Milliseconds())
 	return err

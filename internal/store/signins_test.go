@@ -80,9 +80,9 @@ func TestASignInGivesNobodyElseTime(t *testing.T) {
 
 func TestALongReportOfSignInsIsRecordedWhole(t *testing.T) {
 	onBoth(t, func(t *testing.T, db database) {
-		first, last := db.onboard("a@example.com", "user-0000"), db.onboard("b@example.com", "user-2999")
+		first, last := db.onboard("a@example.com", "user-0000"), db.onboard("b@example.com", "user-5999")
 		var signIns []guest.SignIn
-		for i := range 3000 {
+		for i := range 6000 {
 			signIns = append(signIns, guest.SignIn{UserID: fmt.Sprintf("user-%04d", i), At: epoch.Add(day)})
 		}
 		require.NoError(t, db.RecordSignIns(t.Context(), signIns, 120*day, epoch.Add(day)))

@@ -7,6 +7,10 @@ CREATE TABLE invitations (
     accepted_at          BIGINT NOT NULL,
     last_sign_in         BIGINT NOT NULL,
     expires_at           BIGINT NOT NULL,
+    inviter_id_key       BIGINT NOT NULL,
+    sponsor_id_key       BIGINT NOT NULL,
+    inviter_username_key BIGINT NOT NULL,
+    inviter_mail_key     BIGINT NOT NULL,
     attention            BOOLEAN NOT NULL,
     settled              BOOLEAN NOT NULL,
     regular              BOOLEAN NOT NULL,
@@ -15,16 +19,14 @@ CREATE TABLE invitations (
     status               TEXT NOT NULL,
     search               TEXT NOT NULL,
     id                   TEXT PRIMARY KEY,
-    address              TEXT NOT NULL,
-    inviter_ids          TEXT NOT NULL,
-    inviter_id           TEXT NOT NULL,
-    sponsor_id           TEXT NOT NULL,
-    inviter_username_key TEXT NOT NULL,
-    inviter_mail_key     TEXT NOT NULL,
+    inviter_marks        TEXT NOT NULL,
     inviter_order        TEXT NOT NULL,
+    address              TEXT NOT NULL,
     display_name         TEXT NOT NULL,
     inviter_name         TEXT NOT NULL,
     sponsor_name         TEXT NOT NULL,
+    inviter_id           TEXT NOT NULL,
+    sponsor_id           TEXT NOT NULL,
     inviter_username     TEXT NOT NULL,
     inviter_mail         TEXT NOT NULL,
     inviter_language     TEXT NOT NULL,
@@ -69,16 +71,18 @@ CREATE INDEX invitations_inviter ON invitations (inviter_id, created_at);
 CREATE INDEX invitations_attention ON invitations (attention) WHERE attention;
 
 -- One index for each order of the list.
-CREATE INDEX invitations_by_address ON invitations (address, id);
+CREATE INDEX invitations_by_address ON invitations (address, id, state, merged_into);
 CREATE INDEX invitations_by_state ON invitations (state, id) WHERE merged_into = '';
-CREATE INDEX invitations_by_inviter_order ON invitations (inviter_order, id) WHERE merged_into = '';
-CREATE INDEX invitations_by_accepted_at ON invitations (accepted_at, id) WHERE merged_into = '';
-CREATE INDEX invitations_by_last_sign_in ON invitations (last_sign_in, id) WHERE merged_into = '';
-CREATE INDEX invitations_by_expires_at ON invitations (expires_at, id) WHERE merged_into = '';
--- This one also holds every column that lists filter or sort by, so that a search reads a fraction of the table.
-CREATE INDEX invitations_by_created_at ON invitations (
-    created_at, id, state, status, attention, expires_at, last_sign_in, accepted_at, search, inviter_ids, inviter_id,
-    sponsor_id, inviter_username_key, inviter_mail_key, inviter_order, address, settled, regular
+CREATE INDEX invitations_by_inviter_order ON invitations (inviter_order, id, state) WHERE merged_into = '';
+CREATE INDEX invitations_by_accepted_at ON invitations (accepted_at, id, state) WHERE merged_into = '';
+CREATE INDEX invitations_by_last_sign_in ON invitations (last_sign_in, id, state) WHERE merged_into = '';
+CREATE INDEX invitations_by_expires_at ON invitations (expires_at, id, state) WHERE merged_into = '';
+CREATE INDEX invitations_by_created_at ON invitations (created_at, id, state, search) WHERE merged_into = '';
+
+-- All that lists filter or sort by, in a third of the table's size.
+CREATE INDEX invitations_sweep ON invitations (
+    created_at, id, search, state, status, attention, expires_at, last_sign_in, accepted_at,
+    inviter_id_key, sponsor_id_key, inviter_username_key, inviter_mail_key, inviter_marks, inviter_order
 ) WHERE merged_into = '';
 
 CREATE TABLE inviters (
