@@ -33,7 +33,7 @@ func newRoot(env envconfig.Lookuper) *cobra.Command {
 		SilenceUsage:  true,
 		SilenceErrors: true,
 	}
-	root.AddCommand(newServe(env), newDemo(), newReconcile(env), &cobra.Command{
+	root.AddCommand(newServe(env), newDemo(), newReconcile(env), newHealth(env), &cobra.Command{
 		Use:   "version",
 		Short: "Say what was built",
 		Args:  cobra.NoArgs,

@@ -47,11 +47,12 @@ var Root = sync.OnceValue(func() string {
 
 var binaries = map[string]func() (string, error){
 	"guestflow":        builder("./cmd/guestflow"),
+	"guestflow-slim":   builder("./cmd/guestflow", "slim"),
 	"guestflow-bridge": builder("./cmd/guestflow-bridge"),
 	"temporald":        builder("./integration/temporald"),
 }
 
-// Binary returns the path of guestflow, guestflow-bridge or temporald, built from the source as it stands.
+// Binary returns the path of guestflow, guestflow-slim, guestflow-bridge or temporald, built from the source as it stands.
 func Binary(t testing.TB, name string) string {
 	t.Helper()
 	path, err := binaries[name]()
@@ -60,7 +61,7 @@ func Binary(t testing.TB, name string) string {
 }
 
 // builder keeps the binaries between runs, as linking takes a while. The go command knows when one is out of date.
-func builder(pkg string) func() (string, error) {
+func builder(pkg string, tags ...string) func() (string, error) {
 	return sync.OnceValues(func() (string, error) {
 		dir := os.Getenv("GUESTFLOW_TEST_BIN")
 		if dir == "" {
@@ -69,13 +70,13 @@ func builder(pkg string) func() (string, error) {
 		if err := os.MkdirAll(dir, 0o700); err != nil {
 			return "", err
 		}
-		path := filepath.Join(dir, filepath.Base(pkg))
+		path := filepath.Join(dir, strings.Join(append([]string{filepath.Base(pkg)}, tags...), "-"))
 		lock := flock.New(path + ".lock")
 		if err := lock.Lock(); err != nil {
 			return "", err
 		}
 		defer lock.Close()
-		build := exec.Command("go", "build", "-ldflags=-s -w", "-o", path, pkg)
+		build := exec.Command("go", "build", "-ldflags=-s -w", "-tags="+strings.Join(tags, ","), "-o", path, pkg)
 		build.Dir = Root()
 		if out, err := build.CombinedOutput(); err != nil {
 			return "", fmt.Errorf("build %s: %w\n%s", pkg, err, out)

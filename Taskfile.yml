@@ -1,0 +1,68 @@
+# The chores, for https://taskfile.dev. `task --list` shows them.
+version: "3"
+
+# The Temporal server takes minutes to compile, and again for each other set of flags.
+env:
+  CGO_ENABLED: "0"
+  GOFLAGS: -trimpath
+
+vars:
+  TOOLS: "{{.ROOT_DIR}}/.tools"
+
+tasks:
+  build:
+    desc: Build both binaries into bin/. TAGS=slim leaves out embedded Temporal and the demo.
+    cmd: go build -tags '{{.TAGS}}' -o bin/ ./cmd/...
+
+  demo:
+    desc: Build and run the demo
+    deps: [build]
+    cmd: bin/guestflow demo
+
+  test:
+    desc: Run every test
+    cmd: go test ./... {{.CLI_ARGS}}
+
+  lint:
+    desc: Vet, check that the workflow is deterministic, and lint
+    cmds:
+      - {task: tool, vars: {NAME: workflowcheck, PACKAGE: go.temporal.io/sdk/contrib/tools/workflowcheck@v0.6.0}}
+      - {task: tool, vars: {NAME: golangci-lint, PACKAGE: github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0}}
+      - go vet ./...
+      - go vet -tags slim ./cmd/...
+      - PATH="$PATH:{{.TOOLS}}" && workflowcheck ./workflows
+      - PATH="$PATH:{{.TOOLS}}" && golangci-lint run ./...
+
+  fuzz:
+    desc: Run each fuzz test for FUZZTIME (default 30s)
+    cmd: |
+      for file in $(grep -rl --include='*_test.go' '^func Fuzz' .); do
+        for name in $(sed -n 's/^func \(Fuzz[A-Za-z0-9_]*\).*/\1/p' "$file"); do
+          echo "$name"
+          go test "$(dirname "$file")" -run '^$' -fuzz "^$name\$" -fuzztime {{.FUZZTIME | default "30s"}}
+        done
+      done
+
+  faults:
+    desc: Run 1,000 invitations through crashes and outages
+    cmd: GUESTFLOW_TEST_FAULTS=1000 go test ./integration/faults -timeout 60m -v
+
+  bench:
+    desc: Measure the figures of docs/performance.md
+    cmd: go test ./integration/bench -run '^$' -bench . -benchtime 1x -timeout 90m
+
+  ci:
+    desc: Run what CI runs. It installs missing system packages.
+    cmd: .ci/run
+
+  release:
+    desc: Build archives and checksums into dist/. PLATFORMS=linux/amd64 narrows the list, and VERSION names the release.
+    vars:
+      PLATFORMS: '{{.PLATFORMS | default "linux/amd64 linux/arm64 darwin/amd64 darwin/arm64"}}'
+    cmd: VERSION='{{.VERSION}}' sh deploy/release.sh {{.PLATFORMS}}
+
+  # Tools stay out of go.mod, where they would move the versions that the Temporal server needs.
+  tool:
+    internal: true
+    status: ['PATH="$PATH:{{.TOOLS}}" && command -v {{.NAME}}']
+    cmd: GOBIN='{{.TOOLS}}' go install {{.PACKAGE}}
