@@ -16,7 +16,7 @@ func splitAddresses(text string) (entries []string) {
 		for i := 0; i < len(parts); i++ {
 			entry := parts[i]
 			// Outlook does not quote "Berg, Anna <anna@example.org>".
-			if i+1 < len(parts) && strings.HasSuffix(entry, ",") && !strings.ContainsAny(entry, "@<") && hasName(parts[i+1]) {
+			if i+1 < len(parts) && strings.HasSuffix(entry, ",") && !strings.ContainsAny(entry, "@<.") && hasName(parts[i+1]) {
 				i++
 				entry += parts[i]
 			}
