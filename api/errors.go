@@ -11,6 +11,7 @@ import (
 
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/resource"
+	"github.com/guestflow/guestflow/internal/store"
 )
 
 // cutOffKey marks a request that failed after its answer had begun.
@@ -52,6 +53,9 @@ func explain(c *gin.Context, err error) (int, resource.Error) {
 		v, message = verdict{http.StatusMethodNotAllowed, "notAllowed"}, err.Error()
 	case errors.Is(err, errSlow):
 		v, message = verdict{http.StatusRequestTimeout, "invalidRequest"}, err.Error()
+	case store.Unreachable(err):
+		v, message = verdicts[guest.Unavailable], "Guestflow's database is not answering; try again later"
+		_ = c.Error(err)
 	default:
 		_ = c.Error(err)
 	}
