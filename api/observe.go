@@ -32,7 +32,7 @@ func (s server) observe(c *gin.Context) {
 			slog.String("route", route), slog.Int("status", status), slog.Duration("took", took), slog.String("request_id", id),
 		}
 		if failure := c.Errors.Last(); failure != nil && c.Request.Context().Err() == nil {
-			level, attrs = slog.LevelError, append(attrs, slog.String("error", failure.Error()))
+			level, attrs = slog.LevelError, append(attrs, slog.Any("error", failure.Err))
 		}
 		s.Log.LogAttrs(c, level, "Request", attrs...)
 		if c.GetBool(cutOffKey) || cause == http.ErrAbortHandler { //nolint:errorlint // as above

@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"io"
 	"log/slog"
 	"time"
 
@@ -145,15 +144,6 @@ func (a *App) connect(m config.Middleware) (err error) {
 		a.channels[m.Name] = channel
 	}
 	return err
-}
-
-// NewLogger returns the logger that the settings ask for.
-func NewLogger(cfg config.Config, w io.Writer) *slog.Logger {
-	options := &slog.HandlerOptions{Level: cfg.LogLevel}
-	if cfg.LogFormat == "json" {
-		return slog.New(slog.NewJSONHandler(w, options))
-	}
-	return slog.New(slog.NewTextHandler(w, options))
 }
 
 // DialTemporal returns a client that connects when it is first used. Without an address in the settings it is a
