@@ -13,6 +13,7 @@ import (
 
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/store"
+	"github.com/guestflow/guestflow/workflows"
 )
 
 // Metrics is safe for concurrent use.
@@ -28,7 +29,7 @@ func New(db *store.Store, rules guest.Rules) *Metrics {
 	registry := prometheus.NewRegistry()
 	registry.MustRegister(collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}), record{db, rules})
 	factory := promauto.With(registry)
-	return &Metrics{
+	m := &Metrics{
 		registry: registry,
 		sdk:      &sdkVectors{registry: registry, byName: map[string]prometheus.Collector{}},
 		requests: factory.NewHistogramVec(prometheus.HistogramOpts{
@@ -38,6 +39,15 @@ func New(db *store.Store, rules guest.Rules) *Metrics {
 			Name: "guestflow_step_failures_total", Help: "Tries of a workflow step that failed and will be retried.",
 		}, []string{"step"}),
 	}
+	// Prometheus sees no increase in a counter that first appears above zero.
+	for _, step := range []string{
+		workflows.RecordDue, workflows.CheckActivity, workflows.GrantAccess, workflows.SuspendAccess, workflows.Undo,
+		workflows.SendMail, workflows.TellIdM,
+	} {
+		m.failures.WithLabelValues(step)
+	}
+	m.Temporal().Counter("temporal_workflow_task_execution_failed").Inc(0)
+	return m
 }
 
 // Handler answers a scrape.
