@@ -5,6 +5,7 @@ import (
 	"encoding/base64"
 	"net"
 	"net/url"
+	"os"
 	"regexp"
 	"slices"
 	"strconv"
@@ -98,6 +99,11 @@ func (r *reader) checkMail(m *Mail) {
 	}
 	if _, err := locale.LoadBrand(m.Organization, m.Logo); err != nil {
 		r.fail("LOGO", err.Error())
+	}
+	if m.TemplateDir != "" {
+		if _, err := os.ReadDir(m.TemplateDir); err != nil {
+			r.fail("TEMPLATE_DIR", err.Error())
+		}
 	}
 }
 

@@ -28,7 +28,7 @@ func Load(env envconfig.Lookuper) (Config, error) {
 	for _, name := range append([]string{Fallback}, c.MiddlewareNames...) {
 		m := Middleware{Name: strings.ToLower(name)}
 		r.fill(Prefix+m.prefix(), reflect.ValueOf(&m).Elem())
-		if name != Fallback || m.Token != "" || m.listens() {
+		if name != Fallback || m.Token != "" || m.listens() || len(m.Domains) > 0 {
 			c.Middlewares = append(c.Middlewares, m)
 		}
 	}
