@@ -36,6 +36,7 @@ func ParseAddress(text string) (addr Address, name string, err error) {
 		}
 	}
 	local, domain, ok := strings.Cut(rest, "@")
+	local = strings.ReplaceAll(local, "’", "'") // as word processors and phones type it
 	switch {
 	case rest == "":
 		return "", "", Refuse(Invalid, "the e-mail address is missing")

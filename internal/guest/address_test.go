@@ -24,6 +24,7 @@ var goodAddresses = []struct {
 	{"anna@example.com.", "anna@example.com", ""},
 	{"a+x@example.com", "a+x@example.com", ""},
 	{"o'brien@example.com", "o'brien@example.com", ""},
+	{"O’Brien@example.com", "o'brien@example.com", ""},
 	{"Jo O'Brien (Acme) <o'brien@example.com>", "o'brien@example.com", "Jo O'Brien (Acme)"},
 	{"max@müller.example", "max@xn--mller-kva.example", ""},
 	{"max@MU\u0308LLER.example", "max@xn--mller-kva.example", ""},

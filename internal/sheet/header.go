@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -31,6 +32,13 @@ const maxTitleRows = 30
 
 // columnOf knows Graph's and Entra's names, and the usual ones in English, German and French.
 func columnOf(heading string) column {
+	if match := entraProperty.FindStringSubmatch(heading); match != nil {
+		return cmp.Or(columnOf(match[1]), columnNamed(strings.Replace(heading, match[0], "", 1)))
+	}
+	return columnNamed(heading)
+}
+
+func columnNamed(heading string) column {
 	switch headingKey(heading) {
 	case "email", "emails", "mail", "emailaddress", "emailaddresses", "mailaddress", "guestemail", "inviteeemail", "inviteduseremailaddress",
 		"emailadresse", "emailadressen", "mailadresse", "courriel", "mel", "adresseemail", "adressemail", "adressecourriel",
@@ -60,15 +68,12 @@ func columnOf(heading string) column {
 
 var (
 	// Entra's headings are prose around a fixed name: "Email address to invite [inviteeEmail] Required".
-	entraProperty = regexp.MustCompile(`\[(\w+)\]`)
+	entraProperty = regexp.MustCompile(`\[([\w ]+)\]`)
 	remark        = regexp.MustCompile(`(?i)\((required|optional|pflicht\w*|obligatoire|facultatif)\)`)
 )
 
 // headingKey keeps only letters and digits, in lower case and without accents.
 func headingKey(heading string) string {
-	if match := entraProperty.FindStringSubmatch(heading); match != nil {
-		heading = match[1]
-	}
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) || r == '@' {
 			return unicode.ToLower(r)

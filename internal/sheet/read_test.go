@@ -84,6 +84,7 @@ func TestAFileSaysTheSameHoweverItWasSaved(t *testing.T) {
 		"empty columns":   replace("\n", ",,\n"),
 		"letter case":     replace("Email", "EMAIL", "Name", "name", "TRUE", "Wahr", "FALSE", "false", "active", "Active"),
 		"a title":         prefix("Guests, spring 2027\n\n"),
+		"a code fence":    func(text string) string { return "```csv\n" + text + "```\n" },
 		"a sep line":      prefix("sep=,\n"),
 	} {
 		for name, want := range samples {
@@ -103,6 +104,7 @@ func TestHeadingsAndPastedListsAreUnderstood(t *testing.T) {
 		"email,message\na@example.com,\"Hi \"\"A\"\",\nbye\"":             {{Address: "a@example.com", Message: "Hi \"A\",\nbye"}},
 		"Berg, Anna <a@example.com>; b@example.com":                       {{Address: `"Berg, Anna" <a@example.com>`}, {Address: "b@example.com"}},
 		"# partners\n\"Berg, Anna\" <a@example.com>\nb.example.com":       {{Address: `"Berg, Anna" <a@example.com>`}, {Address: "b.example.com"}},
+		"Name [optional],Who [Invitee Email]\nAnna,a@example.com":         {{Address: "a@example.com", Name: "Anna"}},
 		"email,name\n": nil,
 	} {
 		for i := range want {

@@ -2,6 +2,7 @@ package sheet
 
 import (
 	"io"
+	"regexp"
 	"strings"
 	"unicode"
 )
@@ -26,6 +27,9 @@ func newScanner(text, delimiters string) *scanner {
 	return &scanner{rest: text, line: 1, delimiters: delimiters, ends: delimiters + "\n"}
 }
 
+// codeFence comes along with a table that was copied from a chat or a wiki.
+var codeFence = regexp.MustCompile("^```\\w*$")
+
 // next returns the next record that is not empty, or io.EOF.
 func (s *scanner) next() (record, error) {
 	for s.rest != "" {
@@ -45,7 +49,7 @@ func (s *scanner) next() (record, error) {
 			more = s.rest != "" && s.rest[0] != '\n'
 			s.advance(min(1, len(s.rest)))
 		}
-		if used > 0 {
+		if used > 1 || (used == 1 && !codeFence.MatchString(rec.cells[0])) {
 			rec.cells = rec.cells[:used]
 			return rec, nil
 		}
