@@ -101,7 +101,7 @@ type Invitation struct {
 
 // Guest returns the invited person as a mail recipient.
 func (inv *Invitation) Guest() Person {
-	return Person{Name: inv.DisplayName, Mail: string(inv.Address), Language: inv.Language}
+	return Person{UserName: inv.Account.UserName, Name: inv.DisplayName, Mail: string(inv.Address), Language: inv.Language}
 }
 
 // Inviter finds someone who takes part.

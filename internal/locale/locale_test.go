@@ -43,7 +43,7 @@ func TestAllLanguagesHaveTheSameIDsAndPlaceholders(t *testing.T) {
 	}
 }
 
-func TestCase12TagsFindTheirLanguageOrTheDefault(t *testing.T) {
+func TestTagsFindTheirLanguageOrTheDefault(t *testing.T) {
 	catalog := load(t, Options{Default: "de-CH"})
 	for wish, want := range map[string]string{
 		"fr-CA": "fr", "FR": "fr", "fr_FR": "fr", "en-US": "en", "es, en;q=0.5, fr;q=0.8": "fr",

@@ -114,7 +114,7 @@ func TestInvitersLearnTheCauseAndGuestsDoNot(t *testing.T) {
 func TestHelpDeskGetsTheCommandToRun(t *testing.T) {
 	l := letter(guest.MailHelpDesk, "en")
 	text := compose(t, l).Text
-	assert.Contains(t, text, "guestflow accept "+l.InvitationID+" --user <name>")
+	assert.Contains(t, text, "guestflow accept "+l.InvitationID+" --account-name NAME")
 	assert.Contains(t, text, "Email address: anna@example.com")
 	assert.Contains(t, text, "by 31 March 2027")
 }
@@ -132,7 +132,7 @@ func TestLongListIsCapped(t *testing.T) {
 	}
 }
 
-func TestCase04SMTPGetsTheASCIIFormOfAnyAddress(t *testing.T) {
+func TestSMTPGetsTheASCIIFormOfAnyAddress(t *testing.T) {
 	for address, want := range map[string]string{
 		"max@müller.example":        "max@xn--mller-kva.example",
 		"max@xn--mller-kva.example": "max@xn--mller-kva.example",
@@ -148,7 +148,7 @@ func TestCase04SMTPGetsTheASCIIFormOfAnyAddress(t *testing.T) {
 	}
 }
 
-func TestCase11MailStatesTheTrueDeadline(t *testing.T) {
+func TestMailStatesTheTrueDeadline(t *testing.T) {
 	for lifetime, want := range map[time.Duration]string{
 		30 * 24 * time.Hour: "31 March 2027 at 11:30 (CEST, UTC+2)", // Summer time begins on the way.
 		36 * time.Hour:      "2 March 2027 at 22:30 (CET, UTC+1)",
@@ -160,7 +160,7 @@ func TestCase11MailStatesTheTrueDeadline(t *testing.T) {
 	}
 }
 
-func TestCase12MailAndItsDatesFollowTheLanguage(t *testing.T) {
+func TestMailAndItsDatesFollowTheLanguage(t *testing.T) {
 	french := deliver(t, letter(guest.MailReminder, "fr-CA"))
 	assert.Equal(t, "fr", french.Header("Content-Language"))
 	assert.Contains(t, french.Text(), "jusqu’au 31 mars 2027 à 11:30")
@@ -168,7 +168,7 @@ func TestCase12MailAndItsDatesFollowTheLanguage(t *testing.T) {
 	assert.Contains(t, compose(t, letter(guest.MailReminder, "xx")).Text, "until 31 March 2027")
 }
 
-func TestCase24UsersTextStaysText(t *testing.T) {
+func TestUsersTextStaysText(t *testing.T) {
 	for name, want := range map[string]string{
 		"=1+1":                              "=1+1",
 		"<b>x</b>":                          "<b>x</b>",
@@ -274,4 +274,25 @@ func TestBrokenLayoutStopsTheStart(t *testing.T) {
 			assert.ErrorContains(t, err, want)
 		}
 	}
+}
+
+func TestAnEndDateIsGivenOnlyForWhatTheGuestHas(t *testing.T) {
+	assert.Contains(t, compose(t, letter(guest.MailShared, "en")).Text, "until 1 September 2027")
+	assert.NotContains(t, compose(t, letter(guest.MailUnshared, "en")).Text, "September")
+}
+
+func TestReadersSeeTheirOwnAddressAsTheyWriteIt(t *testing.T) {
+	l := letter(guest.MailInvitation, "en")
+	l.To.Mail = "max@xn--mller-kva.example"
+	message := compose(t, l)
+	assert.Equal(t, l.To.Mail, message.To)
+	assert.Contains(t, message.Text, "max@müller.example")
+}
+
+func TestTheSendersNameNeedsNoQuotes(t *testing.T) {
+	composer, err := mail.NewComposer(catalog(t), locale.Brand{Name: "Acme"}, "Acme, Inc. <"+from+">", "")
+	require.NoError(t, err)
+	message, err := composer.Compose(letter(guest.MailInvitation, "en"))
+	require.NoError(t, err)
+	assert.Equal(t, "7c1e.invitation.en@acme.example", message.ID)
 }

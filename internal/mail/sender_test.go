@@ -74,7 +74,7 @@ func TestOurOwnMistakesAreRetriedAndSendNothing(t *testing.T) {
 	assert.Zero(t, plain.Count()+secure.Count()+implicit.Count())
 }
 
-func TestCase25OnlyAFinalNoToTheRecipientIsPermanent(t *testing.T) {
+func TestOnlyAFinalNoToTheRecipientIsPermanent(t *testing.T) {
 	box := startMailbox(t, mailbox.Options{})
 	sender, message := newSender(t, box.URL()), invitation(t)
 	for _, c := range []struct {

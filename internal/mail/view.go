@@ -64,7 +64,7 @@ func newWriter(letter Letter, language locale.Language, organisation string) wri
 	return writer{letter: letter, language: language, args: locale.Args{
 		"Organisation": organisation,
 		"Recipient":    oneLine(letter.To.Name, maxNameLength),
-		"Address":      oneLine(letter.To.Mail, maxNameLength),
+		"Address":      oneLine(guest.Address(letter.To.Mail).Unicode(), maxNameLength), // as its owner knows it
 		"Guest":        nameAndAddress(letter.Guest),
 		"GuestName":    name(letter.Guest),
 		"UserName":     oneLine(letter.Guest.UserName, maxNameLength),
@@ -107,7 +107,7 @@ func (w writer) view(canReply bool) view {
 			{w.part("invitedBy"), nameAndAddress(letter.Inviter)},
 			{w.part("invitation"), id},
 		}, func(fact entry) bool { return fact.Value == "" })
-		v.Command = &entry{w.part("command"), "guestflow accept " + id + " --user <name>"}
+		v.Command = &entry{w.part("command"), "guestflow accept " + id + " --account-name NAME"}
 	}
 	return v
 }
@@ -161,7 +161,7 @@ func (w writer) item(item Item) listItem {
 	if by := oneLine(item.SharedBy, maxNameLength); by != "" && by != w.args["InviterName"] {
 		details = append(details, w.language.T("mail.item.sharedBy", locale.Args{"Name": by}))
 	}
-	if !item.Expires.IsZero() {
+	if !item.Expires.IsZero() && !listsLosses(w.letter.Kind) {
 		details = append(details, w.language.T("mail.item.until", locale.Args{"Deadline": w.language.DateTime(item.Expires)}))
 	}
 	return listItem{
@@ -169,6 +169,11 @@ func (w writer) item(item Item) listItem {
 		Details: strings.Join(details, " · "),
 		Problem: oneLine(item.Problem, maxReasonLength),
 	}
+}
+
+// listsLosses reports whether a kind's items are those that the guest does not have, so that their end date is moot.
+func listsLosses(kind guest.MailKind) bool {
+	return slices.Contains([]guest.MailKind{guest.MailUnshared, guest.MailDeclined, guest.MailRejected, guest.MailExpired, guest.MailGrantFailed}, kind)
 }
 
 func name(p guest.Person) string {
