@@ -160,6 +160,7 @@ func benchFilters() map[string][]store.Filter {
 		"own, many":       {store.TakesPart(many.ID)},
 		"own search":      {store.TakesPart(many.ID), store.Search("nobody")},
 		"expiring":        {store.In(store.State, guest.Pending, guest.Active), store.Between(store.ExpiresAt, open, epoch.Add(150*day))},
+		"expiring soon":   {store.In(store.State, guest.Pending, guest.Active), store.Between(store.ExpiresAt, epoch.Add(400*day), epoch.Add(407*day))},
 		"signed in":       {store.Between(store.LastSignIn, epoch.Add(200*day), open)},
 		"search common":   {store.Search("example")},
 		"search rare":     {store.Search("guest4711")},

@@ -109,7 +109,7 @@ func (s *Store) Count(ctx context.Context, filters ...Filter) (n int, err error)
 		return 0, err
 	}
 	if p == nil {
-		p = tx.scan
+		p = tx.tally
 	}
 	from := p(Query{Filters: filters}, statement{sql: listed})
 	err = tx.each(adHoc+"SELECT count(*) FROM "+from.sql, from.args, func(rows *sql.Rows) error { return rows.Scan(&n) })

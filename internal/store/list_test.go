@@ -130,13 +130,20 @@ func TestEveryFilterWorksInEveryOrder(t *testing.T) {
 		} {
 			want := slices.DeleteFunc(slices.Clone(all), func(i inv) bool { return !c.matches(i) })
 			require.NotEmpty(t, want, name)
-			n, err := db.Count(t.Context(), c.filters...)
-			require.NoError(t, err, name)
-			assert.Len(t, want, n, name)
-			for order := range orderings {
-				for _, descending := range []bool{false, true} {
-					q := store.Query{Filters: c.filters, Order: order, Descending: descending, Limit: 1 + len(want)/4}
-					require.Equal(t, sortedIDs(want, q), db.ids(q), "%s by %s, descending: %t", name, order, descending)
+			// A filter that is negated twice has no index of its own to start from, as when its matches are many.
+			var swept []store.Filter
+			for _, f := range c.filters {
+				swept = append(swept, store.Not(store.Not(f)))
+			}
+			for _, filters := range [][]store.Filter{c.filters, swept} {
+				n, err := db.Count(t.Context(), filters...)
+				require.NoError(t, err, name)
+				assert.Len(t, want, n, name)
+				for order := range orderings {
+					for _, descending := range []bool{false, true} {
+						q := store.Query{Filters: filters, Order: order, Descending: descending, Limit: 1 + len(want)/3}
+						require.Equal(t, sortedIDs(want, q), db.ids(q), "%s by %s, descending: %t", name, order, descending)
+					}
 				}
 			}
 		}
@@ -222,7 +229,7 @@ func TestSearchTakesEverySignLiterally(t *testing.T) {
 	})
 }
 
-func TestALongExportOrListHoldsEveryMatchOnce(t *testing.T) {
+func TestAnExportHoldsEveryMatchOnceAndLetsOthersWrite(t *testing.T) {
 	onBoth(t, func(t *testing.T, db database) {
 		all := crowd(t, 2500)
 		db.add(all...)
@@ -243,12 +250,11 @@ func TestALongExportOrListHoldsEveryMatchOnce(t *testing.T) {
 				Sponsor: inv.Sponsor.Name, CreatedAt: inv.CreatedAt, AcceptedAt: inv.AcceptedAt, LastSignIn: inv.LastSignIn, ExpiresAt: inv.ExpiresAt,
 			}, rows[inv.ID])
 		}
+		everyone := store.In(store.InviterID, alice.ID, oemer.ID, "zed-id")
+		n, err := db.Count(t.Context(), append(q.Filters, everyone)...)
+		require.NoError(t, err)
+		assert.Len(t, all, n, "too many to look up one by one")
 
-		// A list whose filter has too many matches to look them up one by one takes another plan.
-		for _, order := range []store.Field{store.AcceptedAt, store.Address} {
-			q := store.Query{Filters: []store.Filter{store.In(store.InviterID, alice.ID, oemer.ID, "zed-id"), store.Between(store.LastSignIn, epoch, time.Time{})}, Order: order, Limit: 100}
-			assert.Equal(t, sortedIDs(slices.DeleteFunc(slices.Clone(all), func(inv *guest.Invitation) bool { return inv.LastSignIn.IsZero() }), q), db.ids(q))
-		}
 		gone := errors.New("the client is gone")
 		assert.ErrorIs(t, db.Export(t.Context(), q, func(store.Summary) error { return gone }), gone)
 	})

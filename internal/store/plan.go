@@ -51,7 +51,7 @@ func (tx *Tx) seek(filters []Filter) (plan, error) {
 		if f.seek.sql == "" {
 			continue
 		}
-		many, err := tx.exists(f.seek.sql+" LIMIT 1 OFFSET "+strconv.Itoa(few), f.seek.args...)
+		many, err := tx.exists(adHoc+f.seek.sql+" LIMIT 1 OFFSET "+strconv.Itoa(few), f.seek.args...)
 		if err != nil {
 			return nil, err
 		}
@@ -101,6 +101,16 @@ func (tx *Tx) scan(q Query, unread statement) statement {
 		}
 	}
 	return tx.matches("sweep", q.Filters, unread)
+}
+
+// tally is scan for a count, which needs no column to sort by, so that a span of time can be read from its own index.
+func (tx *Tx) tally(q Query, unread statement) statement {
+	for _, order := range []Field{State, ExpiresAt, LastSignIn, AcceptedAt} {
+		if indexed(q.Filters, order) {
+			return tx.matches("by_"+string(order), q.Filters, unread)
+		}
+	}
+	return tx.scan(q, unread)
 }
 
 // sift scans, and leaves the matches to be sorted. The LIMIT hides the final order from the planner.

@@ -34,7 +34,7 @@ type Filter struct {
 	args []any
 	// field is the one column that it tests, if any.
 	field Field
-	// seek selects the ids of the matches through an index. It is the quicker way when they are few.
+	// seek selects through an index the ids of the matches, and perhaps of others. It is the quicker way when they are few.
 	seek statement
 }
 
@@ -49,13 +49,14 @@ func In[T ~string](field Field, values ...T) Filter {
 	}
 	seek := statement{"SELECT id FROM invitations WHERE " + f.sql, f.args}
 	switch field {
-	case Address:
+	case Address, Status:
 		f.seek = seek
 	case InviterID:
 		f = hasKey("inviter_id_key", values)
 		f.seek = seek
 	case SponsorID:
-		f = hasKey("sponsor_id_key", values)
+		f = hasKey("sponsor_id_key", values) // a sponsor always takes part
+		f.seek = statement{"SELECT invitation_id FROM inviters WHERE user_id IN (" + placeholders(len(values)) + ")", seek.args}
 	}
 	return f
 }
@@ -80,7 +81,9 @@ func Between(field Field, from, to time.Time) Filter {
 	if !to.IsZero() {
 		high = to.UnixMilli()
 	}
-	return Filter{sql: string(field) + " BETWEEN ? AND ?", args: []any{low, high}, field: field}
+	f := Filter{sql: string(field) + " BETWEEN ? AND ?", args: []any{low, high}, field: field}
+	f.seek = statement{"SELECT id FROM invitations WHERE " + listed + " AND " + f.sql, f.args}
+	return f
 }
 
 // InviterNamed matches the first inviter by user name or address, in any letter case.
@@ -93,7 +96,9 @@ func InviterNamed(names ...string) Filter {
 		lower[i] = fold(name)
 	}
 	byName, byMail := hasKey("inviter_username_key", lower), hasKey("inviter_mail_key", lower)
-	return Filter{sql: "(" + byName.sql + " OR " + byMail.sql + ")", args: append(byName.args, byMail.args...)}
+	f := Filter{sql: "(" + byName.sql + " OR " + byMail.sql + ")", args: append(byName.args, byMail.args...)}
+	f.seek = statement{"SELECT id FROM invitations WHERE " + f.sql, f.args}
+	return f
 }
 
 // TakesPart matches the invitations in which a user takes part.

@@ -68,6 +68,9 @@ CREATE UNIQUE INDEX invitations_live_account ON invitations (user_id)
 CREATE INDEX invitations_user ON invitations (user_id, user_name);
 CREATE INDEX invitations_merged ON invitations (merged_into) WHERE merged_into <> '';
 CREATE INDEX invitations_inviter ON invitations (inviter_id, created_at);
+CREATE INDEX invitations_inviter_username ON invitations (inviter_username_key);
+CREATE INDEX invitations_inviter_mail ON invitations (inviter_mail_key);
+CREATE INDEX invitations_status ON invitations (status);
 CREATE INDEX invitations_attention ON invitations (attention) WHERE attention;
 
 -- One index for each order of the list.
