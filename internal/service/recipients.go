@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"net/http"
@@ -36,13 +37,17 @@ func (s *Service) ShareWith(ctx context.Context, c Caller, at opencloud.Resource
 	return resource.PresentPermission(inv, *inv.GrantFor(c.ID, shares[0].Target)), nil
 }
 
+func checkRecipient(to resource.ShareRecipient) error {
+	if (to.Email == "") == (to.ObjectID == "") {
+		return guest.Refuse(guest.Invalid, "a recipient has either an email or an objectId")
+	}
+	return nil
+}
+
 // addressOf lets any member who knows an invitation's id use it, as they could use the address.
 func (s *Service) addressOf(ctx context.Context, to resource.ShareRecipient) (string, error) {
-	if to.Email != "" && to.ObjectID != "" {
-		return "", guest.Refuse(guest.Invalid, "a recipient has either an email or an objectId")
-	}
-	if to.Email != "" {
-		return to.Email, nil
+	if err := checkRecipient(to); err != nil || to.Email != "" {
+		return to.Email, err
 	}
 	inv, err := s.Store.Follow(ctx, to.ObjectID)
 	if err != nil {
@@ -56,7 +61,11 @@ func (s *Service) addressOf(ctx context.Context, to resource.ShareRecipient) (st
 
 // PassOn makes the sharing call at path for one of OpenCloud's own recipients, as the caller.
 func (s *Service) PassOn(ctx context.Context, c Caller, path string, in resource.ShareRequest, to resource.ShareRecipient) (opencloud.Answer, error) {
-	// OpenCloud takes one recipient a call, and refuses fields that it does not know.
+	if err := cmp.Or(c.CheckMember(), checkRecipient(to)); err != nil {
+		return opencloud.Answer{}, err
+	}
+	// OpenCloud takes one recipient a call, wants its type spelt out, and refuses fields that it does not know.
+	to.Type = cmp.Or(to.Type, "user")
 	in.Recipients, in.Message, in.SendInvitation = []resource.ShareRecipient{to}, "", nil
 	body, err := json.Marshal(in)
 	if err != nil {
