@@ -1,7 +1,12 @@
 package cli_test
 
 import (
+	"context"
 	"fmt"
+	"io"
+	"net/http"
+	"net/http/httputil"
+	"net/url"
 	"os"
 	"path/filepath"
 	"strings"
@@ -45,6 +50,50 @@ func TestImportReportsEachRowAndPassesItsOptions(t *testing.T) {
 	s.fails(2, "no such file", "import", filepath.Join(t.TempDir(), "missing.csv"))
 	s.reading("a@example.org").fails(2, "not a known delimiter", "import", "-", "--delimiter", "colon")
 	s.as("alan").reading("a@example.org").fails(3, "only an administrator", "import", "-")
+}
+
+// slowAtTheEnd is a request's body in a proxy that is held up just after it has passed the last byte on.
+type slowAtTheEnd struct {
+	io.ReadCloser
+	ended    bool
+	answered <-chan struct{}
+}
+
+func (b *slowAtTheEnd) Read(p []byte) (int, error) {
+	if b.ended {
+		<-b.answered
+	}
+	n, err := b.ReadCloser.Read(p)
+	b.ended = err != nil
+	return n, err
+}
+
+type announcingFlush struct {
+	http.ResponseWriter
+	flushed func()
+}
+
+func (w announcingFlush) Flush() {
+	_ = http.NewResponseController(w.ResponseWriter).Flush()
+	w.flushed()
+}
+
+func TestAnImportSurvivesABusyProxy(t *testing.T) {
+	s := newSite(t)
+	proxy := httputil.NewSingleHostReverseProxy(&url.URL{Scheme: "http", Host: s.server.Listener.Addr().String()})
+	front := against(t, func(w http.ResponseWriter, r *http.Request) {
+		answered, announce := context.WithCancel(r.Context())
+		defer announce()
+		r = r.Clone(r.Context())
+		r.Body = &slowAtTheEnd{ReadCloser: r.Body, answered: answered.Done()}
+		proxy.ServeHTTP(announcingFlush{w, announce}, r)
+	})
+	var file strings.Builder
+	for i := range 200 { // more than the proxy buffers
+		fmt.Fprintf(&file, "guest-number-%04d@example.org\n", i)
+	}
+	admin := s.as("admin").with("GUESTFLOW_CLI_URL", front.env["GUESTFLOW_CLI_URL"])
+	assert.Contains(t, admin.reading(file.String()).ok("import", "-", "--dry-run"), "200 would be invited")
 }
 
 func TestListFollowsEveryPageOnItsOwnAddress(t *testing.T) {

@@ -67,7 +67,7 @@ type request struct {
 	path        []string
 	query       url.Values
 	contentType string
-	body        []byte
+	body        io.Reader
 	answerType  string // what a successful answer must be; empty for no content
 }
 
@@ -80,7 +80,7 @@ func (c *Client) open(ctx context.Context, r request) (io.ReadCloser, error) {
 	if len(r.query) > 0 {
 		target += "?" + strings.ReplaceAll(r.query.Encode(), "+", "%20")
 	}
-	req, err := http.NewRequestWithContext(ctx, r.method, target, bytes.NewReader(r.body))
+	req, err := http.NewRequestWithContext(ctx, r.method, target, r.body)
 	if err != nil {
 		return nil, err
 	}
@@ -158,5 +158,5 @@ func post[T resource.InviteRequest | resource.ActionRequest](ctx context.Context
 	if err != nil {
 		return resource.Invitation{}, err
 	}
-	return call[resource.Invitation](ctx, c, request{method: http.MethodPost, path: path, contentType: "application/json", body: body})
+	return call[resource.Invitation](ctx, c, request{method: http.MethodPost, path: path, contentType: "application/json", body: bytes.NewReader(body)})
 }

@@ -1,6 +1,7 @@
 package client
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -34,8 +35,11 @@ func (c *Client) Import(
 	if dryRun {
 		query.Set("dryRun", "true")
 	}
+	// Hiding the length sends the file in chunks. With a length, a proxy written in Go, as OpenCloud's is, may still be
+	// looking for the end of the request when the streamed answer begins, and then breaks the connection.
+	chunked := io.MultiReader(bytes.NewReader(file))
 	body, err := c.open(ctx, request{
-		method: http.MethodPost, path: []string{"import"}, query: query, contentType: "text/csv", body: file, answerType: "application/json",
+		method: http.MethodPost, path: []string{"import"}, query: query, contentType: "text/csv", body: chunked, answerType: "application/json",
 	})
 	if err != nil {
 		return result, err
