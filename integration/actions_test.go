@@ -199,7 +199,7 @@ func (s *actionScene) testDelete() {
 	_, exists := s.site.Cloud.Account(s.t, guest.ID)
 	assert.False(s.t, exists)
 	s.sees(guest, s.folder, false)
-	if s.site.Setting("SHARE_AS") == "impersonate" { // else it goes with the account, when OpenCloud gets round to it
+	if s.site.Setting("SHARE_AS") == "impersonate" { // else Guestflow has no token with which to unshare
 		assert.Empty(s.t, s.inviter.SharesWith(s.t, s.folder, guest.ID))
 	}
 	s.told(s.site.Cloud.Admin, "deleted", "guest.deleted", "was removed")

@@ -144,14 +144,14 @@ func TestInviterGroupsByNameOrID(t *testing.T) {
 func TestRoutes(t *testing.T) {
 	const invitations = ` /graph/v1\.0/invitations([/?]|$)`
 	stopped := newSite(t)
-	stopped.examine().finds(warn, "proxy route", "additional_policies")
+	stopped.examine().finds(warn, "proxy route", "does not pass")
 	stopped.diverting(invitations, stopped.toAPI()).examine().finds(warn, "proxy route", "leads nowhere")
 	stopped.with("HTTP_ADDR", strings.TrimPrefix(stopped.serve(http.NotFound), "http://")).examine().finds(fail, "server", "another program")
 
 	s := stopped.running()
 	s.diverting(invitations, s.toAPI()).examine().finds(ok, "server", "").finds(ok, "proxy route", "").finds(ok, "public URL", "").
 		finds(fail, "Temporal", "refused")
-	s.diverting(`/invite$`, s.toAPI()).examine().finds(fail, "proxy route", "query marker")
+	s.diverting(`/invite$`, s.toAPI()).examine().finds(fail, "proxy route", "?guestflow=1")
 	s.diverting(invitations, func(w http.ResponseWriter, r *http.Request) {
 		r.Header.Del("Authorization")
 		s.toAPI()(w, r)

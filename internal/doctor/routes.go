@@ -108,12 +108,15 @@ func isLoopback(address string) bool {
 
 // checkProxy checks that OpenCloud passes invitations on to Guestflow, and keeps plain sharing calls to itself.
 func (d *doctor) checkProxy(ctx context.Context, as opencloud.Credentials) checkup.Finding {
-	const check = "proxy route"
+	const (
+		check     = "proxy route"
+		addRoutes = "give OpenCloud the routes of deploy/opencloud/proxy.yaml, with a backend under which it reaches GUESTFLOW_HTTP_ADDR"
+	)
 	cloud := d.cfg.OpenCloud.URL
 	for _, item := range []string{"root", "items/doctor"} {
 		if got, err := d.probe(ctx, http.MethodPost, cloud+"/graph/v1beta1/drives/doctor/"+item+"/invite", as.Header()); err == nil && got.guestflow {
 			return checkup.Fail(check, "OpenCloud sends every sharing call to Guestflow, so Guestflow's own come back to it and no share is made",
-				"in proxy.yaml, route only the calls to …/invite that carry the query marker")
+				"in proxy.yaml, route only the calls to …/invite that carry ?guestflow=1")
 		}
 	}
 	switch got, err := d.probe(ctx, http.MethodGet, cloud+firstInvitation, as.Header()); {
@@ -125,9 +128,9 @@ func (d *doctor) checkProxy(ctx context.Context, as opencloud.Credentials) check
 		return checkup.Fail(check, fmt.Sprintf("Guestflow answers %d to the service account's call through OpenCloud", got.status),
 			"make sure that the route keeps the path and the Authorization header, and leads to the Guestflow of this OpenCloud")
 	case got.backendDown():
-		return checkup.Warn(check, fmt.Sprintf("OpenCloud answers %d for %s: its route leads nowhere", got.status, client.InvitationsPath),
-			"start guestflow serve, and make the route's backend in proxy.yaml its GUESTFLOW_HTTP_ADDR as OpenCloud reaches it")
+		return checkup.Warn(check, fmt.Sprintf("OpenCloud answers %d for %s: the route is missing, or leads nowhere", got.status, client.InvitationsPath),
+			"start guestflow serve; "+addRoutes)
 	}
 	return checkup.Warn(check, "OpenCloud does not pass "+client.InvitationsPath+" on, so clients must call Guestflow's own address",
-		`under additional_policies in proxy.yaml, add a route with type: regex, endpoint: ^/graph/v1\.0/invitations([/?]|$), no method, and Guestflow as backend`)
+		addRoutes)
 }
