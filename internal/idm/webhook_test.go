@@ -119,7 +119,7 @@ func TestAnOverloadedMiddlewareIsSparedAllEventsUntilItsPauseEnds(t *testing.T) 
 			w.WriteHeader(http.StatusTooManyRequests)
 		}
 	})
-	failureOf(t, channel)
+	assert.Equal(t, time.Second, failureOf(t, channel).RetryAfter)
 	require.Eventually(t, func() bool {
 		done, _ := channel.Deliver(t.Context(), "another", event)
 		return done

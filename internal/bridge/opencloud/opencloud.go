@@ -57,6 +57,7 @@ type user struct {
 	Mail        string       `json:"mail"`
 	Enabled     *bool        `json:"accountEnabled,omitempty"`
 	Roles       []assignment `json:"appRoleAssignments,omitempty"`
+	Type        string       `json:"userType,omitempty"` // only the Education API takes it
 	PrimaryRole string       `json:"primaryRole,omitempty"`
 	Identities  []identity   `json:"identities,omitempty"`
 }
@@ -126,7 +127,7 @@ func (d *Directory) Create(ctx context.Context, inv contract.Invitation) error {
 	if d.cfg.API != "education" {
 		return d.api.Do(ctx, http.MethodPost, graph+"/users", u, nil)
 	}
-	u.PrimaryRole, u.Identities = "other", []identity{{d.cfg.Issuer, inv.Email}}
+	u.Type, u.PrimaryRole, u.Identities = "Guest", "other", []identity{{d.cfg.Issuer, inv.Email}}
 	return d.api.Do(ctx, http.MethodPost, graph+"/education/users", u, nil)
 }
 
