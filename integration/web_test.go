@@ -8,6 +8,7 @@ import (
 	"path/filepath"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	"github.com/chromedp/cdproto/browser"
 	"github.com/chromedp/chromedp"
@@ -141,11 +142,16 @@ func TestAnAdminRunsTheGuestsFromTheDashboard(t *testing.T) {
 	b.audit("error")
 }
 
+// This journey also runs against the OpenCloud that the test variables name.
 func TestAnInviterInvitesAndAGuestAcceptsByKeyboardAlone(t *testing.T) {
 	t.Parallel()
 	b := openBrowser(t)
-	site := rig.Start(t, rig.Options{Settings: map[string]string{"BLOCKED_DOMAINS": "rival.example"}})
-	token, err := site.Cloud.StandIn.AddAppToken("alan", "pages")
+	site := rig.Start(t, rig.Options{Real: true, Settings: map[string]string{"BLOCKED_DOMAINS": "rival.example"}})
+	inviter, address := site.Cloud.NewInviter(t), rig.Address("luc")
+	inviter.NewFolder(t, "Plans")
+	inviter.NewFile(t, "Budget.ods")
+	inviter.NewSpace(t, "Orbit")
+	token, err := inviter.MintToken(t.Context(), "pages", time.Hour)
 	require.NoError(t, err)
 	choose := func(name string) {
 		b.tabTo(name)
@@ -155,14 +161,15 @@ func TestAnInviterInvitesAndAGuestAcceptsByKeyboardAlone(t *testing.T) {
 	b.visit(site.URL + "/guests/")
 	b.tabTo("User name")
 	b.audit("sign-in-token")
-	b.press("alan" + kb.Tab + token)
+	b.press(inviter.UserName + kb.Tab + token.Secret)
 	b.enter()
 	b.tabTo("Invite your first guest")
 	b.enter()
 	b.tabTo("Email addresses")
-	b.press("Luc Martin <luc@example.com>, spy@rival.example")
+	b.press("Luc Martin <" + address + ">, spy@rival.example")
 	choose("Open Personal")
 	choose("Choose Plans")
+	assert.Equal(t, cloud.Viewer, webEval[string](b, `document.querySelector(".roles :checked").value`))
 	assert.Equal(t, site.URL+"/guests/invite", b.location(), "the picker needs no new page")
 	b.tabTo("Can view")
 	b.press(kb.ArrowDown)
@@ -173,7 +180,7 @@ func TestAnInviterInvitesAndAGuestAcceptsByKeyboardAlone(t *testing.T) {
 	b.press("F")
 	b.tabTo("Send invitation")
 	b.enter()
-	assert.Equal(t, "Invited luc@example.com.", b.text(webNotice))
+	assert.Equal(t, "Invited "+address+".", b.text(webNotice))
 	assert.Contains(t, b.text("#errors"), "rival.example are blocked")
 	assert.Equal(t, "spy@rival.example", b.value("Email addresses"))
 	assert.Equal(t, "See you <b>soon</b>", b.value("Personal message"))
@@ -189,12 +196,13 @@ func TestAnInviterInvitesAndAGuestAcceptsByKeyboardAlone(t *testing.T) {
 	b.tabTo("Guests")
 	b.enter()
 	b.audit("inviter-list")
-	b.tabTo("luc@example.com")
+	b.tabTo(address)
 	b.enter()
+	assert.Regexp(t, `^Can \w+ · shared by `+inviter.Name, b.text("#grants small"))
 	b.audit("inviter-guest")
 
-	b.visit(site.AwaitMail(t, "luc@example.com", "vous invite").Links()[0])
-	assert.Equal(t, "Alan Turing vous invite", b.text("h1"))
+	b.visit(site.AwaitMail(t, address, "vous invite").Links()[0])
+	assert.Equal(t, inviter.Name+" vous invite", b.text("h1"))
 	assert.Equal(t, "See you <b>soon</b>", b.text("blockquote"))
 	assert.Equal(t, []string{"Plans"}, b.texts(".items bdi"))
 	b.audit("link-open")

@@ -100,7 +100,7 @@ func languageChoices(current string) []choice {
 func (s *site) guestPage(l locale.Language, at situation, inv *guest.Invitation) guestPage {
 	args := locale.Args{
 		"Organisation": s.brand.Name, "Inviter": inv.Author().Label(), "Address": inv.Address.Unicode(),
-		"Deadline": l.DateTime(inv.ExpiresAt), "Inactivity": l.Duration(s.svc.Rules.InactivityTTL),
+		"Deadline": l.DateTime(inv.ExpiresAt), "Asked": l.DateTime(inv.RedeemedAt), "Inactivity": l.Duration(s.svc.Rules.InactivityTTL),
 	}
 	text := func(id string) string { return l.T("page."+id, args) }
 	p := guestPage{

@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"net/http"
 	"net/url"
+	"regexp"
 	"slices"
+	"strings"
 
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/workflows"
@@ -129,6 +131,12 @@ func momentOf(e guest.Event) moment {
 		m.Who = "a signal in Temporal"
 	}
 	switch e.Type {
+	case guest.EventAccountChanged:
+		m.Detail = cmp.Or(taskResults[guest.Task(e.Detail)], e.Detail)
+	case guest.EventMailSent:
+		if kind, to, ok := strings.Cut(e.Detail, " "); ok {
+			m.Detail = "“" + capital(strings.ToLower(innerCapital.ReplaceAllString(kind, " $0"))) + "” " + to
+		}
 	case guest.EventGrantFailed, guest.EventMailFailed, guest.EventIdMFailed, guest.EventAccountStuck, guest.EventExpiryHeld, guest.EventSignalRefused:
 		m.Tone = "trouble"
 	default:
@@ -137,6 +145,13 @@ func momentOf(e guest.Event) moment {
 		}
 	}
 	return m
+}
+
+var innerCapital = regexp.MustCompile(`\B[A-Z]`)
+
+var taskResults = map[guest.Task]string{
+	guest.TaskSetUp: "set up in OpenCloud", guest.TaskEnable: "enabled", guest.TaskDisable: "disabled",
+	guest.TaskConvert: "given the regular role", guest.TaskRemove: "removed",
 }
 
 // eventTitles words the events whose type does not read well by itself.
