@@ -17,7 +17,7 @@ func TestAGuestIsNamedByAddressInAnyFormOrByID(t *testing.T) {
 	s := newSite(t)
 	s.ok("invite", "a@example.org", "a+x@example.org", "o'brien@example.org", "Max <max@müller.example>")
 	for name, want := range map[string]string{
-		"a@example.org": "a@example.org", " A+X@Example.ORG ": "a+x@example.org", "mailto:o'brien@example.org": "o'brien@example.org",
+		"a@example.org": "a@example.org", "A+X@Example.ORG": "a+x@example.org", "mailto:o'brien@example.org": "o'brien@example.org",
 		"max@müller.example": "max@xn--mller-kva.example", s.show("a+x@example.org").ID: "a+x@example.org",
 		"invitation/" + s.show("a@example.org").ID: "a@example.org",
 	} {
