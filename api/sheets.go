@@ -56,6 +56,8 @@ func (s server) importFile(c *gin.Context, caller service.Caller) error {
 	if err != nil {
 		return err
 	}
+	// OpenCloud's proxy breaks off a streamed answer that begins before it has seen the end of the upload itself.
+	time.Sleep(250 * time.Millisecond)
 	return writeImport(c, file, dryRun)
 }
 
