@@ -146,7 +146,7 @@ func describeInvited(invited map[string]*guest.Invitation) string {
 		parts = append(parts, "Invited "+who(fresh)+".")
 	}
 	if len(known) > 0 {
-		parts = append(parts, "No invitation was needed for "+who(known)+": what you chose is shared with their existing account.")
+		parts = append(parts, "No invitation was needed for "+who(known)+": anything you chose is shared with their existing account.")
 	}
 	return strings.Join(parts, " ")
 }
