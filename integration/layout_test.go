@@ -16,7 +16,7 @@ import (
 
 // rings holds the packages from the inside out. One may import only from rings inside its own, or from below itself.
 var rings = [][]string{
-	{"internal/guest", "internal/setting", "internal/version", "internal/checkup", "internal/seal", "internal/odata", "internal/opencloud", "internal/embedded", "internal/locale"},
+	{"internal/guest", "internal/setting", "internal/version", "internal/checkup", "internal/health", "internal/seal", "internal/odata", "internal/opencloud", "internal/embedded", "internal/locale"},
 	{"internal/store", "internal/mail", "internal/idm", "internal/sheet", "internal/directory", "internal/resource", "internal/bridge", "workflows"},
 	{"internal/config", "internal/delegate", "internal/metrics", "internal/client"},
 	{"internal/service", "internal/backup"},
