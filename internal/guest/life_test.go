@@ -30,7 +30,7 @@ func TestAnInvitationIsRemindedOfOnceAndEndsOnTheDot(t *testing.T) {
 }
 
 func TestSilenceIsNotInactivity(t *testing.T) {
-	on := func(days time.Duration) time.Time { return epoch.Add(days * day) }
+	on := func(days int) time.Time { return epoch.AddDate(0, 0, days) }
 	for name, c := range map[string]struct {
 		sources []guest.Coverage
 		want    guest.State

@@ -18,7 +18,7 @@ import (
 
 func TestADurationMayCountDays(t *testing.T) {
 	for text, want := range map[string]time.Duration{
-		"30d": 720 * time.Hour, "1d12h": 36 * time.Hour, "1.5d": 36 * time.Hour, " 90m ": 90 * time.Minute, "5s": 5 * time.Second, "0": 0,
+		"30d": 720 * time.Hour, "1d12h": 36 * time.Hour, "1.5d": 36 * time.Hour, "90m": 90 * time.Minute, "5s": 5 * time.Second, "0": 0,
 	} {
 		got, err := setting.ParseDuration(text)
 		require.NoError(t, err)

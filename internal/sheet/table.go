@@ -11,7 +11,7 @@ import (
 )
 
 // exampleRow marks the sample row in Entra's template, which people forget to remove.
-var exampleRow = regexp.MustCompile(`^(?i)(example|beispiel|exemple)[\s\pZ]*:`)
+var exampleRow = regexp.MustCompile(`^(?i)(example|beispiel|exemple)[\s\pZ]*:`) //nolint:misspell // French
 
 func readTable(header record, body *scanner) ([]Row, error) {
 	l, err := layoutOf(header)

@@ -97,7 +97,7 @@ func sortedIDs(all []*guest.Invitation, q store.Query) (ids []string) {
 func TestEveryFilterWorksInEveryOrder(t *testing.T) {
 	type inv = *guest.Invitation
 	var open time.Time
-	on := func(days time.Duration) time.Time { return epoch.Add(days * day) }
+	on := func(days int) time.Time { return epoch.AddDate(0, 0, days) }
 	onBoth(t, func(t *testing.T, db database) {
 		all := crowd(t, 70)
 		db.add(all...)
@@ -166,14 +166,14 @@ func TestPagingNeitherSkipsNorRepeatsWhileRowsComeAndGo(t *testing.T) {
 	onBoth(t, func(t *testing.T, db database) {
 		stable := crowd(t, 30)
 		db.add(stable...)
-		round := time.Duration(0)
+		round := 0
 		for order := range orderings {
 			for _, descending := range []bool{false, true} {
 				q := store.Query{Filters: []store.Filter{store.Not(store.In(store.State, guest.Deleted))}, Order: order, Descending: descending, Limit: 9}
 				var seen []string
 				for more := true; more; more = q.After != "" {
 					round++
-					passing := db.inviteMany(2, false, round%8*day+round)
+					passing := db.inviteMany(2, false, time.Duration(round%8)*day+time.Duration(round))
 					page, err := db.List(t.Context(), q)
 					require.NoError(t, err)
 					for _, inv := range page.Invitations {

@@ -93,7 +93,7 @@ func TestALongReportOfSignInsIsRecordedWhole(t *testing.T) {
 
 func TestCoverageNeverMovesBack(t *testing.T) {
 	onBoth(t, func(t *testing.T, db database) {
-		at := func(days time.Duration) time.Time { return epoch.Add(days * day) }
+		at := func(days int) time.Time { return epoch.AddDate(0, 0, days) }
 		require.NoError(t, db.Cover(t.Context(), "graph", guest.Coverage{Until: at(9)}))
 		for _, step := range []struct{ reported, want guest.Coverage }{
 			{guest.Coverage{Since: at(1), Until: at(2), Position: 7}, guest.Coverage{Since: at(1), Until: at(2), Position: 7}},
