@@ -20,7 +20,9 @@ COPY --from=build /image/ /
 COPY --from=build --chown=65532:65532 /data /data
 COPY LICENSE /
 USER 65532:65532
-ENV PATH=/usr/local/bin GUESTFLOW_DATA_DIR=/data GUESTFLOW_HTTP_ADDR=:9265 GUESTFLOW_BRIDGE_HTTP_ADDR=:9266
+# Embedded Temporal does not start under a nameless user, such as one that --user sets.
+ENV PATH=/usr/local/bin USER=guestflow HOME=/data
+ENV GUESTFLOW_DATA_DIR=/data GUESTFLOW_HTTP_ADDR=:9265 GUESTFLOW_BRIDGE_HTTP_ADDR=:9266
 VOLUME /data
 EXPOSE 9265
 HEALTHCHECK --interval=15s --start-period=30s CMD ["guestflow", "health"]

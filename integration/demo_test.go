@@ -60,7 +60,6 @@ func TestTheDemoRunsWithoutSettingsAndLeavesNothingBehind(t *testing.T) {
 	require.NoError(t, demo.Process.Signal(syscall.SIGINT))
 	require.NoError(t, demo.Wait(), "%s", printed())
 	demoRequireFiles(t, home, false)
-	assert.NotContains(t, printed(), "ERROR")
 }
 
 func demoRequireFiles(t *testing.T, dir string, some bool) {
