@@ -58,8 +58,12 @@ func (tx *Tx) seek(filters []Filter) (plan, error) {
 		if !many {
 			return func(q Query, unread statement) statement {
 				where, args := tx.where(q.Filters)
+				among := "IN (" + f.seek.sql + ")"
+				if tx.postgres { // which would rather join with the whole table
+					among = "= ANY (ARRAY(" + f.seek.sql + "))"
+				}
 				return statement{
-					"invitations WHERE id IN (" + f.seek.sql + ") AND " + notByIndex(unread.sql+" AND "+where),
+					"invitations WHERE id " + among + " AND " + notByIndex(unread.sql+" AND "+where),
 					slices.Concat(f.seek.args, unread.args, args),
 				}
 			}, nil

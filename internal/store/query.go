@@ -82,7 +82,8 @@ func Between(field Field, from, to time.Time) Filter {
 		high = to.UnixMilli()
 	}
 	f := Filter{sql: string(field) + " BETWEEN ? AND ?", args: []any{low, high}, field: field}
-	f.seek = statement{"SELECT id FROM invitations WHERE " + listed + " AND " + f.sql, f.args}
+	// Without the order, PostgreSQL hopes to meet enough matches early in the table, though times cluster.
+	f.seek = statement{"SELECT id FROM invitations WHERE " + listed + " AND " + f.sql + " ORDER BY " + string(field), f.args}
 	return f
 }
 
