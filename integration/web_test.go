@@ -1,6 +1,7 @@
 package integration
 
 import (
+	"net/http"
 	"net/http/httptest"
 	"net/http/httputil"
 	"net/url"
@@ -99,7 +100,7 @@ func TestAnAdminRunsTheGuestsFromTheDashboard(t *testing.T) {
 	assert.Equal(t, []string{"3", "1", "0", "2"}, b.texts(".tiles strong"))
 	assert.Contains(t, b.texts(".guests tbody th small"), "<b>x</b>")
 	b.click("Select anna@example.com")
-	assert.Equal(t, []string{"Deactivate", "Hand over", "Make regular user", "Delete"}, b.texts(".bulk button:enabled"))
+	assert.Equal(t, []string{"Retry shares", "Deactivate", "Hand over", "Make regular user", "Delete"}, b.texts(".bulk button:enabled"))
 	b.audit("dashboard")
 	b.follow("Needs attention 2")
 	assert.ElementsMatch(t, []string{"Share failed", "Mail undeliverable"}, b.texts(".guests .problem"))
@@ -284,14 +285,18 @@ func TestTwoProcessesShareASessionAndItsUpload(t *testing.T) {
 	// The balancer is the public address. Each page goes to the process that did not serve the last one.
 	var turn atomic.Int64
 	backends := []string{site.URL, secondURL}
-	balancer := httptest.NewServer(&httputil.ReverseProxy{Rewrite: func(r *httputil.ProxyRequest) {
+	proxy := &httputil.ReverseProxy{Rewrite: func(r *httputil.ProxyRequest) {
 		n := turn.Load()
 		if r.In.Header.Get("Sec-Fetch-Mode") == "navigate" {
 			n = turn.Add(1)
 		}
 		target, _ := url.Parse(backends[n%2])
 		r.SetURL(target)
-	}})
+	}}
+	balancer := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		_ = http.NewResponseController(w).EnableFullDuplex() // else a quick answer races with the proxy's last read of the form
+		proxy.ServeHTTP(w, r)
+	}))
 	t.Cleanup(balancer.Close)
 	site.Set("PUBLIC_URL", balancer.URL)
 	second.Env["GUESTFLOW_PUBLIC_URL"] = balancer.URL

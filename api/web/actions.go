@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"context"
 	"net/url"
 	"slices"
@@ -77,6 +78,21 @@ func (o order) retryGrant(id string) (*guest.Invitation, error) {
 	return o.svc.RetryGrant(o.ctx, o.caller, id, o.form.Get("grant"), o.why)
 }
 
+// retryFailed tries every failed grant that the caller can see, also after one is refused.
+func (o order) retryFailed(id string) (*guest.Invitation, error) {
+	inv, err := o.svc.Get(o.ctx, o.caller, id)
+	if err != nil {
+		return nil, err
+	}
+	for _, g := range inv.Grants {
+		if hasFailed(g) {
+			_, refusal := o.svc.RetryGrant(o.ctx, o.caller, id, g.ID, o.why)
+			err = cmp.Or(err, refusal)
+		}
+	}
+	return inv, err
+}
+
 // allActions lists them in the order of their buttons. Those without states belong to one grant.
 func allActions() []action {
 	pending, guests := []guest.State{guest.Pending}, []guest.State{guest.Active, guest.Inactive, guest.Deactivated}
@@ -86,6 +102,9 @@ func allActions() []action {
 	}, {
 		Name: "accept", Label: "Accept by hand", done: "Accepted", audience: admins, states: pending, run: order.accept,
 		Effect: "Name the account that was created for the guest. It gets the guest role, and then everything that is waiting to be shared.",
+	}, {
+		Name: "retry", Label: "Retry shares", done: "Trying again to share with", AtOnce: true, run: order.retryFailed,
+		states: []guest.State{guest.Active, guest.Member}, Effect: "Each failed share is tried again, with its inviter’s present rights.",
 	}, {
 		Name: "activate", Label: "Activate", done: "Activated", audience: admins, states: guests[1:], run: plain((*service.Service).Activate),
 		Effect: "The account is enabled again, with its shares, and the inactivity clock starts anew.",
@@ -121,17 +140,13 @@ func (a action) offeredTo(c service.Caller) bool {
 
 // Fits reports whether the action is of use for an invitation in its present state.
 func (a action) Fits(inv *guest.Invitation) bool {
+	if a.Name == "retry" && !slices.ContainsFunc(inv.Grants, hasFailed) {
+		return false
+	}
 	return a.states == nil || (slices.Contains(a.states, inv.State) && !inv.Erased)
 }
 
-// States lists the states in which the action is of use, for the script that dims its button.
-func (a action) States() string {
-	names := make([]string, len(a.states))
-	for i, state := range a.states {
-		names[i] = string(state)
-	}
-	return strings.Join(names, " ")
-}
+func hasFailed(g guest.Grant) bool { return g.State == guest.GrantFailed }
 
 func bulkActions(c service.Caller) []action {
 	return slices.DeleteFunc(allActions(), func(a action) bool { return a.states == nil || !a.offeredTo(c) })

@@ -62,3 +62,18 @@ func TestASelectionLeavesOutWhatDoesNotFitAndKeepsWhatFailed(t *testing.T) {
 	assert.Equal(t, "Ticket 7", p.form().Get("reason"))
 	assert.Equal(t, "bo", s.record(b).Account.UserName)
 }
+
+func TestFailedSharesAreRetriedForASelection(t *testing.T) {
+	s := start(t, nil)
+	broken, fine := s.invite("alan", "a@example.com", "One", "Two", "Three"), s.arrive(s.invite("alan", "b@example.com", "Plans"))
+	for _, g := range broken.Grants[1:] {
+		require.NoError(t, s.cloud.DeleteItem(g.ItemID))
+	}
+	s.arrive(broken)
+	alan := s.signIn("alan")
+	p := alan.get("/guests/actions?" + url.Values{"action": {"retry"}, "id": {broken.ID, fine.ID}}.Encode())
+	assert.Equal(t, []string{broken.ID}, p.form()["id"])
+	alan.press(p, "Retry shares", "/guests/actions", nil)
+	g := s.record(broken).Grants
+	assert.Equal(t, []guest.GrantState{guest.GrantApplied, guest.GrantPending, guest.GrantPending}, []guest.GrantState{g[0].State, g[1].State, g[2].State})
+}

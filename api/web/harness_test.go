@@ -42,6 +42,7 @@ type site struct {
 	cloud  *cloud.Cloud
 	issuer *issuer.Issuer
 	down   atomic.Bool // OpenCloud answers 502
+	slow   atomic.Bool // each call to OpenCloud takes a second of the clock
 	ahead  atomic.Int64
 	log    syncBuffer
 }
@@ -70,6 +71,9 @@ func start(t *testing.T, extra settings) *site {
 	t.Cleanup(func() { _ = s.issuer.Close() })
 	s.cloud = cloud.New(cloud.Options{Now: s.now, Issuer: s.issuer})
 	openCloud := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if s.slow.Load() {
+			s.pass(time.Second)
+		}
 		if s.down.Load() {
 			w.WriteHeader(http.StatusBadGateway)
 			return

@@ -95,8 +95,9 @@ func (s *site) runImport(v *visit) error {
 	return nil
 }
 
-// report sends the page in parts while the rows are worked through. That shows progress without a script, and keeps
-// a proxy from giving up on a long file.
+// report works through the rows. After a second it starts to send the page in parts, which shows progress without a
+// script and keeps a proxy from giving up. It starts no sooner, because Go's reverse proxy can cut off an answer
+// that begins while it is still finishing the upload.
 func (s *site) report(v *visit, rows *service.Import, page *reportPage) {
 	invited := "Invited"
 	if page.Preview {
@@ -106,27 +107,32 @@ func (s *site) report(v *visit, rows *service.Import, page *reportPage) {
 		{Result: resource.RowFailed, Label: "Failed"}, {Result: resource.RowInvited, Label: invited},
 		{Result: resource.RowExists, Label: "Already there"}, {Result: resource.RowSkipped, Label: "Skipped"},
 	}
-	var sent time.Time
+	sent, streaming := s.svc.Now(), false
 	send := func(part string) error {
-		sent = time.Now()
+		sent = s.svc.Now()
 		v.allow(5 * time.Minute)
 		err := s.pages.ExecuteTemplate(v.w, part, page)
 		_ = http.NewResponseController(v.w).Flush() // if that cannot be done, the page comes at the end
 		return err
 	}
-	v.w.Header().Set("Content-Type", "text/html; charset=utf-8")
-	v.w.Header().Set("X-Accel-Buffering", "no")
-	err := send("report-start")
-	if err == nil {
-		err = rows.Run(v.ctx(), page.Preview, func(row resource.ImportRow) error {
-			if page.add(row); time.Since(sent) > time.Second {
-				return send("report-progress")
-			}
+	v.allow(5 * time.Minute)
+	err := rows.Run(v.ctx(), page.Preview, func(row resource.ImportRow) error {
+		page.add(row)
+		switch {
+		case s.svc.Now().Sub(sent) < time.Second:
 			return nil
-		})
-	}
-	if err == nil {
+		case streaming:
+			return send("report-progress")
+		}
+		streaming = true
+		v.w.Header().Set("Content-Type", "text/html; charset=utf-8")
+		v.w.Header().Set("X-Accel-Buffering", "no")
+		return send("report-start")
+	})
+	if err == nil && streaming {
 		err = send("report-end")
+	} else if err == nil {
+		s.render(v, http.StatusOK, "report", page)
 	}
 	if err != nil {
 		s.logFailure(v.r, err)

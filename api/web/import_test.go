@@ -1,6 +1,7 @@
 package web_test
 
 import (
+	"fmt"
 	"net/http"
 	"net/url"
 	"strings"
@@ -57,4 +58,19 @@ func TestAFileThatCannotBeReadIsRefusedWithItsCause(t *testing.T) {
 		assert.Contains(t, p.text(), cause)
 	}
 	assert.Contains(t, admin.upload(strings.Repeat("kim@example.com\n", 2000), nil).text(), "the first 500 of 1,999")
+}
+
+func TestALongImportShowsItsProgress(t *testing.T) {
+	s := start(t, nil)
+	admin := s.signIn("admin")
+	var file strings.Builder
+	for i := range 40 {
+		fmt.Fprintf(&file, "g%d@example.com\n", i)
+	}
+	s.slow.Store(true)
+	p := admin.upload(file.String(), nil)
+	assert.GreaterOrEqual(t, len(p.all("progress")), 5)
+	assert.Len(t, p.all("h1"), 1)
+	admin.press(p, "Invite 40 guests", "/guests/import/run", nil)
+	assert.Equal(t, 40, s.total())
 }

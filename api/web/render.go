@@ -46,6 +46,7 @@ func (s *site) send(w http.ResponseWriter, r *http.Request, status int, body []b
 		return
 	}
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	w.Header().Set("Content-Length", strconv.Itoa(len(body)))
 	w.WriteHeader(status)
 	_, _ = w.Write(body) // fails only when the browser has gone
 }

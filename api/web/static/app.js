@@ -7,12 +7,13 @@ if (selection) {
   const all = document.getElementById("all");
   const boxes = [...selection.querySelectorAll("input[name=id]")];
   const update = () => {
-    const states = boxes.filter((box) => box.checked).map((box) => box.dataset.state);
-    all.checked = states.length === boxes.length;
-    all.indeterminate = states.length > 0 && !all.checked;
-    document.getElementById("selected").textContent = `${states.length} selected`;
-    for (const button of selection.querySelectorAll("[data-states]")) {
-      button.disabled = !button.dataset.states.split(" ").some((state) => states.includes(state));
+    const chosen = boxes.filter((box) => box.checked);
+    const fitting = chosen.flatMap((box) => box.dataset.actions.split(" "));
+    all.checked = chosen.length === boxes.length;
+    all.indeterminate = chosen.length > 0 && !all.checked;
+    document.getElementById("selected").textContent = `${chosen.length} selected`;
+    for (const button of selection.querySelectorAll("[name=action]")) {
+      button.disabled = !fitting.includes(button.value);
     }
   };
   all.hidden = false;
