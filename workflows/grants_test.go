@@ -47,7 +47,10 @@ func TestLaterInvitesJoinAndEachGrantIsMadeByItsInviter(t *testing.T) {
 		assert.Equal(t, map[string]string{"Plans": cloud.AlanID, "Apollo": cloud.MargaretID, "Talks": cloud.MargaretID, "Budget.ods": cloud.AlanID}, by)
 		assert.Len(t, w.access("anna"), 4)
 		assert.Equal(t, []int{1, 1, 1}, []int{w.mails(anna, "invites you"), w.mails(anna, "is ready"), w.mails(anna, "has shared")})
-		assert.Equal(t, 1, w.mails("margaret@example.org", "has accepted"))
+		require.Equal(t, 1, w.mails("margaret@example.org", "has accepted"))
+		notice := w.mail.To("margaret@example.org")[0].Text()
+		assert.Contains(t, notice, "Talks")
+		assert.NotContains(t, notice, "Plans", "an inviter is told only of their own shares")
 		assert.Equal(t, []string{"invitation.created"}, w.idmEvents())
 	})
 }

@@ -31,7 +31,8 @@ func TestAnInvitationExpiresAfterThirtyDays(t *testing.T) {
 	assert.Equal(t, guest.Expired, inv.State)
 	assert.Equal(t, guest.GrantRevoked, inv.Grants[0].State)
 	assert.Empty(t, w.cloud.AppTokens("alan"))
-	assert.Equal(t, 1, w.mails(alan, "has expired"))
+	require.Equal(t, 1, w.mails(alan, "has expired"))
+	assert.Contains(t, w.mail.To(alan)[0].Text(), "Plans")
 	assert.Equal(t, []string{"invitation.created", "invitation.expired"}, w.idmEvents())
 	assert.Nil(t, w.running(inv.ID))
 }

@@ -125,12 +125,12 @@ func (inv *Invitation) Reject(act Act) error {
 func (inv *Invitation) end(act Act, state State, event EventType, notice MailKind) {
 	inv.enter(state, NoTask)
 	inv.note(act, event, "")
+	inv.mailInviters(act, notice, GrantPending)
 	inv.revokeAll("the invitation was not accepted")
 	inv.dropMail(MailReminder, MailHelpDesk, MailCopy)
 	if state != Rejected {
 		inv.dropMail(MailInvitation)
 	}
-	inv.mailInviters(act, notice)
 }
 
 // mailCancellation tells the guest that their link is void, unless they never got it.

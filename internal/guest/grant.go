@@ -274,7 +274,7 @@ func (inv *Invitation) Announce(act Act) {
 	}
 	if !inv.Account.Welcomed {
 		inv.Account.Welcomed = true
-		inv.mailInviters(act, MailAccepted)
+		inv.mailInviters(act, MailAccepted, GrantApplied)
 	}
 }
 

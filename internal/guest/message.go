@@ -69,9 +69,16 @@ func (inv *Invitation) mail(act Act, kind MailKind, to Person, grantIDs ...strin
 	inv.queue(act, m)
 }
 
-func (inv *Invitation) mailInviters(act Act, kind MailKind) {
+// mailInviters tells each inviter, and lists their own grants that are in a state.
+func (inv *Invitation) mailInviters(act Act, kind MailKind, listed GrantState) {
 	for _, inviter := range inv.Inviters {
-		inv.mail(act, kind, inviter.Person)
+		var ids []string
+		for _, g := range inv.Grants {
+			if g.InviterID == inviter.ID && g.State == listed {
+				ids = append(ids, g.ID)
+			}
+		}
+		inv.mail(act, kind, inviter.Person, ids...)
 	}
 }
 
@@ -129,7 +136,7 @@ func (inv *Invitation) MailFailed(act Act, m Message, problem string, final bool
 	inv.note(act, EventMailFailed, inv.describeMail(m)+"; given up")
 	if m.ToGuest() && inv.State.Live() {
 		if inv.Undeliverable == "" {
-			inv.mailInviters(act, MailUndeliverable)
+			inv.mailInviters(act, MailUndeliverable, "")
 		}
 		inv.Undeliverable = act.Why
 	}
