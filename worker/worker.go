@@ -42,6 +42,8 @@ type Worker struct {
 	BulkRate      int
 	SignInRefresh time.Duration
 	SignInNATSURL string
+
+	refreshOwed bool
 }
 
 // Steps is the activities, with their dependencies.

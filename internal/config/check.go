@@ -23,6 +23,9 @@ import (
 func (r *reader) checkSite(s *Site) {
 	r.address("HTTP_ADDR", s.HTTPAddr)
 	s.PublicURL = r.webURL("PUBLIC_URL", s.PublicURL)
+	if u, err := url.Parse(s.PublicURL); err == nil && u.Path != "" {
+		r.fail("PUBLIC_URL", "cannot have a path: the API and the pages are at fixed paths of their host")
+	}
 	s.PublicURL = cmp.Or(s.PublicURL, s.LocalURL())
 	if s.DataDir == "" {
 		var err error

@@ -60,7 +60,7 @@ func (s *Server) start(ctx context.Context, opts Options) (err error) {
 		return err
 	}
 	if err := s.startTemporal(); err != nil {
-		return fmt.Errorf("%w (if the store is damaged, move %s away: workflows restart from Guestflow's database)", err, s.store.path())
+		return fmt.Errorf("%w (if that names a damaged database, move %s away: workflows restart from Guestflow's own)", err, s.store.path())
 	}
 	if err := awaitNamespace(ctx, s.Addr(), opts.Namespace); err != nil {
 		return err
