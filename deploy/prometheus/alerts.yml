@@ -53,11 +53,11 @@ groups:
           summary: "{{ $labels.step }} keeps failing. Run guestflow doctor."
 
       - alert: GuestflowWorkersBehind
-        expr: histogram_quantile(0.95, sum by (le) (rate(temporal_activity_schedule_to_start_latency_seconds_bucket[10m]))) > 5
+        expr: histogram_quantile(0.95, sum by (le) (rate(temporal_workflow_task_schedule_to_start_latency_seconds_bucket[10m]))) > 5
         for: 15m
         labels: {severity: warning}
         annotations:
-          summary: Steps wait for a worker. Add one, or lower GUESTFLOW_BULK_RATE.
+          summary: Workflows wait for a worker. Add one, or lower GUESTFLOW_BULK_RATE.
 
       # A large import takes longer than this to be mailed, so it is left alone while the slow lane is shrinking.
       - alert: GuestflowDeliveryDelayed

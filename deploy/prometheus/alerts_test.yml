@@ -31,7 +31,7 @@ tests:
       - {series: 'guestflow_http_request_duration_seconds_bucket{route="POST /graph/v1.0/invitations",le="10"}', values: 0+1x1500}
       - {series: 'guestflow_http_request_duration_seconds_bucket{route="POST /graph/v1.0/invitations",le="+Inf"}', values: 0+1x1500}
       - {series: 'temporal_workflow_task_execution_failed_total', values: 0+1x1500}
-      - {series: 'temporal_activity_schedule_to_start_latency_seconds_bucket{le="30"}', values: 0+1x1500}
-      - {series: 'temporal_activity_schedule_to_start_latency_seconds_bucket{le="+Inf"}', values: 0+1x1500}
+      - {series: 'temporal_workflow_task_schedule_to_start_latency_seconds_bucket{le="30"}', values: 0+1x1500}
+      - {series: 'temporal_workflow_task_schedule_to_start_latency_seconds_bucket{le="+Inf"}', values: 0+1x1500}
     promql_expr_test:
       - {expr: 'count(ALERTS{alertstate="firing"})', eval_time: 25h, exp_samples: [{value: 13}]}
