@@ -145,6 +145,13 @@ func TestEveryRouteAgainstEveryKindOfCaller(t *testing.T) {
 		}
 	})
 
+	t.Run("an OpenCloud that refuses everyone is an outage", func(t *testing.T) {
+		newcomer := oc.NewInviter(t)
+		oc.Gate.Intercept(func(w http.ResponseWriter, _ *http.Request) bool { w.WriteHeader(http.StatusUnauthorized); return true })
+		defer oc.Gate.Intercept(nil)
+		assert.Equal(t, http.StatusServiceUnavailable, site.As(t, newcomer).Do(http.MethodGet, rig.Invitations, "").Status)
+	})
+
 	t.Run("without IDM_TOKEN the IdM's routes refuse everyone", func(t *testing.T) {
 		site.Kill()
 		site.Set("IDM_TOKEN", "")

@@ -10,7 +10,9 @@ import (
 	"time"
 
 	"go.temporal.io/api/enums/v1"
+	"go.temporal.io/api/serviceerror"
 	"go.temporal.io/sdk/client"
+	"go.temporal.io/sdk/temporal"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/guestflow/guestflow/internal/guest"
@@ -47,12 +49,11 @@ func (o Outbox) Run(ctx context.Context) {
 }
 
 // RunBulk delivers the slow lane of imports and repairs. The rate leaves Temporal room for everything else.
-func (o Outbox) RunBulk(ctx context.Context, perSecond int) {
+func (o Outbox) RunBulk(ctx context.Context, rate func() int) {
 	health := health{log: o.Log, job: "start imported invitations"}
-	batch := min(wakeBatch, (perSecond+4)/5)
 	for ctx.Err() == nil {
-		began, pause := time.Now(), outboxPoll
-		if n, err := o.deliver(ctx, true, batch); (n > 0 || err != nil) && !health.note(ctx, err) {
+		began, pause, perSecond := time.Now(), outboxPoll, rate()
+		if n, err := o.deliver(ctx, true, min(wakeBatch, (perSecond+4)/5)); (n > 0 || err != nil) && !health.note(ctx, err) {
 			pause = time.Duration(n) * time.Second / time.Duration(perSecond)
 		}
 		sleep(ctx, pause-time.Since(began), nil)
@@ -100,10 +101,8 @@ func (o Outbox) send(ctx context.Context, wake store.Wake) error {
 		StaticSummary:            "A guest's life, from the invitation on",
 		StaticDetails:            "For the person behind this id, run `guestflow show " + wake.InvitationID + "`.",
 	}
-	if wake.Signal == guest.EventInvited { // a run that exists already has read the invite
-		options.EnableEagerStart = true
-		_, err := o.Temporal.ExecuteWorkflow(ctx, options, workflows.Type, input)
-		return err
+	if wake.Signal == guest.EventInvited {
+		return o.start(ctx, options, input)
 	}
 	var name guest.EventType
 	if slices.Contains(workflows.Signals(), wake.Signal) {
@@ -111,5 +110,21 @@ func (o Outbox) send(ctx context.Context, wake store.Wake) error {
 	}
 	_, err := o.Temporal.SignalWithStartWorkflow(ctx, options.ID, string(cmp.Or(name, guest.Changed)),
 		workflows.Signal{Recorded: true}, options, workflows.Type, input)
+	return err
+}
+
+// start needs no signal, as a run that exists already has read the invite.
+func (o Outbox) start(ctx context.Context, options client.StartWorkflowOptions, input workflows.Input) error {
+	inv, err := o.Store.Get(ctx, input.InvitationID)
+	if err != nil {
+		return err
+	}
+	options.EnableEagerStart = true
+	labelled := options
+	labelled.TypedSearchAttributes = temporal.NewSearchAttributes(workflows.Attributes(inv.State, inv.ExpiresAt)...)
+	_, err = o.Temporal.ExecuteWorkflow(ctx, labelled, workflows.Type, input)
+	if _, noAttributes := errors.AsType[*serviceerror.InvalidArgument](err); noAttributes {
+		_, err = o.Temporal.ExecuteWorkflow(ctx, options, workflows.Type, input)
+	}
 	return err
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.temporal.io/sdk/activity"
@@ -26,7 +27,8 @@ const (
 	sweepEvery     = 15 * time.Second
 	purgeEvery     = 10 * time.Minute
 	// drainFor is how long a step that is under way may go on after a shutdown has begun.
-	drainFor = 20 * time.Second
+	drainFor  = 20 * time.Second
+	busySteps = 16
 	// cachedWorkflows is enough for those that are busy. Nearly all others sleep for weeks.
 	cachedWorkflows = 512
 )
@@ -34,7 +36,7 @@ const (
 // Worker does all of Guestflow's background work. Any number can share one database and one Temporal.
 type Worker struct {
 	Service   *service.Service
-	Steps     Steps
+	Steps     *Steps
 	Temporal  client.Client
 	Namespace string
 	Log       *slog.Logger
@@ -53,6 +55,8 @@ type Steps struct {
 	Post   *activities.Post
 	// Failed is told of each try that fails for another reason than waiting. It may be nil.
 	Failed func(step string)
+
+	underWay atomic.Int64
 }
 
 // Registry is what a Temporal worker and Temporal's test environment have in common.
@@ -62,7 +66,7 @@ type Registry interface {
 }
 
 // Register adds the workflow and its activities under their fixed names.
-func (s Steps) Register(r Registry) {
+func (s *Steps) Register(r Registry) {
 	r.RegisterWorkflowWithOptions(workflows.Invitation, workflow.RegisterOptions{Name: workflows.Type})
 	r.RegisterActivityWithOptions(s.Record.ReadRecord, activity.RegisterOptions{Name: workflows.ReadRecord})
 	r.RegisterActivityWithOptions(s.Record.RecordSignal, activity.RegisterOptions{Name: workflows.RecordSignal})
@@ -76,6 +80,8 @@ func (s Steps) Register(r Registry) {
 		workflows.TellIdM:       s.Post.TellIdM,
 	} {
 		r.RegisterActivityWithOptions(func(ctx context.Context, id string) error {
+			s.underWay.Add(1)
+			defer s.underWay.Add(-1)
 			err := step(ctx, id)
 			failure, ok := errors.AsType[*temporal.ApplicationError](err)
 			if ok && s.Failed != nil && failure.Category() != temporal.ApplicationErrorCategoryBenign {
@@ -91,11 +97,13 @@ func (w *Worker) Run(ctx context.Context) {
 	outbox := Outbox{Store: w.Service.Store, Temporal: w.Temporal, Log: w.Log}
 	var jobs sync.WaitGroup
 	jobs.Go(func() { repeat(ctx, w.Log, "run workflows", time.Second, w.poll) })
-	jobs.Go(func() { outbox.RunBulk(ctx, w.BulkRate) })
+	jobs.Go(func() { outbox.RunBulk(ctx, w.bulkRate) })
 	jobs.Go(func() { repeat(ctx, w.Log, "restart missing workflows", reconcileEvery, w.reconcile) })
 	jobs.Go(func() { repeat(ctx, w.Log, "tend inviters' tokens", sweepEvery, w.Service.Tokens.Sweep) })
 	jobs.Go(func() { repeat(ctx, w.Log, "purge ended sessions", purgeEvery, w.purgeSessions) })
-	jobs.Go(func() { repeat(ctx, w.Log, "read guests' accounts", min(w.SignInRefresh, time.Minute), w.refreshAccounts) })
+	jobs.Go(func() {
+		repeat(ctx, w.Log, "read guests' accounts", min(w.SignInRefresh, time.Minute), w.refreshAccounts)
+	})
 	if w.Service.Rules.Uses(guest.SourceNATS) {
 		jobs.Go(func() { w.collectSignIns(ctx) })
 	}
@@ -104,6 +112,14 @@ func (w *Worker) Run(ctx context.Context) {
 
 func (w *Worker) purgeSessions(ctx context.Context) error {
 	return w.Service.Store.PurgeSessions(ctx, w.Service.Now())
+}
+
+// bulkRate drops to a trickle while steps pile up, as the site is then doing all that it can.
+func (w *Worker) bulkRate() int {
+	if w.Steps.underWay.Load() > busySteps {
+		return 1
+	}
+	return w.BulkRate
 }
 
 var setCacheSize = sync.OnceFunc(func() { sdkworker.SetStickyWorkflowCacheSize(cachedWorkflows) })

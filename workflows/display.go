@@ -3,24 +3,33 @@ package workflows
 import (
 	"time"
 
+	"go.temporal.io/sdk/temporal"
 	"go.temporal.io/sdk/workflow"
+
+	"github.com/guestflow/guestflow/internal/guest"
 )
+
+// Attributes returns the search attributes of a state. A run that starts with the right ones saves Temporal an update.
+func Attributes(state guest.State, deadline time.Time) []temporal.SearchAttributeUpdate {
+	until := DeadlineAttribute.ValueSet(deadline)
+	if deadline.IsZero() {
+		until = DeadlineAttribute.ValueUnset()
+	}
+	return []temporal.SearchAttributeUpdate{StateAttribute.ValueSet(string(state)), until}
+}
 
 // publish keeps the search attributes up to date. Sign-ins move the deadline without waking the workflow, so for an
 // active guest the attribute is the earliest that they can expire.
 func (l *life) publish() {
-	p := l.status.Phase
-	if !l.status.Searchable || (p.State == l.shown.State && p.Deadline.Equal(l.shown.Deadline)) {
+	p, shown := l.status.Phase, workflow.GetTypedSearchAttributes(l.ctx)
+	state, _ := shown.GetKeyword(StateAttribute)
+	deadline, _ := shown.GetTime(DeadlineAttribute)
+	if !l.status.Searchable || (string(p.State) == state && p.Deadline.Equal(deadline)) {
 		return
 	}
-	deadline := DeadlineAttribute.ValueSet(p.Deadline)
-	if p.Deadline.IsZero() {
-		deadline = DeadlineAttribute.ValueUnset()
-	}
-	if err := workflow.UpsertTypedSearchAttributes(l.ctx, StateAttribute.ValueSet(string(p.State)), deadline); err != nil {
+	if err := workflow.UpsertTypedSearchAttributes(l.ctx, Attributes(p.State, p.Deadline)...); err != nil {
 		workflow.GetLogger(l.ctx).Warn("The search attributes were not set", "error", err)
 	}
-	l.shown = p
 }
 
 // describe sets the text that the Temporal UI shows as the current details.

@@ -19,7 +19,6 @@ type life struct {
 	cancelled bool
 	alarm     alarm
 	mail, idm courier
-	shown     Phase // as the search attributes have it
 	err       error // only for a record that does not exist; everything else is retried
 }
 

@@ -54,16 +54,23 @@ func newBaseline(b *testing.B, site *rig.Site) *baseline {
 	return base
 }
 
-func (base *baseline) once(int) error {
-	ctx, id, steps := context.Background(), rig.Unique("baseline-"), make(chan struct{}, 2)
+// start returns a channel that receives for each activity.
+func (base *baseline) start() (id string, steps chan struct{}, err error) {
+	id, steps = rig.Unique("baseline-"), make(chan struct{}, 2)
 	base.steps.Store(id, steps)
-	began := time.Now()
-	if _, err := base.temporal.ExecuteWorkflow(ctx, client.StartWorkflowOptions{ID: id, TaskQueue: "baseline", EnableEagerStart: true}, emptyLife); err != nil {
+	defer base.starts.since(time.Now())
+	options := client.StartWorkflowOptions{ID: id, TaskQueue: "baseline", EnableEagerStart: true}
+	_, err = base.temporal.ExecuteWorkflow(context.Background(), options, emptyLife)
+	return id, steps, err
+}
+
+func (base *baseline) once(int) error {
+	id, steps, err := base.start()
+	if err != nil {
 		return err
 	}
-	base.starts.since(began)
 	<-steps
-	if err := base.temporal.SignalWorkflow(ctx, id, "", "accepted", nil); err != nil {
+	if err := base.temporal.SignalWorkflow(context.Background(), id, "", "accepted", nil); err != nil {
 		return err
 	}
 	<-steps

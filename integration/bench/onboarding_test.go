@@ -50,8 +50,8 @@ func call(api rig.Client, method, path, body string, want int) ([]byte, error) {
 	return answer.Body, err
 }
 
-// invite returns when the guest has their mail and the IdM its event.
-func (o *onboarder) invite(client int) (inv resource.Invitation, err error) {
+// post returns at the 201.
+func (o *onboarder) post(client int) (inv resource.Invitation, err error) {
 	from, address := &o.inviters[client], rig.Address("guest")
 	request := rig.JSON(resource.InviteRequest{InvitedUserEmailAddress: address, Grants: []resource.Target{from.folder}})
 	began := time.Now()
@@ -60,8 +60,20 @@ func (o *onboarder) invite(client int) (inv resource.Invitation, err error) {
 	if err == nil {
 		err = json.Unmarshal(body, &inv)
 	}
+	return inv, err
+}
+
+// announced waits until the guest has their mail and the IdM its event.
+func (o *onboarder) announced(inv resource.Invitation) error {
+	return until("the invitation", func() bool {
+		return len(o.site.Mail.To(inv.InvitedUserEmailAddress)) == 1 && len(o.site.Receiver.Deliveries(inv.ID)) == 1
+	})
+}
+
+func (o *onboarder) invite(client int) (resource.Invitation, error) {
+	inv, err := o.post(client)
 	if err == nil {
-		err = until("the invitation", func() bool { return len(o.site.Mail.To(address)) == 1 && len(o.site.Receiver.Deliveries(inv.ID)) == 1 })
+		err = o.announced(inv)
 	}
 	return inv, err
 }
@@ -118,6 +130,27 @@ func BenchmarkOnboarding(b *testing.B) {
 		b.ReportMetric(o.invites.ms(50), "201-ms")
 		b.ReportMetric(o.invites.ms(50)/base.starts.ms(50), "201-ratio")
 		b.ReportMetric(used.Seconds()*1000/rounds/each, "cpu-ms/onboarding")
+	})
+}
+
+// BenchmarkInvite has the clients send back to back, while the worker does the work that follows.
+func BenchmarkInvite(b *testing.B) {
+	onBoth(b, func(b *testing.B, site *rig.Site) {
+		const rounds, each = 3, 300
+		base, o := newBaseline(b, site), newOnboarder(b, site)
+		drive(b, clients, 40, base.once)
+		drive(b, clients, 40, o.once)
+		base.starts, o.invites = timings{}, timings{}
+		for range rounds {
+			started, posted := make(chan chan struct{}, each), make(chan resource.Invitation, each)
+			drive(b, clients, each, func(int) error { _, steps, err := base.start(); started <- steps; return err })
+			drive(b, 1, each, func(int) error { <-<-started; return nil })
+			drive(b, clients, each, func(client int) error { inv, err := o.post(client); posted <- inv; return err })
+			drive(b, 1, each, func(int) error { return o.announced(<-posted) })
+		}
+		b.ReportMetric(base.starts.ms(50), "baseline-start-ms")
+		b.ReportMetric(o.invites.ms(50), "201-ms")
+		b.ReportMetric(o.invites.ms(50)/base.starts.ms(50), "201-ratio")
 	})
 }
 

@@ -29,7 +29,7 @@ import (
 type App struct {
 	Config  config.Config
 	Service *service.Service
-	Steps   worker.Steps
+	Steps   *worker.Steps
 
 	sender   *mail.Sender
 	channels map[string]idm.Channel
@@ -55,7 +55,7 @@ func Open(ctx context.Context, cfg config.Config, now func() time.Time) (*App, e
 			return nil, errors.Join(fmt.Errorf("middleware %s: %w", m.Name, err), a.Close())
 		}
 	}
-	a.Steps = worker.Steps{
+	a.Steps = &worker.Steps{
 		Record: activities.NewRecord(svc), Access: activities.NewAccess(svc), Post: activities.NewPost(svc, composer, a.sender, a.channels),
 	}
 	return a, nil

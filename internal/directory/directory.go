@@ -56,6 +56,12 @@ func (d *Directory) Find(ctx context.Context, key string) (user guest.User, foun
 	return UserOf(u), err == nil, err
 }
 
+// Check returns nil if OpenCloud takes the service account's credentials just now.
+func (d *Directory) Check(ctx context.Context) error {
+	_, err := d.admin.Me(ctx)
+	return err
+}
+
 // WithAddress returns the accounts that carry an address, in either form of its domain.
 func (d *Directory) WithAddress(ctx context.Context, addr guest.Address) (users []guest.User, err error) {
 	for _, form := range slices.Compact([]string{string(addr), addr.Unicode()}) {

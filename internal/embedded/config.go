@@ -17,7 +17,7 @@ const clusterName = "active"
 //
 // Temporal's worker service is left out. It runs scanners, schedules, batch
 // operations and archival, none of which Guestflow uses.
-func serverOptions(database *config.SQL, p *ports, log *serverLog) []temporal.ServerOption {
+func serverOptions(files *store, p *ports, log *serverLog) []temporal.ServerOption {
 	services := map[string]config.Service{}
 	names := []string{}
 	// Static membership, because gossip looks for the previous process after a quick restart.
@@ -39,9 +39,12 @@ func serverOptions(database *config.SQL, p *ports, log *serverLog) []temporal.Se
 			Services: services,
 			Persistence: config.Persistence{
 				DefaultStore:     "sqlite",
-				VisibilityStore:  "sqlite",
+				VisibilityStore:  "visibility",
 				NumHistoryShards: 1,
-				DataStores:       map[string]config.DataStore{"sqlite": {SQL: database}},
+				DataStores: map[string]config.DataStore{
+					"sqlite":     {SQL: files.sqlConfig(databaseFile)},
+					"visibility": {SQL: files.sqlConfig(visibilityFile)},
+				},
 			},
 			ClusterMetadata: &cluster.Config{
 				FailoverVersionIncrement: 10,

@@ -75,7 +75,7 @@ func (s *Server) start(ctx context.Context, opts Options) (err error) {
 func (s *Server) startTemporal() (err error) {
 	defer recoverFatal(&err)
 	s.ports.releaseServices()
-	server, err := temporal.NewServer(serverOptions(s.store.sqlConfig(), s.ports, s.log)...)
+	server, err := temporal.NewServer(serverOptions(s.store, s.ports, s.log)...)
 	if err != nil {
 		return rootCause(err)
 	}

@@ -75,9 +75,9 @@ func TestOnlyAStoreThatFitsIsUsedAndNoneIsDeleted(t *testing.T) {
 		files   map[string]string
 		rebuilt bool
 	}{
-		"this version":      {map[string]string{databaseFile: "old", stampFile: stamp("default") + "\n"}, false},
-		"another version":   {map[string]string{databaseFile: "old", stampFile: "server 1.20"}, true},
-		"another namespace": {map[string]string{databaseFile: "old", stampFile: stamp("other")}, true},
+		"this version":      {map[string]string{databaseFile: "old", visibilityFile: "old", stampFile: stamp("default") + "\n"}, false},
+		"another version":   {map[string]string{databaseFile: "old", visibilityFile: "old", stampFile: "server 1.20"}, true},
+		"another namespace": {map[string]string{databaseFile: "old", visibilityFile: "old", stampFile: stamp("other")}, true},
 		"no stamp":          {map[string]string{databaseFile: "old"}, true},
 		"only a log":        {map[string]string{databaseFile + "-wal": "old", stampFile: stamp("default")}, true},
 	} {
@@ -111,7 +111,7 @@ func TestOnlyAStoreThatFitsIsUsedAndNoneIsDeleted(t *testing.T) {
 
 func TestADamagedStoreSaysWhatToDo(t *testing.T) {
 	dir := t.TempDir()
-	plantStore(t, filepath.Join(dir, "store"), map[string]string{databaseFile: "this is not a database", stampFile: stamp("default")})
+	plantStore(t, filepath.Join(dir, "store"), map[string]string{databaseFile: "this is not a database", visibilityFile: "", stampFile: stamp("default")})
 	_, err := Start(t.Context(), Options{Dir: dir, ListenAddr: "127.0.0.1:0", Logger: quiet})
 	assert.ErrorContains(t, err, "move "+filepath.Join(dir, "store")+" away")
 }

@@ -17,18 +17,18 @@ import (
 	"go.temporal.io/server/common/config"
 	"go.temporal.io/server/common/headers"
 	sqliteplugin "go.temporal.io/server/common/persistence/sql/sqlplugin/sqlite"
-	"go.temporal.io/server/common/primitives/timestamp"
 	sqliteschema "go.temporal.io/server/schema/sqlite"
 )
 
 const (
-	databaseFile  = "temporal.db"
-	stampFile     = "version"
-	retentionDays = 7
+	databaseFile = "temporal.db"
+	// visibilityFile serves lists. Each file has one connection, so its slow writes hold up no workflow.
+	visibilityFile = "visibility.db"
+	stampFile      = "version"
 )
 
-// store is the directory "store" under Options.Dir. The database, its
-// write-ahead log and its stamp share it, so one rename moves them together.
+// store is the directory "store" under Options.Dir. The databases, their
+// write-ahead logs and the stamp share it, so one rename moves them together.
 type store struct {
 	parent  string
 	lock    *flock.Flock
@@ -63,13 +63,15 @@ func (s *store) unlock() {
 
 func (s *store) path() string { return filepath.Join(s.parent, "store") }
 
-func (s *store) sqlConfig() *config.SQL {
-	return sqliteConfig(s.path(), map[string]string{"mode": "rw", "journal_mode": "wal", "synchronous": "full", "busy_timeout": "10000"})
+func (s *store) sqlConfig(file string) *config.SQL {
+	return sqliteConfig(filepath.Join(s.path(), file), map[string]string{
+		"mode": "rw", "journal_mode": "wal", "synchronous": "full", "busy_timeout": "10000", "cache_size": "-8000",
+	})
 }
 
-func sqliteConfig(dir string, attributes map[string]string) *config.SQL {
+func sqliteConfig(path string, attributes map[string]string) *config.SQL {
 	// The plugin puts the name into a file: URI as it is.
-	file := url.URL{Path: filepath.ToSlash(filepath.Join(dir, databaseFile))}
+	file := url.URL{Path: filepath.ToSlash(path)}
 	return &config.SQL{PluginName: sqliteplugin.PluginName, DatabaseName: file.EscapedPath(), ConnectAttributes: attributes}
 }
 
@@ -108,8 +110,10 @@ func (s *store) prepare(namespace string, logger *slog.Logger) error {
 // readStamp returns "" for a store that is missing or incomplete.
 func (s *store) readStamp() (string, error) {
 	text, err := os.ReadFile(filepath.Join(s.path(), stampFile))
-	if err == nil {
-		_, err = os.Stat(filepath.Join(s.path(), databaseFile))
+	for _, file := range []string{databaseFile, visibilityFile} {
+		if err == nil {
+			_, err = os.Stat(filepath.Join(s.path(), file))
+		}
 	}
 	if errors.Is(err, fs.ErrNotExist) {
 		return "", nil
@@ -126,33 +130,24 @@ func (s *store) create(namespace string) error {
 	if err := os.Mkdir(draft, 0o700); err != nil {
 		return err
 	}
-	if err := createDatabase(draft, namespace); err != nil {
+	if err := createDatabase(filepath.Join(draft, databaseFile), namespace); err != nil {
+		return err
+	}
+	if err := createVisibility(filepath.Join(draft, visibilityFile)); err != nil {
 		return err
 	}
 	if err := os.WriteFile(filepath.Join(draft, stampFile), []byte(stamp(namespace)+"\n"), 0o600); err != nil {
 		return err
 	}
-	if err := errors.Join(flush(filepath.Join(draft, databaseFile)), flush(filepath.Join(draft, stampFile)), flush(draft)); err != nil {
-		return err
+	for _, file := range []string{databaseFile, visibilityFile, stampFile, "."} {
+		if err := flush(filepath.Join(draft, file)); err != nil {
+			return err
+		}
 	}
 	if err := os.Rename(draft, s.path()); err != nil {
 		return err
 	}
 	return flush(s.parent)
-}
-
-func createDatabase(dir, namespace string) error {
-	// A draft needs no journal, and is flushed once when it is complete.
-	cfg := sqliteConfig(dir, map[string]string{"mode": "rwc", "journal_mode": "off", "synchronous": "off"})
-	if err := sqliteschema.SetupSchema(cfg); err != nil {
-		return err
-	}
-	ns, err := sqliteschema.NewNamespaceConfig(clusterName, namespace, false, nil)
-	if err != nil {
-		return err
-	}
-	ns.Detail.Config.Retention = timestamp.DurationFromDays(retentionDays)
-	return sqliteschema.CreateNamespaces(cfg, ns)
 }
 
 func flush(path string) error {

@@ -18,19 +18,15 @@ import (
 
 const (
 	// maxAnswer leaves room for a folder with some 30,000 shares.
-	maxAnswer      = 16 << 20
-	defaultTimeout = 30 * time.Second
-	// directoryTimeout is for the list of all users, which OpenCloud reads from
-	// LDAP in full before it sends the first byte.
-	directoryTimeout = 10 * time.Minute
-	idleConnections  = 64
+	maxAnswer       = 16 << 20
+	defaultTimeout  = 30 * time.Second
+	idleConnections = 64
 )
 
 // Client talks to one OpenCloud. It is safe for concurrent use.
 type Client struct {
 	baseURL string
 	http    *http.Client
-	patient *http.Client // the same, with directoryTimeout
 
 	// Both are fixed by OpenCloud's configuration and the same for every caller.
 	applicationID atomic.Pointer[string]
@@ -51,9 +47,7 @@ func New(baseURL string, hc *http.Client) *Client {
 	own := *hc
 	own.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 	own.Jar = nil // one client serves many users
-	patient := own
-	patient.Timeout = directoryTimeout
-	return &Client{baseURL: strings.TrimRight(baseURL, "/"), http: &own, patient: &patient}
+	return &Client{baseURL: strings.TrimRight(baseURL, "/"), http: &own}
 }
 
 // URL returns OpenCloud's address, without a trailing slash.
@@ -79,7 +73,7 @@ type Answer struct {
 // Forward passes a JSON call on unchanged. Every status is an Answer: an error
 // means that there was none.
 func (s Session) Forward(ctx context.Context, method, pathAndQuery string, body []byte) (Answer, error) {
-	res, err := s.send(ctx, s.client.http, method, pathAndQuery, body)
+	res, err := s.send(ctx, method, pathAndQuery, body)
 	if err != nil {
 		return Answer{}, err
 	}
@@ -87,7 +81,7 @@ func (s Session) Forward(ctx context.Context, method, pathAndQuery string, body 
 	return readAnswer(res)
 }
 
-func (s Session) send(ctx context.Context, via *http.Client, method, pathAndQuery string, body []byte) (*http.Response, error) {
+func (s Session) send(ctx context.Context, method, pathAndQuery string, body []byte) (*http.Response, error) {
 	// Anything else could extend the base URL's host name.
 	if !strings.HasPrefix(pathAndQuery, "/") {
 		return nil, invalid("the path must start with a slash")
@@ -103,7 +97,7 @@ func (s Session) send(ctx context.Context, via *http.Client, method, pathAndQuer
 	if !s.credentials.IsZero() {
 		req.Header.Set("Authorization", s.credentials.Header())
 	}
-	res, err := via.Do(req)
+	res, err := s.client.http.Do(req)
 	if err != nil {
 		return nil, noAnswer(err)
 	}

@@ -128,26 +128,6 @@ func (s Session) UsersByMail(ctx context.Context, address string) ([]User, error
 	return users, nil
 }
 
-// LastSignIns returns the last sign-in of every account that has one, in one
-// call. It needs an admin. The list is empty when the directory is read-only,
-// and an LDAP server with a size limit makes the call fail.
-func (s Session) LastSignIns(ctx context.Context) ([]SignIn, error) {
-	type account struct {
-		ID             string
-		SignInActivity signInActivity
-	}
-	var signIns []SignIn
-	err := each(ctx, s, s.client.patient, at("/graph/v1.0/users"), func(a account) {
-		if last := a.SignInActivity.LastSuccessfulSignInDateTime; !last.IsZero() {
-			signIns = append(signIns, SignIn{UserID: a.ID, At: last})
-		}
-	})
-	if err != nil {
-		return nil, err
-	}
-	return signIns, nil
-}
-
 // Groups returns the groups whose name contains text. Only an admin may search
 // for fewer than three characters.
 func (s Session) Groups(ctx context.Context, text string) ([]Group, error) {

@@ -118,9 +118,6 @@ func TestOnlyOIDCSignInsAreRecorded(t *testing.T) {
 		ctx, p := t.Context(), s.newPerson(t)
 		got(p.Me(ctx))(t)
 		assert.Zero(t, got(s.admin.User(ctx, p.id))(t).LastSignIn)
-		for _, signIn := range got(s.admin.LastSignIns(ctx))(t) {
-			assert.NotEqual(t, p.id, signIn.UserID)
-		}
 
 		token := got(s.issuer.AccessToken(issuer.Claims{UserName: p.name}))(t)
 		assert.Equal(t, p.id, got(s.client.As(opencloud.Bearer(token)).Me(ctx))(t).ID)
@@ -129,9 +126,6 @@ func TestOnlyOIDCSignInsAreRecorded(t *testing.T) {
 			require.NoError(t, err)
 			assert.WithinDuration(t, time.Now(), user.LastSignIn, time.Minute)
 		}, 20*time.Second, 20*time.Millisecond)
-		signIn := opencloud.SignIn{UserID: p.id, At: got(s.admin.User(ctx, p.id))(t).LastSignIn}
-		assert.Contains(t, got(s.admin.LastSignIns(ctx))(t), signIn)
-		assert.ErrorIs(t, errOf(p.LastSignIns(ctx)), opencloud.ErrForbidden)
 		assert.ErrorIs(t, errOf(s.client.As(opencloud.Bearer("forged")).Me(ctx)), opencloud.ErrUnauthorized)
 	})
 }

@@ -40,7 +40,10 @@ func (s *Service) Authenticate(ctx context.Context, credentials opencloud.Creden
 	}
 	caller, err := s.identify(ctx, credentials)
 	if errors.Is(err, opencloud.ErrUnauthorized) {
-		return Caller{}, ErrUnauthenticated
+		// OpenCloud refuses everyone while it starts and while its directory is down.
+		if err = s.Directory.Check(ctx); err == nil {
+			return Caller{}, ErrUnauthenticated
+		}
 	}
 	if err != nil {
 		return Caller{}, unavailable(err)

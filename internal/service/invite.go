@@ -1,8 +1,10 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"sync"
 	"time"
 
 	"github.com/guestflow/guestflow/internal/guest"
@@ -30,14 +32,20 @@ func (s *Service) invite(ctx context.Context, c Caller, in resource.InviteReques
 	if err == nil {
 		err = c.checkMayInvite(live, len(in.Grants))
 	}
-	if err == nil {
-		req.Shares, err = s.checkShares(ctx, c, in.Grants)
-	}
-	var member guest.User
-	if err == nil && live == nil {
-		member, err = s.ordinaryAccount(ctx, c, req.Address)
-	}
 	if err != nil {
+		return nil, nil, err
+	}
+	var (
+		lookup    sync.WaitGroup // runs meanwhile, as each call to OpenCloud takes a while
+		member    guest.User
+		lookupErr error
+	)
+	if live == nil {
+		lookup.Go(func() { member, lookupErr = s.ordinaryAccount(ctx, c, req.Address) })
+	}
+	req.Shares, err = s.checkShares(ctx, c, in.Grants)
+	lookup.Wait()
+	if err = cmp.Or(err, lookupErr); err != nil {
 		return nil, nil, err
 	}
 
