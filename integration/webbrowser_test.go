@@ -155,12 +155,6 @@ func (b *webBrowser) follow(name string) {
 	b.replacing("document.body", func() { b.click(name) })
 }
 
-// pick clicks a button of the file picker.
-func (b *webBrowser) pick(name string) {
-	b.t.Helper()
-	b.replacing(`document.getElementById("picker")`, func() { b.click(name) })
-}
-
 func (b *webBrowser) fill(name, value string) {
 	b.t.Helper()
 	require.Equal(b.t, value, webEval[string](b, "(e => (e.value = "+rig.JSON(value)+", e.value))("+webControl(name)+")"))

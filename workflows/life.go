@@ -85,7 +85,7 @@ func (l *life) receive() {
 func (l *life) await(done func() bool) {
 	rang := l.alarm.rang()
 	interrupted := func() bool { return done() || l.signalled() || l.alarm.rang() != rang }
-	for phase := l.status.Phase; l.err == nil && l.status.Phase.equal(phase) && !l.over(); l.refresh() {
+	for phase := l.status.Phase; l.err == nil && phase.equal(l.status.Phase) && !l.over(); l.refresh() {
 		// The context is never cancelled, so Await cannot fail.
 		_ = workflow.Await(l.ctx, func() bool { return interrupted() || l.mail.returned() || l.idm.returned() })
 		l.stale = true

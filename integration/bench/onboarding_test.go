@@ -112,7 +112,6 @@ func BenchmarkOnboarding(b *testing.B) {
 		base, o := newBaseline(b, site), newOnboarder(b, site)
 		drive(b, clients, 40, base.once)
 		drive(b, clients, 40, o.once)
-		base.starts, o.invites = timings{}, timings{}
 		var (
 			baseRates, rates []float64
 			used             time.Duration
@@ -126,9 +125,6 @@ func BenchmarkOnboarding(b *testing.B) {
 		b.ReportMetric(median(baseRates), "baseline/s")
 		b.ReportMetric(median(rates), "onboardings/s")
 		b.ReportMetric(median(rates)/median(baseRates), "rate-ratio")
-		b.ReportMetric(base.starts.ms(50), "baseline-start-ms")
-		b.ReportMetric(o.invites.ms(50), "201-ms")
-		b.ReportMetric(o.invites.ms(50)/base.starts.ms(50), "201-ratio")
 		b.ReportMetric(used.Seconds()*1000/rounds/each, "cpu-ms/onboarding")
 	})
 }

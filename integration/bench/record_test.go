@@ -4,9 +4,12 @@ package bench
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
+	"io"
 	"math/rand/v2"
 	"net/http"
+	"net/http/cookiejar"
 	"net/url"
 	"strings"
 	"sync/atomic"
@@ -84,6 +87,7 @@ func BenchmarkManyGuests(b *testing.B) {
 		time.Sleep(70 * time.Second) // PostgreSQL analyses a changed table within a minute
 		measureExport(b, site)
 		measureLists(b, site, inviter)
+		measureDashboard(b, site)
 	})
 }
 
@@ -113,6 +117,28 @@ func measureLists(b *testing.B, site *rig.Site, inviter rig.Person) {
 	}
 	b.ReportMetric(all.ms(99), "list-p99-ms")
 	b.ReportMetric(worst, "slowest-list-p99-ms")
+}
+
+// measureDashboard loads the admin's first page, which also counts by state and by week of expiry.
+func measureDashboard(b *testing.B, site *rig.Site) {
+	jar, err := cookiejar.New(nil)
+	require.NoError(b, err)
+	browser := &http.Client{Jar: jar}
+	read := func(response *http.Response, err error) error {
+		if err != nil {
+			return err
+		}
+		defer response.Body.Close()
+		page, err := io.ReadAll(response.Body)
+		return errors.Join(err, rig.Want(bytes.Contains(page, []byte("Guest Number")), "the page lists no guest"))
+	}
+	require.NoError(b, read(browser.PostForm(site.URL+"/guests/sign-in", url.Values{"username": {"admin"}, "token": {site.Cloud.Admin.Secret}}))) //nolint:bodyclose // read closes it
+	var loads timings
+	drive(b, 1, 200, func(int) error {
+		defer loads.since(time.Now())
+		return read(browser.Get(site.URL + "/guests/")) //nolint:bodyclose // read closes it
+	})
+	b.ReportMetric(loads.ms(99), "dashboard-p99-ms")
 }
 
 func measureExport(b *testing.B, site *rig.Site) {
