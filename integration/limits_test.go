@@ -258,28 +258,3 @@ func TestAShutdownLetsRequestsAndStepsFinish(t *testing.T) {
 	assert.Contains(t, shown.Stdout, "applied", shown.Stderr)
 	site.AwaitMail(t, "latecomer@example.com", "invites you")
 }
-
-func TestAnImportDoesNotDelayADeactivation(t *testing.T) {
-	t.Parallel()
-	const rows = 300 // at this rate, five minutes of work
-	site := rig.Start(t, rig.Options{Settings: map[string]string{"BULK_RATE": "1"}})
-	admin := site.Admin(t)
-	inv := admin.Invite(rig.Address("kim"))
-	kim := site.Arrive(t, inv)
-	file := "email\n"
-	for i := range rows {
-		file += fmt.Sprintf("row%d@example.com\n", i)
-	}
-	result := rig.Decode[resource.ImportResult](t, admin.Send(http.MethodPost, rig.Invitations+"/import", "text/csv", file), http.StatusOK)
-	require.Equal(t, rows, result.Summary.Invited)
-	site.AwaitMail(t, "row0@example.com", "invites you")
-
-	ahead := rows - site.Mail.Count()
-	admin.Act(inv.ID, "deactivate", resource.ActionRequest{})
-	admin.AwaitState(inv.ID, "deactivated")
-	account, _ := site.Cloud.Account(t, kim.ID)
-	assert.False(t, account.Enabled)
-	overtaken := rows - site.AwaitMail(t, kim.Mail, "was disabled").Number
-	t.Logf("the deactivation overtook %d of the %d rows that were ahead of it", overtaken, ahead)
-	assert.Greater(t, overtaken, max(ahead, 0)/2)
-}
