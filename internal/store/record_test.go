@@ -1,8 +1,10 @@
 package store_test
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
+	"os"
 	"reflect"
 	"slices"
 	"strings"
@@ -277,5 +279,13 @@ func TestErasureLeavesNoPersonalDataOnceNothingIsOwed(t *testing.T) {
 			return nil
 		})
 		assert.Empty(t, db.rowsHolding("zora"), "a late event brings nothing back")
+
+		if db.driver == "sqlite" {
+			for _, name := range []string{db.source, db.source + "-wal"} {
+				file, err := os.ReadFile(name)
+				require.NoError(t, err)
+				assert.False(t, bytes.Contains(bytes.ToLower(file), []byte("zora")), "%s still has the name", name)
+			}
+		}
 	})
 }

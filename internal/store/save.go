@@ -155,6 +155,7 @@ func joined(writes []statement) (all statement) {
 // eraseTrail blanks the free text of an audit trail, and the records that were merged into the invitation.
 // What happened, when, and which member or system did it stays.
 func (tx *Tx) eraseTrail(id string) error {
+	tx.erased = true
 	const family = "(SELECT id FROM invitations WHERE id = ? UNION ALL SELECT id FROM invitations WHERE merged_into = ? AND merged_into <> '')"
 	for _, statement := range []string{
 		`UPDATE events SET detail = '', why = '' WHERE invitation_id IN ` + family,

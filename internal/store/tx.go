@@ -23,6 +23,7 @@ type Tx struct {
 	writing  bool
 	tracked  []tracked
 	woke     bool
+	erased   bool
 }
 
 // runner is a transaction or, for reads of one statement, the pool.
@@ -70,6 +71,10 @@ func (s *Store) transact(ctx context.Context, fn func(tx *Tx) error) error {
 	}
 	for _, t := range tx.tracked {
 		t.inv.NewEvents, t.inv.Wake = nil, ""
+	}
+	if tx.erased && !s.postgres {
+		// The file and its log hold the old pages until a checkpoint. If a long read holds this one up, the next does it.
+		_, _ = s.writer.ExecContext(tx.ctx, "PRAGMA wal_checkpoint(TRUNCATE)")
 	}
 	if tx.woke {
 		select {
