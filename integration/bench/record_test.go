@@ -93,17 +93,21 @@ func BenchmarkManyGuests(b *testing.B) {
 
 // measureLists reports the p99 over all kinds of page, and that of the slowest kind.
 func measureLists(b *testing.B, site *rig.Site, inviter rig.Person) {
+	const asInviter = "as the busiest inviter: "
 	var all timings
 	worst := 0.0
 	for _, query := range []string{
 		"", "$count=true", "$orderby=invitedUserEmailAddress", "$orderby=lastSignInDateTime desc", "$orderby=invitedBy/displayName",
 		"$filter=state eq 'deactivated'", "$filter=state eq 'active'&$orderby=expirationDateTime&$count=true",
-		"$filter=daysUntilExpiration le 14", "$filter=invitedBy eq 'member7'", "$filter=needsAttention eq true",
-		"$search=partner42.", "$search=guest77777@", "$search=nobody", "$search=number&$count=true", "as inviter",
+		"$filter=daysUntilExpiration le 25", "$filter=invitedBy eq 'member7'", "$filter=needsAttention eq true",
+		"$search=partner42.", "$search=guest77777@", "$search=nobody", "$search=number&$count=true", "$search=zq",
+		"$search=nobody&$orderby=expirationDateTime", "$filter=lastSignInDateTime gt 2020-01-01&$orderby=createdDateTime desc",
+		asInviter, asInviter + "$count=true", asInviter + "$search=nobody",
 	} {
-		api, path := site.Admin(b), rig.Invitations+"?"+strings.NewReplacer("%3D", "=", "%26", "&").Replace(url.QueryEscape(query))
-		if query == "as inviter" {
-			api, path = site.As(b, inviter), rig.Invitations
+		options, own := strings.CutPrefix(query, asInviter)
+		api, path := site.Admin(b), rig.Invitations+"?"+strings.NewReplacer("%3D", "=", "%26", "&").Replace(url.QueryEscape(options))
+		if own {
+			api = site.As(b, inviter)
 		}
 		var one timings
 		drive(b, 1, 200, func(int) error {

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"runtime/debug"
 	"time"
 
 	"go.temporal.io/sdk/client"
@@ -44,7 +45,7 @@ func (a *App) Serve(ctx context.Context, roles Roles, log *slog.Logger) error {
 			Service: a.Service, Middlewares: cfg.Middlewares, Pages: pages, Log: log, Answered: figures.Answered,
 		})
 	}
-	debug := api.NewDebug(figures.Handler(),
+	probes := api.NewDebug(figures.Handler(),
 		api.Probe{Name: "database", Check: db.Ping},
 		// The API takes requests without Temporal, and the outbox catches up.
 		api.Probe{Name: "temporal", Optional: roles.API, Check: func(ctx context.Context) error {
@@ -60,13 +61,14 @@ func (a *App) Serve(ctx context.Context, roles Roles, log *slog.Logger) error {
 		err = listen(ctx, group, "GUESTFLOW_HTTP_ADDR", cfg.HTTPAddr, handler, log)
 	}
 	if err == nil { // last, so that readiness means that the API listens
-		err = listen(ctx, group, "GUESTFLOW_DEBUG_ADDR", cfg.DebugAddr, debug, log)
+		err = listen(ctx, group, "GUESTFLOW_DEBUG_ADDR", cfg.DebugAddr, probes, log)
 	}
 	if err != nil {
 		stop()
 		return errors.Join(err, group.Wait())
 	}
 	group.Go(func() error { worker.Outbox{Store: db, Temporal: temporal, Log: log}.Run(ctx); return nil })
+	group.Go(func() error { returnMemory(ctx); return nil })
 	if roles.Worker {
 		w := &worker.Worker{
 			Service: a.Service, Steps: a.Steps, Temporal: temporal, Namespace: cfg.Temporal.Namespace, Log: log,
@@ -77,6 +79,19 @@ func (a *App) Serve(ctx context.Context, roles Roles, log *slog.Logger) error {
 	}
 	log.Info("Guestflow is running", "api", roles.API, "worker", roles.Worker, "url", cfg.PublicURL, "temporal_ui", cfg.Temporal.UIURL)
 	return group.Wait()
+}
+
+// returnMemory gives the system back what a burst of work has left. Go would keep twice the live heap for the next
+// one, which may be weeks away.
+func returnMemory(ctx context.Context) {
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-time.After(time.Minute):
+			debug.FreeOSMemory()
+		}
+	}
 }
 
 // listen binds the address now, and serves it in the group until ctx ends.

@@ -48,6 +48,11 @@ func newSettings() *settings {
 		dc.VisibilityProcessorSchedulerWorkerCount.Key():  4,
 		dc.MemoryTimerProcessorSchedulerWorkerCount.Key(): 4,
 
+		// A queue keeps its finished tasks until its next checkpoint, and copies them all for each new one.
+		// With the default of 30 seconds, that takes a tenth of a busy server's time.
+		dc.TransferProcessorUpdateAckInterval.Key():   2 * time.Second,
+		dc.VisibilityProcessorUpdateAckInterval.Key(): 2 * time.Second,
+
 		// The default of 10 is too few to page through every workflow. Other limits start above 1,000.
 		dc.FrontendMaxNamespaceVisibilityRPSPerInstance.Key(): 500,
 	}}

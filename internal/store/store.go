@@ -47,8 +47,9 @@ func OpenSQLite(ctx context.Context, path string) (*Store, error) {
 		_ = file.Close()
 	}
 	dsn := (&url.URL{Scheme: "file", Path: path}).String() + "?_pragma=busy_timeout(10000)&_pragma=foreign_keys(1)&_pragma=temp_store(MEMORY)"
+	// A report of 1,000 sign-ins changes thousands of pages. A log of 128 MB lets several reports share one checkpoint.
 	writer := pool("sqlite", 1, sqliteFile(dsn+
-		"&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=secure_delete(ON)&_pragma=cache_size(-16000)&_pragma=wal_autocheckpoint(4000)&_txlock=immediate"))
+		"&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=secure_delete(ON)&_pragma=cache_size(-16000)&_pragma=wal_autocheckpoint(32000)&_txlock=immediate"))
 	reader := pool("sqlite", 4, sqliteFile(dsn+"&_pragma=query_only(1)"))
 	return start(ctx, &Store{writer: writer, reader: reader, lockPool: writer, group: groupWriter{db: writer}})
 }
