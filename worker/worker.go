@@ -30,7 +30,7 @@ const (
 	drainFor  = 20 * time.Second
 	busySteps = 16
 	// cachedWorkflows is enough for those that are busy. Nearly all others sleep for weeks.
-	cachedWorkflows = 512
+	cachedWorkflows = 256
 )
 
 // Worker does all of Guestflow's background work. Any number can share one database and one Temporal.

@@ -159,19 +159,23 @@ func BenchmarkAcceptanceToShare(b *testing.B) {
 	})
 }
 
-// BenchmarkSleeping grows a site to 10,000 invitations that wait for acceptance, and then leaves it alone.
+// BenchmarkSleeping grows a site to 10,000 invitations, most of which wait for acceptance, and then leaves it alone.
 func BenchmarkSleeping(b *testing.B) {
 	onBoth(b, func(b *testing.B, site *rig.Site) {
-		const sample = 300
+		const rounds, sample = 3, 200
 		o := newOnboarder(b, site)
 		costAfter := func(more int) float64 {
 			drive(b, clients, more, func(client int) error { _, err := o.invite(client); return err })
-			before := cpu(b, site.Process)
-			drive(b, clients, sample, o.once)
-			return (cpu(b, site.Process) - before).Seconds() * 1000 / sample
+			var costs []float64
+			for range rounds {
+				before := cpu(b, site.Process)
+				drive(b, clients, sample, o.once)
+				costs = append(costs, (cpu(b, site.Process)-before).Seconds()*1000/sample)
+			}
+			return median(costs)
 		}
 		small := costAfter(1000)
-		large := costAfter(9000 - sample)
+		large := costAfter(9000 - rounds*sample)
 		b.ReportMetric(small, "cpu-ms/onboarding@1k")
 		b.ReportMetric(large, "cpu-ms/onboarding@10k")
 		b.ReportMetric(large/small, "cost-ratio")

@@ -36,7 +36,11 @@ func StartCluster(t testing.TB) *Cluster {
 // DialTemporal returns a plain Temporal client.
 func DialTemporal(t testing.TB, addr string) client.Client {
 	t.Helper()
-	c, err := client.NewLazyClient(client.Options{HostPort: addr, Logger: log.NewStructuredLogger(slog.New(slog.DiscardHandler))})
+	c, err := client.NewLazyClient(client.Options{
+		HostPort: addr, Logger: log.NewStructuredLogger(slog.New(slog.DiscardHandler)),
+		// As Guestflow does, so that the benchmarks' baseline has the same terms.
+		ConnectionOptions: client.ConnectionOptions{GrpcCompression: &client.GrpcCompressionNone{}},
+	})
 	require.NoError(t, err)
 	t.Cleanup(c.Close)
 	return c

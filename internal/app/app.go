@@ -153,7 +153,9 @@ func DialTemporal(t config.Temporal, log *slog.Logger, metrics client.MetricsHan
 		HostPort: t.ListenAddr, Namespace: t.Namespace, MetricsHandler: metrics,
 		Logger: sdklog.NewStructuredLogger(log.With("component", "temporal-sdk")),
 	}
-	if t.Address != "" {
+	if t.Address == "" { // compression gains nothing on loopback
+		options.ConnectionOptions.GrpcCompression = &client.GrpcCompressionNone{}
+	} else {
 		tls, err := t.TLSConfig()
 		if err != nil {
 			return nil, err

@@ -7,7 +7,6 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
-	"runtime/debug"
 	"time"
 
 	"go.temporal.io/sdk/client"
@@ -79,19 +78,6 @@ func (a *App) Serve(ctx context.Context, roles Roles, log *slog.Logger) error {
 	}
 	log.Info("Guestflow is running", "api", roles.API, "worker", roles.Worker, "url", cfg.PublicURL, "temporal_ui", cfg.Temporal.UIURL)
 	return group.Wait()
-}
-
-// returnMemory gives the system back what a burst of work has left. Go would keep twice the live heap for the next
-// one, which may be weeks away.
-func returnMemory(ctx context.Context) {
-	for {
-		select {
-		case <-ctx.Done():
-			return
-		case <-time.After(time.Minute):
-			debug.FreeOSMemory()
-		}
-	}
 }
 
 // listen binds the address now, and serves it in the group until ctx ends.

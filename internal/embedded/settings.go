@@ -37,7 +37,7 @@ func newSettings() *settings {
 		dc.EnableParentClosePolicyWorker.Key(): false,
 
 		// Nearly every workflow sleeps for weeks, so only the busy few are worth their memory.
-		dc.HistoryCacheHostLevelMaxSize.Key():  1024,
+		dc.HistoryCacheHostLevelMaxSize.Key():  512,
 		dc.EventsCacheMaxSizeBytes.Key():       512 << 10,
 		dc.NamespaceCacheRefreshInterval.Key(): namespaceCacheAge,
 

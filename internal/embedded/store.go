@@ -65,7 +65,7 @@ func (s *store) path() string { return filepath.Join(s.parent, "store") }
 
 func (s *store) sqlConfig(file string) *config.SQL {
 	return sqliteConfig(filepath.Join(s.path(), file), map[string]string{
-		"mode": "rw", "journal_mode": "wal", "synchronous": "full", "busy_timeout": "10000", "cache_size": "-8000",
+		"mode": "rw", "journal_mode": "wal", "synchronous": "full", "busy_timeout": "10000", "cache_size": "-4000",
 	})
 }
 

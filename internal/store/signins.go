@@ -29,13 +29,21 @@ func (s *Store) RecordSignIns(ctx context.Context, signIns []guest.SignIn, lifet
 		}
 		report, err := json.Marshal(batch)
 		if err == nil {
-			err = s.Transact(ctx, func(tx *Tx) error { return tx.recordSignIns(string(report), lifetime, now) })
+			err = s.recordReport(ctx, string(report), lifetime, now)
 		}
 		if err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+func (s *Store) recordReport(ctx context.Context, report string, lifetime time.Duration, now time.Time) error {
+	if !s.postgres { // two reports in one group would have a savepoint copy thousands of pages
+		s.reports.Lock()
+		defer s.reports.Unlock()
+	}
+	return s.Transact(ctx, func(tx *Tx) error { return tx.recordSignIns(report, lifetime, now) })
 }
 
 // recordSignIns takes a JSON object of user ids and times, which keeps the statements the same for any number of them.
