@@ -30,7 +30,7 @@ func (tx *Tx) plans(q Query) ([]plan, error) {
 		return []plan{seek}, err
 	case indexed(q.Filters, q.order()):
 		return []plan{tx.walk}, nil
-	case q.order() == CreatedAt:
+	case q.order() == CreatedAt && !tx.postgres: // PostgreSQL would walk, which is slow for guests who expire soon
 		return []plan{tx.scan}, nil
 	default:
 		return []plan{tx.glance, tx.sift}, nil
