@@ -45,7 +45,7 @@ tasks:
 
   faults:
     desc: Run 1,000 invitations through crashes and outages
-    cmd: GUESTFLOW_TEST_FAULTS=1000 go test ./integration/faults -timeout 60m -v
+    cmd: GUESTFLOW_TEST_FAULTS=1000 go test ./integration/faults -parallel 2 -timeout 90m -v
 
   bench:
     desc: Measure the figures of docs/performance.md
