@@ -47,7 +47,9 @@ func awaitRest(t *testing.T, temporal client.Client, id string, want enums.Workf
 			return err
 		}
 		status := d.GetWorkflowExecutionInfo().GetStatus()
-		return rig.Want(status == want && len(d.GetPendingActivities()) == 0 && d.GetPendingWorkflowTask() == nil, "it is %s, or busy", status)
+		// A run ends once the record owes nothing. An activity that has yet to tell Temporal so stays listed for good.
+		busy := status == enums.WORKFLOW_EXECUTION_STATUS_RUNNING && (len(d.GetPendingActivities()) > 0 || d.GetPendingWorkflowTask() != nil)
+		return rig.Want(status == want && !busy, "it is %s, or busy", status)
 	})
 }
 
