@@ -8,7 +8,7 @@ WORKDIR /src
 COPY . .
 RUN --mount=type=cache,target=/go/pkg/mod --mount=type=cache,target=/root/.cache/go-build \
     CGO_ENABLED=0 GOOS=$TARGETOS GOARCH=$TARGETARCH go build -trimpath -tags "$TAGS" \
-      -ldflags "-s -w -X github.com/guestflow/guestflow/internal/version.release=$VERSION" \
+      -ldflags "-s -w -X github.com/guestflow/guestflow/internal/program/version.release=$VERSION" \
       -o /image/usr/local/bin/ ./cmd/... \
  && mkdir -p /image/etc/ssl/certs /image/tmp /data \
  && cp /etc/ssl/certs/ca-certificates.crt /image/etc/ssl/certs/ \

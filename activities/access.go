@@ -4,8 +4,8 @@ import (
 	"context"
 	"errors"
 
-	"github.com/guestflow/guestflow/internal/directory"
 	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/opencloud/directory"
 	"github.com/guestflow/guestflow/internal/service"
 	"github.com/guestflow/guestflow/internal/store"
 )

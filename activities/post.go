@@ -10,10 +10,10 @@ import (
 
 	"go.temporal.io/sdk/temporal"
 
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/idm"
 	"github.com/guestflow/guestflow/internal/mail"
-	"github.com/guestflow/guestflow/internal/resource"
 	"github.com/guestflow/guestflow/internal/service"
 )
 

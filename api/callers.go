@@ -8,9 +8,9 @@ import (
 
 	"github.com/gin-gonic/gin"
 
+	"github.com/guestflow/guestflow/internal/config/seal"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/opencloud"
-	"github.com/guestflow/guestflow/internal/seal"
 	"github.com/guestflow/guestflow/internal/service"
 )
 

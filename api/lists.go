@@ -9,7 +9,7 @@ import (
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/guestflow/guestflow/internal/resource"
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/service"
 	"github.com/guestflow/guestflow/internal/store"
 )

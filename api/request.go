@@ -18,8 +18,8 @@ import (
 	"golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/transform"
 
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
-	"github.com/guestflow/guestflow/internal/resource"
 )
 
 // maxJSON leaves room for the longest report of sign-ins.

@@ -9,9 +9,9 @@ import (
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/guestflow/guestflow/internal/resource"
+	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/format/sheet"
 	"github.com/guestflow/guestflow/internal/service"
-	"github.com/guestflow/guestflow/internal/sheet"
 )
 
 // uploadWithin is how long the largest import may take to arrive.

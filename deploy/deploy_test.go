@@ -97,7 +97,7 @@ func TestTheSlimBuildLeavesOutTheTemporalServerAndTheSandbox(t *testing.T) {
 		return string(out)
 	}
 	full, slim := linked(""), linked("slim")
-	for _, heavy := range []string{"go.temporal.io/server/", "github.com/temporalio/ui-server/", "/internal/sandbox/", "/internal/demo"} {
+	for _, heavy := range []string{"go.temporal.io/server/", "github.com/temporalio/ui-server/", "/internal/testbed/sandbox/", "/internal/testbed/demo"} {
 		assert.True(t, strings.Contains(full, heavy), "the full build lacks %s", heavy)
 		assert.False(t, strings.Contains(slim, heavy), "the slim build holds %s", heavy)
 	}

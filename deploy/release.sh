@@ -24,7 +24,7 @@ for platform; do
 		echo "Building $name"
 		mkdir -p "dist/$name"
 		go build -trimpath -tags "$tags" -o "dist/$name/" \
-			-ldflags "-s -w -X github.com/guestflow/guestflow/internal/version.release=$version" ./cmd/...
+			-ldflags "-s -w -X github.com/guestflow/guestflow/internal/program/version.release=$version" ./cmd/...
 		# Only tracked files, so that no filled-in example gets in.
 		git ls-files LICENSE README.md docs api/openapi.yaml deploy/keycloak deploy/opencloud deploy/prometheus deploy/systemd |
 			tar -cf - -T - | tar -xf - -C "dist/$name"

@@ -11,10 +11,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/guestflow/guestflow/integration/rig"
-	"github.com/guestflow/guestflow/internal/resource"
-	"github.com/guestflow/guestflow/internal/sandbox/cloud"
-	"github.com/guestflow/guestflow/internal/sandbox/keycloak"
-	"github.com/guestflow/guestflow/internal/testenv/natstest"
+	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/keycloak"
+	"github.com/guestflow/guestflow/internal/testbed/testenv/natstest"
 )
 
 // ldapSite is an OpenCloud that can only read the directory, which Keycloak writes.

@@ -11,13 +11,13 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/guestflow/guestflow/integration/rig"
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/opencloud"
-	"github.com/guestflow/guestflow/internal/resource"
-	"github.com/guestflow/guestflow/internal/sandbox/cloud"
-	"github.com/guestflow/guestflow/internal/sandbox/issuer"
-	"github.com/guestflow/guestflow/internal/sandbox/keycloak"
-	"github.com/guestflow/guestflow/internal/sandbox/scimserver"
-	"github.com/guestflow/guestflow/internal/testenv/natstest"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/issuer"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/keycloak"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/scimserver"
+	"github.com/guestflow/guestflow/internal/testbed/testenv/natstest"
 )
 
 // bridgeSetUp is one way for guests to get their accounts, and the guest who takes it.

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/guestflow/guestflow/integration/rig"
-	"github.com/guestflow/guestflow/internal/resource"
+	"github.com/guestflow/guestflow/internal/format/resource"
 )
 
 // cliShell runs the built binary with one environment.

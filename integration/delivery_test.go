@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/guestflow/guestflow/integration/rig"
-	"github.com/guestflow/guestflow/internal/resource"
+	"github.com/guestflow/guestflow/internal/format/resource"
 )
 
 func TestAMiddlewareThatIsDownHoldsNothingUpAndThenGetsEverythingInOrder(t *testing.T) {

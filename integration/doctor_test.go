@@ -11,9 +11,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/guestflow/guestflow/integration/rig"
-	"github.com/guestflow/guestflow/internal/checkup"
 	"github.com/guestflow/guestflow/internal/opencloud"
-	"github.com/guestflow/guestflow/internal/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/program/diagnosis"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 )
 
 // doctorComplaints runs doctor with some settings changed, and returns "level check" for each finding that is not ok.
@@ -24,11 +24,11 @@ func doctorComplaints(t *testing.T, site *rig.Site, changes ...string) (complain
 		env["GUESTFLOW_"+change[0]] = change[1]
 	}
 	got := rig.Run(t, "guestflow", env, nil, "doctor", "--json")
-	report := cliDecode[checkup.Report](t, got.Stdout)
+	report := cliDecode[diagnosis.Report](t, got.Stdout)
 	assert.Equal(t, report.Failed(), got.Code == 1, "exit code %d", got.Code)
 	for _, finding := range report {
 		// The tests' OpenCloud has no route to this site, which is tested with a proxy in package doctor.
-		if finding.Level != checkup.LevelOK && finding.Check != "proxy route" {
+		if finding.Level != diagnosis.LevelOK && finding.Check != "proxy route" {
 			complaints = append(complaints, string(finding.Level)+" "+finding.Check)
 		}
 	}

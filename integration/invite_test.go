@@ -10,8 +10,8 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/guestflow/guestflow/integration/rig"
-	"github.com/guestflow/guestflow/internal/resource"
-	"github.com/guestflow/guestflow/internal/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 )
 
 func searchFor(term string) string { return "$search=" + url.QueryEscape(`"`+term+`"`) }

@@ -4,7 +4,6 @@ import (
 	"go/build"
 	"io/fs"
 	"path/filepath"
-	"slices"
 	"strings"
 	"testing"
 
@@ -16,25 +15,29 @@ import (
 
 // rings holds the packages from the inside out. One may import only from rings inside its own, or from below itself.
 var rings = [][]string{
-	{"internal/guest", "internal/setting", "internal/version", "internal/checkup", "internal/health", "internal/seal", "internal/odata", "internal/opencloud", "internal/embedded", "internal/locale"},
-	{"internal/store", "internal/mail", "internal/idm", "internal/sheet", "internal/directory", "internal/resource", "internal/bridge", "workflows"},
-	{"internal/config", "internal/delegate", "internal/metrics", "internal/client"},
-	{"internal/service", "internal/backup"},
+	{"internal/guest", "internal/program", "internal/config/seal", "internal/format/odata", "internal/opencloud", "internal/opencloud/webextension", "internal/temporalserver", "internal/locale"},
+	{"internal/store", "internal/mail", "internal/idm", "internal/format/sheet", "internal/opencloud/directory", "internal/format/resource", "internal/bridge", "workflows"},
+	{"internal/config", "internal/opencloud/delegate", "internal/app/metrics", "internal/admin/client"},
+	{"internal/service", "internal/admin/backup"},
 	{"activities", "api"},
 	{"worker"},
 	{"internal/app"},
-	{"internal/doctor", "internal/sandbox", "internal/testenv"},
-	{"internal/cli", "internal/demo"},
+	{"internal/admin/doctor", "internal/testbed"},
+	{"internal/admin/cli", "internal/testbed/demo"},
 	{"cmd", "integration"},
 }
 
+// ringOf finds the longest entry that a package lies in.
 func ringOf(pkg string) (ring int, family string) {
-	for ring, families := range rings {
-		if i := slices.IndexFunc(families, func(f string) bool { return strings.HasPrefix(pkg+"/", f+"/") }); i >= 0 {
-			return ring, families[i]
+	ring = -1
+	for i, families := range rings {
+		for _, f := range families {
+			if strings.HasPrefix(pkg+"/", f+"/") && len(f) > len(family) {
+				ring, family = i, f
+			}
 		}
 	}
-	return -1, ""
+	return ring, family
 }
 
 func TestImportsPointInward(t *testing.T) {
@@ -54,7 +57,7 @@ func TestImportsPointInward(t *testing.T) {
 		assert.NotEmpty(t, family, "%s is in no ring", name)
 		assert.NotEmpty(t, pkg.Doc, "%s has no package comment", name)
 		for _, path := range pkg.Imports {
-			assert.False(t, strings.HasPrefix(path, "go.temporal.io/server") && name != "internal/embedded", "%s imports the Temporal server", name)
+			assert.False(t, strings.HasPrefix(path, "go.temporal.io/server") && name != "internal/temporalserver", "%s imports the Temporal server", name)
 			if own, ok := strings.CutPrefix(path, "github.com/guestflow/guestflow/"); ok {
 				otherRing, otherFamily := ringOf(own)
 				assert.True(t, otherRing < ring || otherFamily == family, "%s imports %s", name, own)

@@ -22,8 +22,8 @@ import (
 	"golang.org/x/text/message"
 
 	"github.com/guestflow/guestflow/integration/rig"
-	"github.com/guestflow/guestflow/internal/resource"
-	"github.com/guestflow/guestflow/internal/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 )
 
 // limitsStated reads the first number in a row of docs/limits.md, so that the manual is what is tested.

@@ -15,10 +15,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/guestflow/guestflow/integration/rig"
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/opencloud"
-	"github.com/guestflow/guestflow/internal/resource"
-	"github.com/guestflow/guestflow/internal/sandbox/cloud"
-	"github.com/guestflow/guestflow/internal/sandbox/issuer"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/issuer"
 )
 
 // This needs a real OpenCloud that has loaded deploy/opencloud/proxy.yaml. See docs/opencloud.md.

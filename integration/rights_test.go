@@ -11,9 +11,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/guestflow/guestflow/integration/rig"
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/opencloud"
-	"github.com/guestflow/guestflow/internal/resource"
-	"github.com/guestflow/guestflow/internal/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 )
 
 func TestEveryRouteAgainstEveryKindOfCaller(t *testing.T) {

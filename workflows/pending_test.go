@@ -7,9 +7,9 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
-	"github.com/guestflow/guestflow/internal/resource"
-	"github.com/guestflow/guestflow/internal/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 	"github.com/guestflow/guestflow/workflows"
 )
 

@@ -11,7 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/guestflow/guestflow/internal/guest"
-	"github.com/guestflow/guestflow/internal/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 )
 
 // model says who should have access, from the README's promises alone. It shares no code with package guest.

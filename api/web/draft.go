@@ -8,9 +8,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/opencloud"
-	"github.com/guestflow/guestflow/internal/resource"
 )
 
 // draft is the invite form. All of it travels with each request, so browsing and errors lose nothing. The names in

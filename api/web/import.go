@@ -4,9 +4,9 @@ import (
 	"net/http"
 	"time"
 
-	"github.com/guestflow/guestflow/internal/resource"
+	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/format/sheet"
 	"github.com/guestflow/guestflow/internal/service"
-	"github.com/guestflow/guestflow/internal/sheet"
 )
 
 // rowsShown bounds each group of rows on the page.

@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/guestflow/guestflow/internal/guest"
-	"github.com/guestflow/guestflow/internal/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 )
 
 // drafted returns the invite form with Plans chosen and every field filled in.

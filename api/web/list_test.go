@@ -12,8 +12,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
-	"github.com/guestflow/guestflow/internal/resource"
 )
 
 func TestPagesLeadForwardAndBackAndTheExportHasThemAll(t *testing.T) {

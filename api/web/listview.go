@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/guestflow/guestflow/internal/format/odata"
 	"github.com/guestflow/guestflow/internal/guest"
-	"github.com/guestflow/guestflow/internal/odata"
 	"github.com/guestflow/guestflow/internal/service"
 )
 

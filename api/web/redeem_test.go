@@ -16,9 +16,9 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/guestflow/guestflow/api/web"
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/locale"
-	"github.com/guestflow/guestflow/internal/resource"
 )
 
 func (s *site) link(inv *guest.Invitation) string { return s.Service.Links.Redeem(inv.ID) }

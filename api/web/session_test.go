@@ -20,9 +20,9 @@ import (
 	"github.com/guestflow/guestflow/api/web"
 	"github.com/guestflow/guestflow/internal/app"
 	"github.com/guestflow/guestflow/internal/guest"
-	"github.com/guestflow/guestflow/internal/sandbox/cloud"
-	"github.com/guestflow/guestflow/internal/sandbox/issuer"
-	"github.com/guestflow/guestflow/internal/testenv"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/issuer"
+	"github.com/guestflow/guestflow/internal/testbed/testenv"
 )
 
 func TestEachPageIsOnlyForThoseItIsMeantFor(t *testing.T) {

@@ -8,9 +8,9 @@ import (
 	"strings"
 	"time"
 
+	"github.com/guestflow/guestflow/internal/format/sheet"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/service"
-	"github.com/guestflow/guestflow/internal/sheet"
 )
 
 // uploadLifetime is how long a preview can be confirmed.

@@ -5,7 +5,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/guestflow/guestflow/internal/bridge"
-	"github.com/guestflow/guestflow/internal/health"
+	"github.com/guestflow/guestflow/internal/program/liveness"
 )
 
 func newHealth() *cobra.Command {
@@ -18,7 +18,7 @@ func newHealth() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return health.Check(cmd.Context(), cmd.OutOrStdout(), cfg.HTTPAddr, "/healthz")
+			return liveness.Check(cmd.Context(), cmd.OutOrStdout(), cfg.HTTPAddr, "/healthz")
 		},
 	}
 }

@@ -19,7 +19,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/guestflow/guestflow/internal/bridge"
-	"github.com/guestflow/guestflow/internal/version"
+	"github.com/guestflow/guestflow/internal/program/version"
 )
 
 func main() {

@@ -9,7 +9,7 @@ import (
 
 	"github.com/guestflow/guestflow/internal/app"
 	"github.com/guestflow/guestflow/internal/config"
-	"github.com/guestflow/guestflow/internal/demo"
+	"github.com/guestflow/guestflow/internal/testbed/demo"
 )
 
 func newDemo() *cobra.Command {

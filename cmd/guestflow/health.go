@@ -4,7 +4,7 @@ import (
 	"github.com/sethvargo/go-envconfig"
 	"github.com/spf13/cobra"
 
-	"github.com/guestflow/guestflow/internal/health"
+	"github.com/guestflow/guestflow/internal/program/liveness"
 )
 
 func newHealth(env envconfig.Lookuper) *cobra.Command {
@@ -18,7 +18,7 @@ func newHealth(env envconfig.Lookuper) *cobra.Command {
 			if err != nil {
 				return err
 			}
-			return health.Check(cmd.Context(), cmd.OutOrStdout(), cfg.DebugAddr, "/readyz")
+			return liveness.Check(cmd.Context(), cmd.OutOrStdout(), cfg.DebugAddr, "/readyz")
 		},
 	}
 }

@@ -12,8 +12,8 @@ import (
 	"github.com/sethvargo/go-envconfig"
 	"github.com/spf13/cobra"
 
-	"github.com/guestflow/guestflow/internal/cli"
-	"github.com/guestflow/guestflow/internal/version"
+	"github.com/guestflow/guestflow/internal/admin/cli"
+	"github.com/guestflow/guestflow/internal/program/version"
 )
 
 func main() {

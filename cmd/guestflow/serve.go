@@ -16,7 +16,7 @@ import (
 
 	"github.com/guestflow/guestflow/internal/app"
 	"github.com/guestflow/guestflow/internal/config"
-	"github.com/guestflow/guestflow/internal/embedded"
+	"github.com/guestflow/guestflow/internal/temporalserver"
 )
 
 func newServe(env envconfig.Lookuper) *cobra.Command {
@@ -68,7 +68,7 @@ func serve(ctx context.Context, cfg config.Config, roles app.Roles, log *slog.Lo
 	}
 	defer guestflow.Close()
 	if t := &guestflow.Config.Temporal; t.Address == "" {
-		server, err := embedded.Start(ctx, embedded.Options{
+		server, err := temporalserver.Start(ctx, temporalserver.Options{
 			Dir: cfg.TemporalDir(), ListenAddr: t.ListenAddr, UIAddr: t.UIAddr, Namespace: t.Namespace, Logger: log,
 		})
 		if err != nil {

@@ -22,9 +22,9 @@ import (
 	"github.com/guestflow/guestflow/integration/rig"
 	"github.com/guestflow/guestflow/internal/app"
 	"github.com/guestflow/guestflow/internal/config"
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
-	"github.com/guestflow/guestflow/internal/resource"
-	"github.com/guestflow/guestflow/internal/setting"
+	"github.com/guestflow/guestflow/internal/program/envvar"
 	"github.com/guestflow/guestflow/internal/store"
 )
 
@@ -37,7 +37,7 @@ func userID(n int) string {
 // seed writes guests straight into the record, with one grant each and no workflow. A tenth is pending, a hundredth
 // is deactivated, and one inviter made a third of them.
 func seed(b *testing.B, site *rig.Site, busiest rig.Person) {
-	db, err := app.OpenStore(b.Context(), config.Site{DataDir: site.DataDir, DatabaseURL: setting.Secret(site.Setting("DATABASE_URL"))})
+	db, err := app.OpenStore(b.Context(), config.Site{DataDir: site.DataDir, DatabaseURL: envvar.Secret(site.Setting("DATABASE_URL"))})
 	require.NoError(b, err)
 	defer db.Close()
 	random, first := rand.New(rand.NewPCG(1, 2)), time.Now().Add(-100*24*time.Hour).Truncate(time.Second)

@@ -7,8 +7,8 @@ import (
 
 	"go.temporal.io/api/enums/v1"
 
-	"github.com/guestflow/guestflow/internal/resource"
-	"github.com/guestflow/guestflow/internal/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 )
 
 // expect notes a loss unless ok.

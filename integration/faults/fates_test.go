@@ -3,7 +3,7 @@ package faults
 import (
 	"net/http"
 
-	"github.com/guestflow/guestflow/internal/resource"
+	"github.com/guestflow/guestflow/internal/format/resource"
 )
 
 // lateAccount is the fate whose account appears only after the IdM has named it.

@@ -5,7 +5,7 @@ import (
 	"sync"
 
 	"github.com/guestflow/guestflow/integration/rig"
-	"github.com/guestflow/guestflow/internal/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 )
 
 // middleware makes and removes accounts only when an event tells it to, so that a lost event shows in OpenCloud.

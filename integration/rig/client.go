@@ -12,7 +12,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/guestflow/guestflow/internal/resource"
+	"github.com/guestflow/guestflow/internal/format/resource"
 )
 
 // Invitations is the path of the collection.

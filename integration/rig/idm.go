@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/guestflow/guestflow/internal/resource"
+	"github.com/guestflow/guestflow/internal/format/resource"
 )
 
 // Receiver is a middleware that only listens. It verifies each webhook's signature and shape, keeps it, and says 204.

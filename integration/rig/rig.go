@@ -19,7 +19,7 @@ import (
 	"github.com/gofrs/flock"
 	"github.com/stretchr/testify/require"
 
-	"github.com/guestflow/guestflow/internal/testenv"
+	"github.com/guestflow/guestflow/internal/testbed/testenv"
 )
 
 // Patience is how long a test waits for something that must happen. It is no speed target.

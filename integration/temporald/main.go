@@ -14,11 +14,11 @@ import (
 	"os/signal"
 	"syscall"
 
-	"github.com/guestflow/guestflow/internal/embedded"
+	"github.com/guestflow/guestflow/internal/temporalserver"
 )
 
 func main() {
-	var opts embedded.Options
+	var opts temporalserver.Options
 	flag.StringVar(&opts.Dir, "dir", "", "data directory (required)")
 	flag.StringVar(&opts.ListenAddr, "addr", "127.0.0.1:0", "gRPC address")
 	flag.StringVar(&opts.UIAddr, "ui", "off", "web UI address")
@@ -29,10 +29,10 @@ func main() {
 	}
 }
 
-func run(opts embedded.Options) error {
+func run(opts temporalserver.Options) error {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	server, err := embedded.Start(ctx, opts)
+	server, err := temporalserver.Start(ctx, opts)
 	if err != nil {
 		return err
 	}

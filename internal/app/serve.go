@@ -14,7 +14,7 @@ import (
 
 	"github.com/guestflow/guestflow/api"
 	"github.com/guestflow/guestflow/api/web"
-	"github.com/guestflow/guestflow/internal/metrics"
+	"github.com/guestflow/guestflow/internal/app/metrics"
 	"github.com/guestflow/guestflow/worker"
 )
 

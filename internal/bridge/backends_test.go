@@ -14,10 +14,10 @@ import (
 	"golang.org/x/oauth2/clientcredentials"
 
 	"github.com/guestflow/guestflow/internal/bridge/rest"
-	"github.com/guestflow/guestflow/internal/sandbox/cloud"
-	"github.com/guestflow/guestflow/internal/sandbox/keycloak"
-	"github.com/guestflow/guestflow/internal/sandbox/mailbox"
-	"github.com/guestflow/guestflow/internal/sandbox/scimserver"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/keycloak"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/mailbox"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/scimserver"
 )
 
 // seen is an account as an admin of the back end sees it. It is zero if there is none.

@@ -19,7 +19,7 @@ import (
 	"github.com/guestflow/guestflow/internal/bridge/keycloak"
 	"github.com/guestflow/guestflow/internal/bridge/opencloud"
 	"github.com/guestflow/guestflow/internal/bridge/scim"
-	"github.com/guestflow/guestflow/internal/checkup"
+	"github.com/guestflow/guestflow/internal/program/diagnosis"
 )
 
 // backend is an identity management. A lookup returns nil if there is no such account. Every change
@@ -36,7 +36,7 @@ type backend interface {
 	Promote(ctx context.Context, a *account.Account) error
 	Delete(ctx context.Context, a *account.Account) error
 
-	Check(ctx context.Context) checkup.Report
+	Check(ctx context.Context) diagnosis.Report
 }
 
 // sessions is a back end that also knows when an account was last used.

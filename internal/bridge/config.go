@@ -16,27 +16,27 @@ import (
 	"github.com/guestflow/guestflow/internal/bridge/keycloak"
 	"github.com/guestflow/guestflow/internal/bridge/opencloud"
 	"github.com/guestflow/guestflow/internal/bridge/scim"
-	"github.com/guestflow/guestflow/internal/setting"
+	"github.com/guestflow/guestflow/internal/program/envvar"
 )
 
 const envPrefix = "GUESTFLOW_BRIDGE_"
 
 // Config is the bridge's settings, described in docs/idm.md. [Load] fills in the defaults.
 type Config struct {
-	HTTPAddr      string         `env:"HTTP_ADDR, default=127.0.0.1:9266"`
-	GuestflowURL  string         `env:"GUESTFLOW_URL, default=http://127.0.0.1:9265"`
-	Token         setting.Secret `env:"TOKEN"`
-	WebhookSecret setting.Secret `env:"WEBHOOK_SECRET"`
-	NATSURL       setting.Secret `env:"NATS_URL"` // may hold a password
-	Name          string         `env:"NAME, default=default"`
+	HTTPAddr      string        `env:"HTTP_ADDR, default=127.0.0.1:9266"`
+	GuestflowURL  string        `env:"GUESTFLOW_URL, default=http://127.0.0.1:9265"`
+	Token         envvar.Secret `env:"TOKEN"`
+	WebhookSecret envvar.Secret `env:"WEBHOOK_SECRET"`
+	NATSURL       envvar.Secret `env:"NATS_URL"` // may hold a password
+	Name          string        `env:"NAME, default=default"`
 
-	Backend         string           `env:"BACKEND, default=keycloak"`
-	CreateOn        string           `env:"CREATE_ON, default=redeem"`
-	UserID          string           `env:"USER_ID, default=name"`
-	UserIDAttribute string           `env:"USER_ID_ATTRIBUTE, default=uuid"`
-	PrecreateAs     string           `env:"PRECREATE_AS, default=id"`
-	PollInterval    setting.Duration `env:"POLL_INTERVAL, default=15s"`
-	SignInInterval  setting.Duration `env:"SIGNIN_INTERVAL, default=10m"`
+	Backend         string          `env:"BACKEND, default=keycloak"`
+	CreateOn        string          `env:"CREATE_ON, default=redeem"`
+	UserID          string          `env:"USER_ID, default=name"`
+	UserIDAttribute string          `env:"USER_ID_ATTRIBUTE, default=uuid"`
+	PrecreateAs     string          `env:"PRECREATE_AS, default=id"`
+	PollInterval    envvar.Duration `env:"POLL_INTERVAL, default=15s"`
+	SignInInterval  envvar.Duration `env:"SIGNIN_INTERVAL, default=10m"`
 
 	Keycloak  keycloak.Config  `env:", prefix=KEYCLOAK_"`
 	SCIM      scim.Config      `env:", prefix=SCIM_"`
@@ -49,7 +49,7 @@ type Config struct {
 func Load(ctx context.Context, env envconfig.Lookuper) (Config, error) {
 	var cfg Config
 	var p problems
-	files := setting.From(env)
+	files := envvar.From(env)
 	if err := envconfig.ProcessWith(ctx, &envconfig.Config{Target: &cfg, Lookuper: fullNames{files}, Mutators: []envconfig.Mutator{&p}}); err != nil {
 		return cfg, fmt.Errorf("reading the %s settings: %w", envPrefix, err)
 	}
@@ -123,7 +123,7 @@ type problems []error
 func (p *problems) EnvMutate(_ context.Context, _, name, _, value string) (string, bool, error) {
 	switch name {
 	case "POLL_INTERVAL", "SIGNIN_INTERVAL":
-		if _, err := setting.ParseDuration(value); err != nil {
+		if _, err := envvar.ParseDuration(value); err != nil {
 			p.need(false, name, "is not valid: "+err.Error())
 			value = "1s"
 		}

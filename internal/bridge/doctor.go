@@ -10,15 +10,15 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/guestflow/guestflow/internal/bridge/contract"
-	"github.com/guestflow/guestflow/internal/checkup"
+	"github.com/guestflow/guestflow/internal/program/diagnosis"
 )
 
 // Doctor checks everything that the bridge depends on. It changes nothing.
-func (b *Bridge) Doctor(ctx context.Context) checkup.Report {
+func (b *Bridge) Doctor(ctx context.Context) diagnosis.Report {
 	pending, err := b.guestflow.List(ctx, contract.Pending)
-	report := checkup.Report{checkup.OK("Guestflow", fmt.Sprintf("takes the token; pending invitations: %d", len(pending)))}
+	report := diagnosis.Report{diagnosis.OK("Guestflow", fmt.Sprintf("takes the token; pending invitations: %d", len(pending)))}
 	if err != nil {
-		report[0] = checkup.Fail("Guestflow", err.Error(),
+		report[0] = diagnosis.Fail("Guestflow", err.Error(),
 			"Check GUESTFLOW_BRIDGE_GUESTFLOW_URL, and that GUESTFLOW_BRIDGE_TOKEN is Guestflow's token for this middleware.")
 	}
 	if b.cfg.NATSURL != "" {
@@ -34,21 +34,21 @@ func (b *Bridge) Doctor(ctx context.Context) checkup.Report {
 	return slices.Concat(report, b.checkAttribute(ctx, pending), b.checkSignIns(ctx))
 }
 
-func (b *Bridge) checkQueue(ctx context.Context) checkup.Finding {
+func (b *Bridge) checkQueue(ctx context.Context) diagnosis.Finding {
 	const fix = "Check GUESTFLOW_BRIDGE_NATS_URL and _NAME, and that Guestflow sends its events to the same server."
 	conn, s, err := b.openStream(ctx)
 	switch {
 	case errors.Is(err, jetstream.ErrStreamNotFound):
-		return checkup.Warn("NATS", "no stream holds "+b.subject()+"; that is as it should be until Guestflow's first event", fix)
+		return diagnosis.Warn("NATS", "no stream holds "+b.subject()+"; that is as it should be until Guestflow's first event", fix)
 	case err != nil:
-		return checkup.Fail("NATS", err.Error(), fix)
+		return diagnosis.Fail("NATS", err.Error(), fix)
 	}
 	defer conn.Close()
-	return checkup.OK("NATS", "the stream "+s.CachedInfo().Config.Name+" holds "+b.subject())
+	return diagnosis.OK("NATS", "the stream "+s.CachedInfo().Config.Name+" holds "+b.subject())
 }
 
 // checkAttribute needs an account to look at, and a missing id would keep its invitation pending.
-func (b *Bridge) checkAttribute(ctx context.Context, pending []contract.Invitation) checkup.Report {
+func (b *Bridge) checkAttribute(ctx context.Context, pending []contract.Invitation) diagnosis.Report {
 	const check = "User id attribute"
 	if b.cfg.UserID != "attribute" {
 		return nil
@@ -56,21 +56,21 @@ func (b *Bridge) checkAttribute(ctx context.Context, pending []contract.Invitati
 	for _, inv := range pending {
 		switch a, err := b.idm.ByInvitation(ctx, inv.ID); {
 		case err != nil:
-			return checkup.Report{checkup.Fail(check, err.Error(), "Check the back end's settings.")}
+			return diagnosis.Report{diagnosis.Fail(check, err.Error(), "Check the back end's settings.")}
 		case a != nil && a.CloudID == "":
-			return checkup.Report{checkup.Fail(check, a.Name+" has no "+b.cfg.UserIDAttribute,
+			return diagnosis.Report{diagnosis.Fail(check, a.Name+" has no "+b.cfg.UserIDAttribute,
 				"Check GUESTFLOW_BRIDGE_USER_ID_ATTRIBUTE, and that the IdM writes new users to the directory and shows admins that attribute.")}
 		case a != nil:
-			return checkup.Report{checkup.OK(check, a.Name+" has "+b.cfg.UserIDAttribute)}
+			return diagnosis.Report{diagnosis.OK(check, a.Name+" has "+b.cfg.UserIDAttribute)}
 		}
 	}
 	return nil
 }
 
-func (b *Bridge) checkSignIns(ctx context.Context) checkup.Report {
+func (b *Bridge) checkSignIns(ctx context.Context) diagnosis.Report {
 	const check = "Sign-ins"
 	if b.sessions == nil {
-		return checkup.Report{checkup.OK(check, "this back end has none to report, so Guestflow must get them from OpenCloud")}
+		return diagnosis.Report{diagnosis.OK(check, "this back end has none to report, so Guestflow must get them from OpenCloud")}
 	}
 	interval := time.Duration(b.cfg.SignInInterval)
 	idle, err := b.sessions.SessionIdle(ctx)
@@ -78,8 +78,8 @@ func (b *Bridge) checkSignIns(ctx context.Context) checkup.Report {
 	case err != nil || idle == 0:
 		return nil // the back end has warned that it cannot read its settings
 	case interval >= idle:
-		return checkup.Report{checkup.Fail(check, fmt.Sprintf("sessions end after %s but are read every %s, so visits go unseen", idle, interval),
+		return diagnosis.Report{diagnosis.Fail(check, fmt.Sprintf("sessions end after %s but are read every %s, so visits go unseen", idle, interval),
 			"Lower GUESTFLOW_BRIDGE_SIGNIN_INTERVAL.")}
 	}
-	return checkup.Report{checkup.OK(check, fmt.Sprintf("sessions last at least %s and are read every %s", idle, interval))}
+	return diagnosis.Report{diagnosis.OK(check, fmt.Sprintf("sessions last at least %s and are read every %s", idle, interval))}
 }

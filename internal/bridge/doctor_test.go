@@ -9,21 +9,21 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/guestflow/guestflow/internal/checkup"
 	"github.com/guestflow/guestflow/internal/idm"
-	"github.com/guestflow/guestflow/internal/sandbox/cloud"
-	"github.com/guestflow/guestflow/internal/sandbox/keycloak"
-	"github.com/guestflow/guestflow/internal/sandbox/scimserver"
-	"github.com/guestflow/guestflow/internal/testenv/natstest"
+	"github.com/guestflow/guestflow/internal/program/diagnosis"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/keycloak"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/scimserver"
+	"github.com/guestflow/guestflow/internal/testbed/testenv/natstest"
 )
 
 // complaints returns the doctor's warnings and failures, as printed.
 func (s *site) complaints() string {
 	var out strings.Builder
 	for _, f := range s.bridge.Load().Doctor(s.Context()) {
-		if f.Level != checkup.LevelOK {
+		if f.Level != diagnosis.LevelOK {
 			assert.NotEmpty(s, f.Fix, f.Check)
-			require.NoError(s, checkup.Report{f}.Print(&out))
+			require.NoError(s, diagnosis.Report{f}.Print(&out))
 		}
 	}
 	return out.String()

@@ -14,10 +14,10 @@ import (
 	"github.com/guestflow/guestflow/internal/bridge/rest"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/idm"
-	"github.com/guestflow/guestflow/internal/sandbox/keycloak"
-	"github.com/guestflow/guestflow/internal/sandbox/scimserver"
 	"github.com/guestflow/guestflow/internal/store"
-	"github.com/guestflow/guestflow/internal/testenv/natstest"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/keycloak"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/scimserver"
+	"github.com/guestflow/guestflow/internal/testbed/testenv/natstest"
 )
 
 const otherSecret = "whsec_ZmVkY2JhOTg3NjU0MzIxMGZlZGNiYTk4NzY1NDMyMTA="

@@ -12,8 +12,8 @@ import (
 
 	"github.com/guestflow/guestflow/internal/bridge/rest"
 	"github.com/guestflow/guestflow/internal/guest"
-	"github.com/guestflow/guestflow/internal/sandbox/cloud"
-	"github.com/guestflow/guestflow/internal/sandbox/keycloak"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/keycloak"
 )
 
 func (r realm) user(s *site, who string) keycloak.User {

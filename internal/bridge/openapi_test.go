@@ -20,8 +20,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/guestflow/guestflow/internal/sandbox/keycloak"
-	"github.com/guestflow/guestflow/internal/testenv"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/keycloak"
+	"github.com/guestflow/guestflow/internal/testbed/testenv"
 )
 
 // description is Keycloak's OpenAPI description, made strict: Keycloak refuses a field that it does

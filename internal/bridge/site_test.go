@@ -22,10 +22,10 @@ import (
 	"github.com/guestflow/guestflow/api"
 	"github.com/guestflow/guestflow/internal/bridge"
 	"github.com/guestflow/guestflow/internal/config"
+	"github.com/guestflow/guestflow/internal/config/seal"
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/idm"
-	"github.com/guestflow/guestflow/internal/resource"
-	"github.com/guestflow/guestflow/internal/seal"
 	"github.com/guestflow/guestflow/internal/service"
 	"github.com/guestflow/guestflow/internal/store"
 )

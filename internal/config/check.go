@@ -15,7 +15,7 @@ import (
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/locale"
 	"github.com/guestflow/guestflow/internal/mail"
-	"github.com/guestflow/guestflow/internal/setting"
+	"github.com/guestflow/guestflow/internal/program/envvar"
 )
 
 // The checks below also bring values into their one form, and fill defaults that depend on other settings.
@@ -199,7 +199,7 @@ func (r *reader) oneOf(name, value string, choices ...string) {
 	}
 }
 
-func (r *reader) atLeastASecond(name string, d setting.Duration) {
+func (r *reader) atLeastASecond(name string, d envvar.Duration) {
 	if d.Std() < time.Second {
 		r.fail(name, "must be at least 1s")
 	}
@@ -220,7 +220,7 @@ func (r *reader) scheme(name, value string, schemes ...string) {
 	}
 }
 
-func (r *reader) natsURL(name string, value setting.Secret) {
+func (r *reader) natsURL(name string, value envvar.Secret) {
 	for server := range strings.SplitSeq(string(value), ",") {
 		r.scheme(name, strings.TrimSpace(server), "nats", "tls")
 	}

@@ -4,7 +4,7 @@ package config
 import (
 	"log/slog"
 
-	"github.com/guestflow/guestflow/internal/setting"
+	"github.com/guestflow/guestflow/internal/program/envvar"
 )
 
 // Prefix starts the name of every setting.
@@ -32,78 +32,78 @@ type Config struct {
 
 // Site says where this installation keeps its data and listens. The commands for the server itself need no more.
 type Site struct {
-	HTTPAddr    string         `env:"HTTP_ADDR, default=127.0.0.1:9265"`
-	PublicURL   string         `env:"PUBLIC_URL"`
-	DataDir     string         `env:"DATA_DIR"`
-	SecretKey   setting.Secret `env:"SECRET_KEY"`
-	DatabaseURL setting.Secret `env:"DATABASE_URL"`
+	HTTPAddr    string        `env:"HTTP_ADDR, default=127.0.0.1:9265"`
+	PublicURL   string        `env:"PUBLIC_URL"`
+	DataDir     string        `env:"DATA_DIR"`
+	SecretKey   envvar.Secret `env:"SECRET_KEY"`
+	DatabaseURL envvar.Secret `env:"DATABASE_URL"`
 }
 
 // Temporal is an existing cluster, or without Address the embedded server.
 type Temporal struct {
-	Address    string         `env:"TEMPORAL_ADDRESS"`
-	Namespace  string         `env:"TEMPORAL_NAMESPACE, default=default"`
-	TLS        bool           `env:"TEMPORAL_TLS"`
-	CA         string         `env:"TEMPORAL_TLS_CA"`
-	Cert       string         `env:"TEMPORAL_TLS_CERT"`
-	Key        setting.Secret `env:"TEMPORAL_TLS_KEY"`
-	APIKey     setting.Secret `env:"TEMPORAL_API_KEY"`
-	ListenAddr string         `env:"TEMPORAL_LISTEN_ADDR, default=127.0.0.1:7233"`
-	UIAddr     string         `env:"TEMPORAL_UI_ADDR, default=127.0.0.1:8233"`
-	UIURL      string         `env:"TEMPORAL_UI_URL"`
+	Address    string        `env:"TEMPORAL_ADDRESS"`
+	Namespace  string        `env:"TEMPORAL_NAMESPACE, default=default"`
+	TLS        bool          `env:"TEMPORAL_TLS"`
+	CA         string        `env:"TEMPORAL_TLS_CA"`
+	Cert       string        `env:"TEMPORAL_TLS_CERT"`
+	Key        envvar.Secret `env:"TEMPORAL_TLS_KEY"`
+	APIKey     envvar.Secret `env:"TEMPORAL_API_KEY"`
+	ListenAddr string        `env:"TEMPORAL_LISTEN_ADDR, default=127.0.0.1:7233"`
+	UIAddr     string        `env:"TEMPORAL_UI_ADDR, default=127.0.0.1:8233"`
+	UIURL      string        `env:"TEMPORAL_UI_URL"`
 }
 
 // OpenCloud is the instance and the service account in it.
 type OpenCloud struct {
-	URL       string         `env:"OPENCLOUD_URL"`
-	PublicURL string         `env:"OPENCLOUD_PUBLIC_URL"`
-	User      string         `env:"OPENCLOUD_USER"`
-	Token     setting.Secret `env:"OPENCLOUD_TOKEN"`
-	CA        string         `env:"OPENCLOUD_CA"`
-	ShareAs   string         `env:"SHARE_AS, default=delegated"`
+	URL       string        `env:"OPENCLOUD_URL"`
+	PublicURL string        `env:"OPENCLOUD_PUBLIC_URL"`
+	User      string        `env:"OPENCLOUD_USER"`
+	Token     envvar.Secret `env:"OPENCLOUD_TOKEN"`
+	CA        string        `env:"OPENCLOUD_CA"`
+	ShareAs   string        `env:"SHARE_AS, default=delegated"`
 }
 
 // Mail is how mails are sent, and how they and the pages look.
 type Mail struct {
-	SMTPURL      setting.Secret `env:"SMTP_URL"`
-	From         string         `env:"MAIL_FROM"`
-	HelpDesk     string         `env:"HELPDESK_MAIL"`
-	Organization string         `env:"ORGANIZATION, default=OpenCloud"`
-	Logo         string         `env:"LOGO"`
-	TemplateDir  string         `env:"TEMPLATE_DIR"`
-	Language     string         `env:"LANGUAGE, default=en"`
-	TimeZone     string         `env:"TIME_ZONE, default=UTC"`
+	SMTPURL      envvar.Secret `env:"SMTP_URL"`
+	From         string        `env:"MAIL_FROM"`
+	HelpDesk     string        `env:"HELPDESK_MAIL"`
+	Organization string        `env:"ORGANIZATION, default=OpenCloud"`
+	Logo         string        `env:"LOGO"`
+	TemplateDir  string        `env:"TEMPLATE_DIR"`
+	Language     string        `env:"LANGUAGE, default=en"`
+	TimeZone     string        `env:"TIME_ZONE, default=UTC"`
 }
 
 // Guests is who may invite whom, and for how long.
 type Guests struct {
-	InviterGroups     []string         `env:"INVITER_GROUPS, default=guest-inviters"`
-	InviterPermission string           `env:"INVITER_PERMISSION"`
-	AllowedDomains    []string         `env:"ALLOWED_DOMAINS"`
-	BlockedDomains    []string         `env:"BLOCKED_DOMAINS"`
-	RedirectOrigins   []string         `env:"REDIRECT_ORIGINS"`
-	DailyLimit        int              `env:"DAILY_LIMIT, default=100"`
-	BulkRate          int              `env:"BULK_RATE, default=10"`
-	InvitationTTL     setting.Duration `env:"INVITATION_TTL, default=30d"`
-	InactivityTTL     setting.Duration `env:"INACTIVITY_TTL, default=120d"`
-	RemindBefore      setting.Duration `env:"REMIND_BEFORE, default=7d"`
-	WarnBefore        setting.Duration `env:"WARN_BEFORE, default=14d"`
-	DeleteAfter       setting.Duration `env:"DELETE_AFTER"`
-	ResendInterval    setting.Duration `env:"RESEND_INTERVAL, default=10m"`
+	InviterGroups     []string        `env:"INVITER_GROUPS, default=guest-inviters"`
+	InviterPermission string          `env:"INVITER_PERMISSION"`
+	AllowedDomains    []string        `env:"ALLOWED_DOMAINS"`
+	BlockedDomains    []string        `env:"BLOCKED_DOMAINS"`
+	RedirectOrigins   []string        `env:"REDIRECT_ORIGINS"`
+	DailyLimit        int             `env:"DAILY_LIMIT, default=100"`
+	BulkRate          int             `env:"BULK_RATE, default=10"`
+	InvitationTTL     envvar.Duration `env:"INVITATION_TTL, default=30d"`
+	InactivityTTL     envvar.Duration `env:"INACTIVITY_TTL, default=120d"`
+	RemindBefore      envvar.Duration `env:"REMIND_BEFORE, default=7d"`
+	WarnBefore        envvar.Duration `env:"WARN_BEFORE, default=14d"`
+	DeleteAfter       envvar.Duration `env:"DELETE_AFTER"`
+	ResendInterval    envvar.Duration `env:"RESEND_INTERVAL, default=10m"`
 }
 
 // SignIns is where the last sign-ins come from.
 type SignIns struct {
-	Sources []string         `env:"SIGNIN_SOURCES, default=graph"`
-	Refresh setting.Duration `env:"SIGNIN_REFRESH, default=1h"`
-	NATSURL setting.Secret   `env:"SIGNIN_NATS_URL"`
+	Sources []string        `env:"SIGNIN_SOURCES, default=graph"`
+	Refresh envvar.Duration `env:"SIGNIN_REFRESH, default=1h"`
+	NATSURL envvar.Secret   `env:"SIGNIN_NATS_URL"`
 }
 
 // OIDC is the client with which people sign in to the pages.
 type OIDC struct {
-	Issuer       string         `env:"OIDC_ISSUER"`
-	ClientID     string         `env:"OIDC_CLIENT_ID"`
-	ClientSecret setting.Secret `env:"OIDC_CLIENT_SECRET"`
+	Issuer       string        `env:"OIDC_ISSUER"`
+	ClientID     string        `env:"OIDC_CLIENT_ID"`
+	ClientSecret envvar.Secret `env:"OIDC_CLIENT_SECRET"`
 }
 
 // Fallback names the middleware for all domains that no other one takes. Its settings stand directly under IDM_.
@@ -112,9 +112,9 @@ const Fallback = "default"
 // Middleware is one connection to an identity management.
 type Middleware struct {
 	Name           string
-	Domains        []string         `env:"DOMAINS"`
-	Token          setting.Secret   `env:"TOKEN"`
-	WebhookURL     setting.Secret   `env:"WEBHOOK_URL"`
-	WebhookSecrets []setting.Secret `env:"WEBHOOK_SECRET"`
-	NATSURL        setting.Secret   `env:"NATS_URL"`
+	Domains        []string        `env:"DOMAINS"`
+	Token          envvar.Secret   `env:"TOKEN"`
+	WebhookURL     envvar.Secret   `env:"WEBHOOK_URL"`
+	WebhookSecrets []envvar.Secret `env:"WEBHOOK_SECRET"`
+	NATSURL        envvar.Secret   `env:"NATS_URL"`
 }

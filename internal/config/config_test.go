@@ -16,7 +16,7 @@ import (
 
 	"github.com/guestflow/guestflow/internal/config"
 	"github.com/guestflow/guestflow/internal/guest"
-	"github.com/guestflow/guestflow/internal/setting"
+	"github.com/guestflow/guestflow/internal/program/envvar"
 )
 
 const webhookSecret = "whsec_MDEyMzQ1Njc4OWFiY2RlZjAxMjM0NTY3"
@@ -79,7 +79,7 @@ func TestValuesAreBroughtIntoOneForm(t *testing.T) {
 	assert.Equal(t, []string{"xn--mller-kva.example", "example.com", "example.org"}, c.Rules().AllowedDomains)
 	assert.Equal(t, guest.Address("help@example.org"), c.Rules().HelpDesk)
 	assert.Equal(t, []string{"Sales team", "staff"}, c.Guests.InviterGroups)
-	assert.Equal(t, setting.Secret("pa$$word $HOME"), c.OpenCloud.Token)
+	assert.Equal(t, envvar.Secret("pa$$word $HOME"), c.OpenCloud.Token)
 	assert.Zero(t, c.Rules().RemindBefore)
 	assert.Zero(t, c.Rules().DailyLimit)
 }
@@ -147,8 +147,8 @@ func TestEachMiddlewareHasItsOwnSettings(t *testing.T) {
 	})
 	require.NoError(t, err)
 	assert.Equal(t, []guest.Middleware{{Name: "default"}, {Name: "lab_2", Domains: []string{"lab.example"}, Listens: true}}, c.Rules().Middlewares)
-	assert.Equal(t, setting.Secret("hunter2"), c.Middlewares[1].Token)
-	assert.Equal(t, []setting.Secret{webhookSecret, webhookSecret}, c.Middlewares[1].WebhookSecrets)
+	assert.Equal(t, envvar.Secret("hunter2"), c.Middlewares[1].Token)
+	assert.Equal(t, []envvar.Secret{webhookSecret, webhookSecret}, c.Middlewares[1].WebhookSecrets)
 	assert.NotRegexp(t, "hunter2|whsec_|a token", fmt.Sprintf("%+v %#v", c, c))
 }
 

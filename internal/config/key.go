@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/guestflow/guestflow/internal/seal"
+	"github.com/guestflow/guestflow/internal/config/seal"
 )
 
 // DatabasePath is the SQLite file, used when there is no DatabaseURL.

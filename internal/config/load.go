@@ -14,13 +14,13 @@ import (
 
 	"github.com/sethvargo/go-envconfig"
 
-	"github.com/guestflow/guestflow/internal/setting"
+	"github.com/guestflow/guestflow/internal/program/envvar"
 )
 
 // Load reads and checks every setting. Its error has one line for each problem.
 func Load(env envconfig.Lookuper) (Config, error) {
 	var c Config
-	r := reader{env: setting.From(env)}
+	r := reader{env: envvar.From(env)}
 	r.fill(Prefix, reflect.ValueOf(&c).Elem())
 	if c.OpenCloud.URL == "" {
 		c.OpenCloud.URL, _ = r.env.Lookup("OC_URL")
@@ -40,7 +40,7 @@ func Load(env envconfig.Lookuper) (Config, error) {
 // LoadSite reads only where the installation keeps its data and listens.
 func LoadSite(env envconfig.Lookuper) (Site, error) {
 	var s Site
-	r := reader{env: setting.From(env)}
+	r := reader{env: envvar.From(env)}
 	r.fill(Prefix, reflect.ValueOf(&s).Elem())
 	r.checkSite(&s)
 	return s, r.err()
@@ -48,7 +48,7 @@ func LoadSite(env envconfig.Lookuper) (Site, error) {
 
 // reader collects problems where envconfig would stop at the first.
 type reader struct {
-	env      *setting.Files
+	env      *envvar.Files
 	problems []error
 	bad      map[string]bool
 }

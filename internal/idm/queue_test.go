@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/guestflow/guestflow/internal/idm"
-	"github.com/guestflow/guestflow/internal/testenv/natstest"
+	"github.com/guestflow/guestflow/internal/testbed/testenv/natstest"
 )
 
 func queueTo(t *testing.T, server *natstest.Server, middleware string, secrets ...string) idm.Channel {

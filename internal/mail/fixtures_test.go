@@ -12,7 +12,7 @@ import (
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/locale"
 	"github.com/guestflow/guestflow/internal/mail"
-	"github.com/guestflow/guestflow/internal/sandbox/mailbox"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/mailbox"
 )
 
 const (

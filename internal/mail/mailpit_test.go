@@ -15,7 +15,7 @@ import (
 
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/locale"
-	"github.com/guestflow/guestflow/internal/testenv"
+	"github.com/guestflow/guestflow/internal/testbed/testenv"
 )
 
 type mailpitAddress struct{ Name, Address string }

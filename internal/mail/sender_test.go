@@ -13,7 +13,7 @@ import (
 
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/mail"
-	"github.com/guestflow/guestflow/internal/sandbox/mailbox"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/mailbox"
 )
 
 func requireRetryable(t *testing.T, err error, want string) {

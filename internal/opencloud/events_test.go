@@ -14,7 +14,7 @@ import (
 
 func TestOnlyTheRecordedSignInIsASignIn(t *testing.T) {
 	var recording struct{ Events map[string]json.RawMessage }
-	require.NoError(t, json.Unmarshal(got(os.ReadFile("../sandbox/cloud/testdata/recorded.json"))(t), &recording))
+	require.NoError(t, json.Unmarshal(got(os.ReadFile("../testbed/sandbox/cloud/testdata/recorded.json"))(t), &recording))
 	require.Greater(t, len(recording.Events), 1)
 
 	signIns := map[string]opencloud.SignIn{}

@@ -9,9 +9,9 @@ import (
 	"sync"
 	"time"
 
-	"github.com/guestflow/guestflow/internal/directory"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/opencloud"
+	"github.com/guestflow/guestflow/internal/opencloud/directory"
 )
 
 // Caller is someone whom OpenCloud or the secret key has vouched for.

@@ -7,9 +7,9 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/format/sheet"
 	"github.com/guestflow/guestflow/internal/guest"
-	"github.com/guestflow/guestflow/internal/resource"
-	"github.com/guestflow/guestflow/internal/sheet"
 	"github.com/guestflow/guestflow/internal/store"
 )
 

@@ -7,8 +7,8 @@ import (
 	"sync"
 	"time"
 
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
-	"github.com/guestflow/guestflow/internal/resource"
 	"github.com/guestflow/guestflow/internal/store"
 )
 

@@ -5,8 +5,8 @@ import (
 	"io"
 	"slices"
 
+	"github.com/guestflow/guestflow/internal/format/sheet"
 	"github.com/guestflow/guestflow/internal/guest"
-	"github.com/guestflow/guestflow/internal/sheet"
 	"github.com/guestflow/guestflow/internal/store"
 )
 

@@ -4,8 +4,8 @@ import (
 	"context"
 	"slices"
 
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
-	"github.com/guestflow/guestflow/internal/resource"
 	"github.com/guestflow/guestflow/internal/store"
 )
 

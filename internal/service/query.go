@@ -7,8 +7,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/guestflow/guestflow/internal/format/odata"
 	"github.com/guestflow/guestflow/internal/guest"
-	"github.com/guestflow/guestflow/internal/odata"
 	"github.com/guestflow/guestflow/internal/store"
 )
 

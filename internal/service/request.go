@@ -5,8 +5,8 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
-	"github.com/guestflow/guestflow/internal/resource"
 )
 
 // read checks and cleans all of an invite that needs no call to OpenCloud.

@@ -8,11 +8,11 @@ import (
 	"errors"
 	"time"
 
-	"github.com/guestflow/guestflow/internal/delegate"
-	"github.com/guestflow/guestflow/internal/directory"
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/opencloud"
-	"github.com/guestflow/guestflow/internal/resource"
+	"github.com/guestflow/guestflow/internal/opencloud/delegate"
+	"github.com/guestflow/guestflow/internal/opencloud/directory"
 	"github.com/guestflow/guestflow/internal/store"
 )
 

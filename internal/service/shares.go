@@ -7,9 +7,9 @@ import (
 	"slices"
 	"time"
 
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/opencloud"
-	"github.com/guestflow/guestflow/internal/resource"
 )
 
 // checkShares asks OpenCloud, as the caller, whether they may share each target with its role.

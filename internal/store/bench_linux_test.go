@@ -19,7 +19,7 @@ import (
 
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/store"
-	"github.com/guestflow/guestflow/internal/testenv"
+	"github.com/guestflow/guestflow/internal/testbed/testenv"
 )
 
 const benchGuests = 100_000

@@ -14,7 +14,7 @@ import (
 
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/store"
-	"github.com/guestflow/guestflow/internal/testenv"
+	"github.com/guestflow/guestflow/internal/testbed/testenv"
 )
 
 func sqliteAndPostgres(t *testing.T) (sqlite, postgres database) {

@@ -14,7 +14,7 @@ import (
 
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/store"
-	"github.com/guestflow/guestflow/internal/testenv"
+	"github.com/guestflow/guestflow/internal/testbed/testenv"
 )
 
 func TestMain(m *testing.M) { os.Exit(testenv.Main(m)) }

@@ -12,23 +12,23 @@ import (
 	"golang.org/x/oauth2/clientcredentials"
 
 	"github.com/guestflow/guestflow/internal/bridge/rest"
-	"github.com/guestflow/guestflow/internal/setting"
+	"github.com/guestflow/guestflow/internal/program/envvar"
 )
 
 // Config is the settings that start with GUESTFLOW_BRIDGE_KEYCLOAK_.
 type Config struct {
-	URL                string         `env:"URL"`
-	Realm              string         `env:"REALM, default=openCloud"`
-	ClientRealm        string         `env:"CLIENT_REALM"`
-	ClientID           string         `env:"CLIENT_ID, default=guestflow-bridge"`
-	ClientSecret       setting.Secret `env:"CLIENT_SECRET"`
-	InsecureSkipVerify bool           `env:"INSECURE_SKIP_VERIFY"`
-	GuestGroup         string         `env:"GUEST_GROUP, default=/guests"`
-	GuestRole          string         `env:"GUEST_ROLE, default=opencloudGuest"`
-	MemberGroup        string         `env:"MEMBER_GROUP, default=/users"`
-	MemberRole         string         `env:"MEMBER_ROLE, default=opencloudUser"`
-	SecondFactor       string         `env:"SECOND_FACTOR, default=none"`
-	RedirectClient     string         `env:"REDIRECT_CLIENT"`
+	URL                string        `env:"URL"`
+	Realm              string        `env:"REALM, default=openCloud"`
+	ClientRealm        string        `env:"CLIENT_REALM"`
+	ClientID           string        `env:"CLIENT_ID, default=guestflow-bridge"`
+	ClientSecret       envvar.Secret `env:"CLIENT_SECRET"`
+	InsecureSkipVerify bool          `env:"INSECURE_SKIP_VERIFY"`
+	GuestGroup         string        `env:"GUEST_GROUP, default=/guests"`
+	GuestRole          string        `env:"GUEST_ROLE, default=opencloudGuest"`
+	MemberGroup        string        `env:"MEMBER_GROUP, default=/users"`
+	MemberRole         string        `env:"MEMBER_ROLE, default=opencloudUser"`
+	SecondFactor       string        `env:"SECOND_FACTOR, default=none"`
+	RedirectClient     string        `env:"REDIRECT_CLIENT"`
 }
 
 // Realm is the back end.

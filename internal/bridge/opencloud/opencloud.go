@@ -19,19 +19,19 @@ import (
 	"github.com/guestflow/guestflow/internal/bridge/account"
 	"github.com/guestflow/guestflow/internal/bridge/contract"
 	"github.com/guestflow/guestflow/internal/bridge/rest"
-	"github.com/guestflow/guestflow/internal/checkup"
-	"github.com/guestflow/guestflow/internal/setting"
+	"github.com/guestflow/guestflow/internal/program/diagnosis"
+	"github.com/guestflow/guestflow/internal/program/envvar"
 )
 
 // Config is the settings that start with GUESTFLOW_BRIDGE_OPENCLOUD_.
 type Config struct {
-	URL        string         `env:"URL"`
-	User       string         `env:"USER"`
-	Token      setting.Secret `env:"TOKEN"`
-	API        string         `env:"API, default=provisioning"`
-	Issuer     string         `env:"ISSUER"`
-	GuestRole  string         `env:"GUEST_ROLE, default=38071a68-456a-4553-846a-fa67bf5596cc"`
-	MemberRole string         `env:"MEMBER_ROLE, default=d7beeea8-8ff4-406b-8fb6-ab2dd81e6b11"`
+	URL        string        `env:"URL"`
+	User       string        `env:"USER"`
+	Token      envvar.Secret `env:"TOKEN"`
+	API        string        `env:"API, default=provisioning"`
+	Issuer     string        `env:"ISSUER"`
+	GuestRole  string        `env:"GUEST_ROLE, default=38071a68-456a-4553-846a-fa67bf5596cc"`
+	MemberRole string        `env:"MEMBER_ROLE, default=d7beeea8-8ff4-406b-8fb6-ab2dd81e6b11"`
 }
 
 // Directory is the back end.
@@ -203,7 +203,7 @@ func (d *Directory) applicationWith(ctx context.Context, roleID string) (string,
 }
 
 // Check looks at the service account, the directory, the roles and the API. It changes nothing.
-func (d *Directory) Check(ctx context.Context) checkup.Report {
+func (d *Directory) Check(ctx context.Context) diagnosis.Report {
 	const check = "OpenCloud account"
 	var me user
 	var list struct{ Permissions []string }
@@ -212,26 +212,26 @@ func (d *Directory) Check(ctx context.Context) checkup.Report {
 		err = d.api.Do(ctx, http.MethodPost, "/api/v0/settings/permissions-list", map[string]string{"account_uuid": me.ID}, &list)
 	}
 	if err != nil {
-		return checkup.Report{checkup.Fail(check, err.Error(),
+		return diagnosis.Report{diagnosis.Fail(check, err.Error(),
 			"Check GUESTFLOW_BRIDGE_OPENCLOUD_URL, _USER and _TOKEN. App tokens expire, and need PROXY_ENABLE_APP_AUTH=true.")}
 	}
 	if !slices.Contains(list.Permissions, "Accounts.ReadWrite.all") {
-		return checkup.Report{checkup.Fail(check, me.Name+" may not manage users", "Give the account the Admin role.")}
+		return diagnosis.Report{diagnosis.Fail(check, me.Name+" may not manage users", "Give the account the Admin role.")}
 	}
-	report := checkup.Report{checkup.OK(check, me.Name+" may manage users")}
+	report := diagnosis.Report{diagnosis.OK(check, me.Name+" may manage users")}
 	// OpenCloud looks at its read-only setting first, and then skips an empty value.
 	if err := d.api.Do(ctx, http.MethodPatch, userPath(me.ID), map[string]string{"surname": ""}, nil); err != nil {
-		report = append(report, checkup.Fail("OpenCloud directory", err.Error(),
+		report = append(report, diagnosis.Fail("OpenCloud directory", err.Error(),
 			"The bridge can create users only with OC_LDAP_SERVER_WRITE_ENABLED=true. Otherwise let the IdM write the directory."))
 	}
 	for _, role := range []string{d.cfg.GuestRole, d.cfg.MemberRole} {
 		if _, err := d.applicationWith(ctx, role); err != nil {
-			report = append(report, checkup.Fail("OpenCloud roles", err.Error(), "Check GUESTFLOW_BRIDGE_OPENCLOUD_GUEST_ROLE and _MEMBER_ROLE."))
+			report = append(report, diagnosis.Fail("OpenCloud roles", err.Error(), "Check GUESTFLOW_BRIDGE_OPENCLOUD_GUEST_ROLE and _MEMBER_ROLE."))
 		}
 	}
 	if d.cfg.API == "education" {
 		if err := rest.Ignore(http.StatusNotFound, d.api.Get(ctx, graph+"/education/users/"+me.ID, nil)); err != nil {
-			report = append(report, checkup.Fail("Education API", err.Error(), "Set GRAPH_LDAP_EDUCATION_RESOURCES_ENABLED=true in OpenCloud."))
+			report = append(report, diagnosis.Fail("Education API", err.Error(), "Set GRAPH_LDAP_EDUCATION_RESOURCES_ENABLED=true in OpenCloud."))
 		}
 	}
 	return report

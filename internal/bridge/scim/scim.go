@@ -19,15 +19,15 @@ import (
 	"github.com/guestflow/guestflow/internal/bridge/account"
 	"github.com/guestflow/guestflow/internal/bridge/contract"
 	"github.com/guestflow/guestflow/internal/bridge/rest"
-	"github.com/guestflow/guestflow/internal/checkup"
-	"github.com/guestflow/guestflow/internal/setting"
+	"github.com/guestflow/guestflow/internal/program/diagnosis"
+	"github.com/guestflow/guestflow/internal/program/envvar"
 )
 
 // Config is the settings that start with GUESTFLOW_BRIDGE_SCIM_.
 type Config struct {
-	URL          string         `env:"URL"`
-	Token        setting.Secret `env:"TOKEN"`
-	TrustAliases bool           `env:"TRUST_ALIASES"`
+	URL          string        `env:"URL"`
+	Token        envvar.Secret `env:"TOKEN"`
+	TrustAliases bool          `env:"TRUST_ALIASES"`
 }
 
 // Server is the back end.
@@ -206,15 +206,15 @@ func (s *Server) Delete(ctx context.Context, a *account.Account) error {
 }
 
 // Check tries each filter that the bridge relies on. It changes nothing.
-func (s *Server) Check(ctx context.Context) checkup.Report {
+func (s *Server) Check(ctx context.Context) diagnosis.Report {
 	const check = "SCIM server"
 	_, err := s.ByInvitation(ctx, "nobody")
 	if err == nil {
 		_, err = s.ByAddress(ctx, "nobody@guestflow.invalid")
 	}
 	if err != nil {
-		return checkup.Report{checkup.Fail(check, err.Error(),
+		return diagnosis.Report{diagnosis.Fail(check, err.Error(),
 			"Check GUESTFLOW_BRIDGE_SCIM_URL (the part before /Users) and _TOKEN. The server must filter by externalId, userName and emails.")}
 	}
-	return checkup.Report{checkup.OK(check, "takes filters on userName, externalId and address")}
+	return diagnosis.Report{diagnosis.OK(check, "takes filters on userName, externalId and address")}
 }

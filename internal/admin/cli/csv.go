@@ -1,0 +1,167 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strconv"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/sethvargo/go-envconfig"
+	"github.com/spf13/cobra"
+
+	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/format/sheet"
+	"github.com/guestflow/guestflow/internal/service"
+)
+
+// standardStream stands for standard input or output in place of a file's name.
+const standardStream = "-"
+
+func exportCommand(env envconfig.Lookuper) *cobra.Command {
+	s := newSession(&cobra.Command{
+		Use: "export", Short: "Write the list as CSV",
+		Example: "  guestflow export --output guests.csv\n  guestflow export --state active --sort expires > active.csv",
+		Args:    takes(0, 0, "no arguments (to name the file, use --output)"),
+	}, env)
+	picked := newSelection(s.cmd)
+	output := s.cmd.Flags().StringP("output", "o", standardStream, "`file` to write")
+	return s.run(func(ctx context.Context, _ []string) error {
+		q, err := picked.query()
+		if err != nil {
+			return err
+		}
+		if *output == standardStream {
+			return s.api.Export(ctx, q, s.cmd.OutOrStdout())
+		}
+		return s.writeFile(*output, func(w io.Writer) error { return s.api.Export(ctx, q, w) })
+	})
+}
+
+// writeFile makes a file that only its owner can read, and that appears whole or not at all.
+func (t terminal) writeFile(path string, fill func(io.Writer) error) error {
+	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
+		return fail(exitUsage, "%s is not a plain file; to write to a device, pipe or link, redirect standard output", path)
+	}
+	draft, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+".*")
+	if err != nil {
+		return fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
+	}
+	defer os.Remove(draft.Name())
+	bar := t.progress(t.cmd.Name(), -1)
+	err = cmp.Or(fill(io.MultiWriter(draft, bar)), draft.Sync(), draft.Close())
+	_ = bar.Finish()
+	if err != nil {
+		return err
+	}
+	return os.Rename(draft.Name(), path)
+}
+
+// openFile opens a file, or standard input.
+func (t terminal) openFile(path string) (io.ReadCloser, error) {
+	if path == standardStream {
+		return io.NopCloser(t.cmd.InOrStdin()), nil
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, exitError{err, exitUsage}
+	}
+	return file, nil
+}
+
+func importCommand(env envconfig.Lookuper) *cobra.Command {
+	s := newSession(&cobra.Command{
+		Use: "import FILE", Short: "Invite everyone in a CSV file",
+		Long: "Invite everyone in a CSV file, or with - on standard input.\n\n" +
+			"The file may be a bare list of addresses, a table with headings, an export, or Microsoft Entra's template.\n" +
+			"Running it again is harmless, and finishes an import that was cut short.",
+		Example: "  guestflow import guests.csv --dry-run\n  guestflow import guests.csv",
+		Args:    takes(1, 1, "one file"),
+	}, env)
+	s.offerJSON()
+	s.cmd.ValidArgsFunction = cobra.FixedCompletions([]string{"csv", "tsv", "txt"}, cobra.ShellCompDirectiveFilterFileExt)
+	var options sheet.ReadOptions
+	flags := s.cmd.Flags()
+	dryRun := flags.Bool("dry-run", false, "check every row, and invite nobody")
+	quiet := flags.BoolP("quiet", "q", false, "print only the rows that failed")
+	flags.StringVar(&options.Encoding, "encoding", "", "the file's `encoding`, such as windows-1250 (default: detected)")
+	flags.StringVar(&options.Delimiter, "delimiter", "", "`name` of what separates the cells: comma, semicolon, tab or pipe (default: detected)")
+	choices(s.cmd, "delimiter", "comma", "semicolon", "tab", "pipe")
+	return s.run(func(ctx context.Context, args []string) error {
+		data, err := s.readImport(args[0])
+		if err != nil {
+			return err
+		}
+		var bar *progressbar.ProgressBar
+		result, err := s.api.Import(ctx, data, options, *dryRun, func(done, total int) {
+			if bar == nil {
+				bar = s.progress("import", total)
+			}
+			_ = bar.Set(done)
+		})
+		if bar != nil {
+			_ = bar.Finish()
+		}
+		if err != nil && len(result.Value) == 0 {
+			return err
+		}
+		if err := s.printImport(result, *quiet); err != nil {
+			return err
+		}
+		switch {
+		case err != nil:
+			s.note("The import stopped after %d of %d rows. Run it again to finish it.", len(result.Value), result.Total)
+			return err
+		case result.Summary.Failed > 0:
+			return fail(exitPartial, "%d of %d rows failed", result.Summary.Failed, result.Total)
+		}
+		return nil
+	})
+}
+
+func (s *session) readImport(path string) ([]byte, error) {
+	file, err := s.openFile(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	data, err := io.ReadAll(io.LimitReader(file, service.MaxImportBytes+1))
+	switch {
+	case err != nil:
+		return nil, exitError{err, exitUsage}
+	case len(data) > service.MaxImportBytes:
+		return nil, fail(exitUsage, "the file is larger than %d MiB: split it into smaller files", service.MaxImportBytes>>20)
+	}
+	return data, nil
+}
+
+func (s *session) printImport(result resource.ImportResult, onlyFailed bool) error {
+	if s.json {
+		return printJSON(s.cmd.OutOrStdout(), result)
+	}
+	sum, invited := result.Summary, resource.RowInvited
+	if result.DryRun {
+		invited = "would be invited"
+	}
+	out := newTable(s.cmd.OutOrStdout())
+	if sum.Failed > 0 || (len(result.Value) > 0 && !onlyFailed) {
+		out.row("LINE", "ADDRESS", "RESULT", "WHY")
+	}
+	for _, row := range result.Value {
+		if row.Result == resource.RowInvited {
+			row.Result = invited
+		}
+		if row.Result == resource.RowFailed || !onlyFailed {
+			out.row(strconv.Itoa(row.Line), row.Address, row.Result, row.Message)
+		}
+	}
+	if err := out.flush(); err != nil {
+		return err
+	}
+	s.say("%d %s, %d there already, %d skipped, %d failed", sum.Invited, invited, sum.Exists, sum.Skipped, sum.Failed)
+	return nil
+}

@@ -1,0 +1,77 @@
+package cli
+
+import (
+	"context"
+	"slices"
+
+	"github.com/sethvargo/go-envconfig"
+	"github.com/spf13/cobra"
+
+	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/guest"
+)
+
+const aboutGrants = "GRANT is the name of the file, folder or space, or the id that guestflow show prints.\n" +
+	"Unless Guestflow impersonates, only the member who shared it can change a share that was made or has failed."
+
+func withdrawCommand(env envconfig.Lookuper) *cobra.Command {
+	a := newAuditedAction(&cobra.Command{
+		Use: "withdraw GUEST GRANT", Short: "Take back one share or membership",
+		Long:    "Take back one share or membership.\n\n" + aboutGrants,
+		Example: "  guestflow withdraw anna@example.org Reports\n  guestflow withdraw anna@example.org 5f0c1a9e --wait",
+		Args:    takes(2, 2, "a guest and a grant"),
+	}, env)
+	a.cmd.ValidArgsFunction = a.completeGrants(guest.GrantPending, guest.GrantApplied, guest.GrantFailed)
+	return a.run(func(ctx context.Context, args []string) error {
+		inv, err := a.find(ctx, args[0])
+		if err != nil {
+			return err
+		}
+		g, err := findGrant(inv, args[1])
+		if err == nil {
+			err = a.api.WithdrawGrant(ctx, inv.ID, g.ID, a.reason)
+		}
+		if err == nil {
+			inv, err = a.api.Get(ctx, inv.ID)
+		}
+		if err != nil {
+			return err
+		}
+		return a.report(ctx, outcome{inv, "no longer has the " + g.Kind + " " + g.Name})
+	})
+}
+
+func retryCommand(env envconfig.Lookuper) *cobra.Command {
+	a := newAuditedAction(&cobra.Command{
+		Use: "retry GUEST [GRANT]", Short: "Try a failed share again, or all of a guest's",
+		Long:    "Try a failed share again, or without GRANT all of a guest's.\n\n" + aboutGrants,
+		Example: "  guestflow retry anna@example.org --wait\n  guestflow retry anna@example.org Reports",
+		Args:    takes(1, 2, "a guest, and optionally a grant"),
+	}, env)
+	a.cmd.ValidArgsFunction = a.completeGrants(guest.GrantFailed)
+	return a.run(func(ctx context.Context, args []string) error {
+		inv, err := a.find(ctx, args[0])
+		if err != nil {
+			return err
+		}
+		failed := slices.DeleteFunc(slices.Clone(inv.Grants), func(g resource.Grant) bool { return g.State != string(guest.GrantFailed) })
+		if len(args) == 2 {
+			g, err := findGrant(inv, args[1])
+			if err != nil {
+				return err
+			}
+			failed = []resource.Grant{g}
+		}
+		if len(failed) == 0 {
+			return fail(exitConflict, "%s has no failed grant", label(inv))
+		}
+		grants, ids := map[string]resource.Grant{}, []string{}
+		for _, g := range failed {
+			grants[g.ID], ids = g, append(ids, g.ID)
+		}
+		return a.each(ctx, ids, func(id string) (outcome, error) {
+			after, err := a.api.RetryGrant(ctx, inv.ID, id, a.reason)
+			return outcome{after, "gets another try at the " + grants[id].Kind + " " + grants[id].Name}, err
+		})
+	})
+}

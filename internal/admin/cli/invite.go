@@ -1,0 +1,160 @@
+package cli
+
+import (
+	"context"
+	"net/url"
+	"path"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+	"github.com/sethvargo/go-envconfig"
+	"github.com/spf13/cobra"
+
+	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/locale"
+	"github.com/guestflow/guestflow/internal/program/envvar"
+)
+
+func inviteCommand(env envconfig.Lookuper) *cobra.Command {
+	a := newAction(&cobra.Command{
+		Use: "invite ADDRESS...", Short: "Invite someone, and share with them once they have an account",
+		Long: "Invite someone, and share with them once they have an account.\n\n" +
+			"Inviting an address again joins its invitation and sends no second mail. Shares are made in your name,\n" +
+			"so --share needs your OpenCloud credentials.",
+		Example: `  guestflow invite anna@example.org --name "Anna Berg" --language de
+  guestflow invite anna@example.org --user alan --role editor --share 'https://cloud.example.com/f/<id>'`,
+		Args: takes(1, unlimited, "one or more addresses"),
+	}, env)
+	var (
+		in    resource.InviteRequest
+		flags = a.cmd.Flags()
+	)
+	flags.StringVar(&in.InvitedUserDisplayName, "name", "", "the guest's `name`")
+	flags.StringVar(&in.InvitedUserMessageInfo.CustomizedMessageBody, "message", "", "your own `text` in the mail")
+	flags.StringVar(&in.InvitedUserMessageInfo.MessageLanguage, "language", "", "`language` of the guest's mails: "+strings.Join(locale.Supported(), ", "))
+	flags.StringVar(&in.InviteRedirectURL, "redirect-url", "", "`address` to which the guest is led at the end (default: OpenCloud)")
+	cc := flags.String("cc", "", "`address` that gets a copy, without the link")
+	noMail := flags.Bool("no-mail", false, "send no invitation, and print the link to pass on")
+	items := flags.StringArray("share", nil, "a file, folder or space, by its permanent `link` or its id; may be repeated")
+	role := flags.String("role", "viewer", "`role` in each share: viewer, editor, uploader, file-editor, or a role's id")
+	ends := flags.String("share-ends", "", "`when` the shares end: a date such as 2027-06-30, or a time from now such as 90d")
+	choices(a.cmd, "language", locale.Supported()...)
+	choices(a.cmd, "role", "viewer", "editor", "uploader", "file-editor")
+	return a.run(func(ctx context.Context, addresses []string) (err error) {
+		if len(addresses) > 1 && in.InvitedUserDisplayName != "" {
+			return usage(a.cmd, `--name is for one address; write each as "Name <address>"`)
+		}
+		if len(*items) == 0 && (flags.Changed("role") || *ends != "") {
+			return usage(a.cmd, "--role and --share-ends need a --share")
+		}
+		if in.Grants, err = targets(a.cmd, *items, *role, *ends); err != nil {
+			return err
+		}
+		if in.SendInvitationMessage = new(!*noMail); *cc != "" {
+			in.InvitedUserMessageInfo.CCRecipients = []resource.Recipient{{EmailAddress: resource.EmailAddress{Address: *cc}}}
+		}
+		return a.each(ctx, addresses, func(address string) (outcome, error) {
+			in.InvitedUserEmailAddress = address
+			inv, err := a.api.Invite(ctx, in)
+			return outcome{inv, invited(inv)}, err
+		})
+	})
+}
+
+func invited(inv resource.Invitation) string {
+	switch {
+	case inv.State == string(guest.Member):
+		return "has a regular account, so no guest was made"
+	case inv.State != string(guest.Pending):
+		return "is a guest already"
+	case !inv.SendInvitationMessage:
+		return "is invited" + until(inv) + " and got no mail; their link is " + inv.InviteRedeemURL
+	}
+	return "is invited" + until(inv)
+}
+
+func until(inv resource.Invitation) string {
+	return " until " + local(inv.ExpirationDateTime, minuteLayout)
+}
+
+// role is one of OpenCloud's built-in sharing roles. Their ids are the same everywhere.
+type role struct {
+	name, id string
+	forSpace bool
+}
+
+func roles() []role {
+	return []role{
+		{"viewer", "b1e2218d-eef8-4d4c-b82d-0f1a1b48f3b5", false},
+		{"editor", "fb6c3e19-e378-47e5-b277-9732f9de6e21", false},
+		{"uploader", "1c996275-f1c9-4e71-abdf-a42f6495e960", false},
+		{"file-editor", "2d00ce52-1fc2-4dbc-8b95-a73b73395f5a", false},
+		{"viewer", "a8d5fe5e-96e3-418d-825b-534dbdf22b99", true},
+		{"editor", "58c63c02-1d89-4572-916a-870abc5a1b7d", true},
+	}
+}
+
+func roleName(id string) string {
+	for _, r := range roles() {
+		if r.id == id {
+			return r.name
+		}
+	}
+	return id
+}
+
+// roleID returns nothing for a name that is not a role of this kind of item.
+func roleID(name string, forSpace bool) string {
+	for _, r := range roles() {
+		if strings.EqualFold(r.name, name) && r.forSpace == forSpace {
+			return r.id
+		}
+	}
+	if uuid.Validate(name) == nil {
+		return name
+	}
+	return ""
+}
+
+// targets reads OpenCloud's ids, which are storage$space for a space and storage$space!item for what it holds.
+func targets(cmd *cobra.Command, items []string, role, ends string) ([]resource.Target, error) {
+	end, ok := parseEnd(ends)
+	if !ok {
+		return nil, usage(cmd, "--share-ends: %q is neither a date such as 2027-06-30 nor a time such as 90d", ends)
+	}
+	var all []resource.Target
+	for _, item := range items {
+		id := strings.TrimSpace(item)
+		if link, err := url.Parse(id); err == nil && link.Host != "" {
+			id = path.Base(link.Path)
+		}
+		drive, node, _ := strings.Cut(id, "!")
+		_, space, ok := strings.Cut(drive, "$")
+		if !ok {
+			return nil, usage(cmd, "--share: %q is neither a permanent link nor an id (put it in single quotes, as it holds a $)", item)
+		}
+		target := resource.Target{DriveID: drive, ExpirationDateTime: end}
+		if node != "" && node != space {
+			target.ItemID = id
+		}
+		if target.RoleID = roleID(role, target.ItemID == ""); target.RoleID == "" {
+			return nil, usage(cmd, "--role: %q is not a role for %q", role, item)
+		}
+		all = append(all, target)
+	}
+	return all, nil
+}
+
+// parseEnd takes a date to include that whole day.
+func parseEnd(text string) (time.Time, bool) {
+	if text == "" {
+		return time.Time{}, true
+	}
+	if day, err := time.ParseInLocation(time.DateOnly, text, time.Local); err == nil {
+		return day.AddDate(0, 0, 1).Add(-time.Second), true
+	}
+	span, err := envvar.ParseDuration(text)
+	return time.Now().Add(span), err == nil
+}

@@ -1,0 +1,124 @@
+package cli
+
+import (
+	"context"
+	"strings"
+
+	"github.com/google/uuid"
+	"github.com/sethvargo/go-envconfig"
+	"github.com/spf13/cobra"
+
+	"github.com/guestflow/guestflow/internal/admin/client"
+	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/guest"
+)
+
+const someGuests = "one or more guests, by address or id"
+
+// plainAction is a command that posts the action of its own name, and applies to guests in the given states.
+func plainAction(cmd *cobra.Command, env envconfig.Lookuper, describe func(resource.Invitation) string, from ...guest.State) *cobra.Command {
+	a := newAuditedAction(cmd, env)
+	cmd.Args, cmd.ValidArgsFunction = takes(1, unlimited, someGuests), a.completeGuests(unlimited, from...)
+	return a.run(func(ctx context.Context, names []string) error {
+		return a.post(ctx, names, cmd.Name(), resource.ActionRequest{}, describe)
+	})
+}
+
+func resendCommand(env envconfig.Lookuper) *cobra.Command {
+	return plainAction(&cobra.Command{
+		Use: "resend GUEST...", Short: "Mail an invitation again and renew its deadline",
+		Example: "  guestflow resend anna@example.org",
+	}, env, func(inv resource.Invitation) string { return "is invited again" + until(inv) }, guest.Pending)
+}
+
+func deactivateCommand(env envconfig.Lookuper) *cobra.Command {
+	return plainAction(&cobra.Command{
+		Use: "deactivate GUEST...", Short: "Take a guest's access away, and keep their account and shares",
+		Example: `  guestflow deactivate anna@example.org --reason "contract ended" --wait`,
+	}, env, func(resource.Invitation) string { return "is deactivated" }, guest.Active, guest.Inactive)
+}
+
+func activateCommand(env envconfig.Lookuper) *cobra.Command {
+	return plainAction(&cobra.Command{
+		Use: "activate GUEST...", Short: "Give a deactivated or inactive guest their access back",
+		Example: `  guestflow activate anna@example.org --reason "new project"`,
+	}, env, standing, guest.Deactivated, guest.Inactive)
+}
+
+func convertCommand(env envconfig.Lookuper) *cobra.Command {
+	return plainAction(&cobra.Command{
+		Use: "convert GUEST...", Short: "Make a guest a regular user, with the same id and shares",
+		Long: "Make a guest a regular user, with the same id and shares.\n\n" +
+			"Guestflow then leaves the account alone for good: it no longer expires, and cannot be deactivated here.",
+		Example: `  guestflow convert anna@example.org --reason "hired"`,
+	}, env, standing, guest.Active, guest.Inactive, guest.Deactivated)
+}
+
+func standing(inv resource.Invitation) string {
+	switch guest.State(inv.State) {
+	case guest.Active:
+		return "is active; without a sign-in," + until(inv)
+	case guest.Member:
+		return "is a regular user"
+	}
+	return "is " + inv.State
+}
+
+func acceptCommand(env envconfig.Lookuper) *cobra.Command {
+	a := newAuditedAction(&cobra.Command{
+		Use: "accept GUEST", Short: "Name the account that was made for an invitation",
+		Long: "Name the account that was made for an invitation, where no middleware does.\n\n" +
+			"The account gets the guest role and the shares. Make sure that it belongs to whoever reads the invited mailbox.",
+		Example: `  guestflow accept anna@example.org --account-name aberg --reason "ticket 4711"
+  guestflow accept anna@example.org --account-name anna --existing`,
+		Args: takes(1, 1, oneGuest),
+	}, env)
+	a.cmd.ValidArgsFunction = a.completeGuests(1, guest.Pending)
+	var in resource.ActionRequest
+	a.cmd.Flags().StringVar(&in.UserName, "account-name", "", "the account's user `name` in OpenCloud")
+	a.cmd.Flags().StringVar(&in.UserID, "account-id", "", "the account's `id` in OpenCloud")
+	a.cmd.Flags().BoolVar(&in.ExistingAccount, "existing", false, "the account is a regular user's: share with it, and never change it")
+	return a.run(func(ctx context.Context, names []string) error {
+		if (in.UserID == "") == (in.UserName == "") {
+			return usage(a.cmd, "name the account with either --account-name or --account-id")
+		}
+		return a.post(ctx, names, "accept", in, standing)
+	})
+}
+
+func handOverCommand(env envconfig.Lookuper) *cobra.Command {
+	a := newAuditedAction(&cobra.Command{
+		Use: "hand-over [GUEST...] --to USER", Aliases: []string{"sponsor"}, Short: "Make another member a guest's sponsor",
+		Long: "Make another member a guest's sponsor.\n\n" +
+			"The sponsor is warned before the guest expires. Who invited the guest, and who shared what, stay as they are.",
+		Example: `  guestflow hand-over anna@example.org --to mary
+  guestflow hand-over --from alan@example.org --to mary --reason "Alan has left"`,
+	}, env)
+	live := []guest.State{guest.Pending, guest.Active, guest.Inactive, guest.Deactivated}
+	a.cmd.ValidArgsFunction = a.completeGuests(unlimited, live...)
+	to := a.cmd.Flags().String("to", "", "the new sponsor's `user` name, address or id")
+	from := a.cmd.Flags().String("from", "", "hand over every guest of the sponsor with this `address` or id")
+	return a.run(func(ctx context.Context, names []string) error {
+		if *to == "" || (*from == "") == (len(names) == 0) {
+			return usage(a.cmd, "hand-over takes --to, and either guests or --from")
+		}
+		if *from != "" {
+			for inv, err := range a.api.List(ctx, client.Query{Filter: oneOf("state", live...)}, largestPage) {
+				if err != nil {
+					return err
+				}
+				if inv.Sponsor.ID == *from || strings.EqualFold(inv.Sponsor.Mail, *from) {
+					names = append(names, inv.ID)
+				}
+			}
+			if len(names) == 0 {
+				return fail(exitNotFound, "no guest has a sponsor with the address or id %q", *from)
+			}
+		}
+		in := resource.ActionRequest{UserName: *to}
+		if uuid.Validate(*to) == nil {
+			in = resource.ActionRequest{UserID: *to}
+		}
+		return a.post(ctx, names, "sponsor", in, func(inv resource.Invitation) string { return "is sponsored by " + person(inv.Sponsor) })
+	})
+}

@@ -1,0 +1,131 @@
+package cli
+
+import (
+	"cmp"
+	"context"
+	"strings"
+
+	"github.com/sethvargo/go-envconfig"
+	"github.com/spf13/cobra"
+
+	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/guest"
+)
+
+const oneGuest = "one guest, by address or id"
+
+func showCommand(env envconfig.Lookuper) *cobra.Command {
+	s := newSession(&cobra.Command{
+		Use: "show GUEST", Short: "Show one guest, their grants and what needs attention",
+		Long: "Show one guest, their grants and what needs attention.\n\n" +
+			"GUEST is an address or an id. An address names its live invitation, or else its newest.",
+		Example: "  guestflow show anna@example.org\n  guestflow show anna@example.org --json",
+		Args:    takes(1, 1, oneGuest),
+	}, env)
+	s.offerJSON()
+	s.cmd.ValidArgsFunction = s.completeGuests(1)
+	return s.run(func(ctx context.Context, args []string) error {
+		inv, err := s.find(ctx, args[0])
+		switch {
+		case err != nil:
+			return err
+		case s.json:
+			return printJSON(s.cmd.OutOrStdout(), inv)
+		}
+		return cmp.Or(s.printFacts(inv), s.printGrants(inv.Grants))
+	})
+}
+
+func (s *session) printFacts(inv resource.Invitation) error {
+	out := newTable(s.cmd.OutOrStdout())
+	fact := func(name, value string) {
+		if value != "" {
+			out.row(name+":", value)
+		}
+	}
+	fact("Address", inv.InvitedUserEmailAddress)
+	fact("Name", inv.InvitedUserDisplayName)
+	fact("Id", inv.ID)
+	fact("State", inv.State)
+	fact("Status", inv.Status)
+	for _, problem := range inv.Attention {
+		fact("Attention", problem.Message)
+	}
+	if account := inv.InvitedUser; account != nil {
+		fact("Account name", account.UserName)
+		fact("Account id", account.ID)
+	}
+	fact("Invited by", person(inv.InvitedBy))
+	fact("Sponsor", person(inv.Sponsor))
+	fact("Invited", local(inv.CreatedDateTime, minuteLayout))
+	fact("Link used", local(inv.RedeemedDateTime, minuteLayout))
+	fact("Accepted", local(inv.AcceptedDateTime, minuteLayout))
+	fact("Last sign-in", local(inv.LastSignInDateTime, minuteLayout))
+	if inv.DaysUntilExpiration == nil {
+		fact("Expired", local(inv.ExpirationDateTime, minuteLayout))
+	} else {
+		fact("Expires", local(inv.ExpirationDateTime, minuteLayout))
+		fact("Days left", daysLeft(inv))
+	}
+	if inv.State == string(guest.Pending) {
+		fact("Link", inv.InviteRedeemURL)
+	}
+	if info := inv.InvitedUserMessageInfo; info != nil {
+		fact("Language", info.MessageLanguage)
+		fact("Message", info.CustomizedMessageBody)
+	}
+	return out.flush()
+}
+
+func person(p resource.Identity) string {
+	if p.Mail == "" {
+		return p.DisplayName
+	}
+	return p.DisplayName + " <" + p.Mail + ">"
+}
+
+func (s *session) printGrants(grants []resource.Grant) error {
+	if len(grants) == 0 {
+		return nil
+	}
+	s.say("")
+	out := newTable(s.cmd.OutOrStdout())
+	out.row("GRANT", "NAME", "KIND", "ROLE", "SHARED BY", "ENDS", "STATE")
+	for _, g := range grants {
+		out.row(g.ID[:min(len(g.ID), shortID)], g.Name, g.Kind, roleName(g.RoleID), g.InvitedBy.DisplayName,
+			local(g.ExpirationDateTime, dayLayout), strings.TrimSuffix(g.State+": "+g.Error, ": "))
+	}
+	return out.flush()
+}
+
+func eventsCommand(env envconfig.Lookuper) *cobra.Command {
+	s := newSession(&cobra.Command{
+		Use: "events GUEST", Short: "Show a guest's audit trail: who did what, when and why",
+		Example: "  guestflow events anna@example.org",
+		Args:    takes(1, 1, oneGuest),
+	}, env)
+	s.offerJSON()
+	s.cmd.ValidArgsFunction = s.completeGuests(1)
+	return s.run(func(ctx context.Context, args []string) error {
+		inv, err := s.find(ctx, args[0])
+		if err != nil {
+			return err
+		}
+		if s.json {
+			return printJSONArray(s.cmd.OutOrStdout(), s.api.Events(ctx, inv.ID))
+		}
+		out := newTable(s.cmd.OutOrStdout())
+		out.row("WHEN", "WHO", "WHAT", "DETAIL", "WHY")
+		for e, err := range s.api.Events(ctx, inv.ID) {
+			if err != nil {
+				return err
+			}
+			who := e.Actor.Type
+			if e.Actor.DisplayName != "" {
+				who = e.Actor.DisplayName + " (" + who + ")"
+			}
+			out.row(local(e.DateTime, secondLayout), who, e.Type, e.Detail, e.Reason)
+		}
+		return out.flush()
+	})
+}

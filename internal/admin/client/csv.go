@@ -1,0 +1,92 @@
+package client
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"io"
+	"net/http"
+
+	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/format/sheet"
+)
+
+// Export copies every match to w as CSV.
+func (c *Client) Export(ctx context.Context, q Query, w io.Writer) error {
+	body, err := c.open(ctx, request{method: http.MethodGet, path: []string{"export"}, query: q.values(), answerType: "text/csv"})
+	if err != nil {
+		return err
+	}
+	defer body.Close()
+	if _, err = io.Copy(w, body); errors.Is(err, io.ErrUnexpectedEOF) {
+		return c.noAnswer(err)
+	}
+	return err
+}
+
+// Import invites the rows of a file, and calls progress as each result arrives. If the answer breaks off, the result
+// holds the rows up to there.
+func (c *Client) Import(
+	ctx context.Context, file []byte, options sheet.ReadOptions, dryRun bool, progress func(done, total int),
+) (resource.ImportResult, error) {
+	result := resource.ImportResult{DryRun: dryRun, Value: []resource.ImportRow{}}
+	query := queryOf(map[string]string{"encoding": options.Encoding, "delimiter": options.Delimiter})
+	if dryRun {
+		query.Set("dryRun", "true")
+	}
+	// Hiding the length sends the file in chunks. With a length, a proxy written in Go, as OpenCloud's is, may still be
+	// looking for the end of the request when the streamed answer begins, and then breaks the connection.
+	chunked := io.MultiReader(bytes.NewReader(file))
+	body, err := c.open(ctx, request{
+		method: http.MethodPost, path: []string{"import"}, query: query, contentType: "text/csv", body: chunked, answerType: "application/json",
+	})
+	if err != nil {
+		return result, err
+	}
+	defer body.Close()
+	if err := readImport(json.NewDecoder(body), &result, progress); err != nil {
+		return result, c.noAnswer(err)
+	}
+	return result, nil
+}
+
+func readImport(in *json.Decoder, result *resource.ImportResult, progress func(done, total int)) error {
+	_, err := in.Token()
+	for err == nil && in.More() {
+		var field json.Token
+		switch field, err = in.Token(); {
+		case err != nil:
+		case field == "total":
+			err = in.Decode(&result.Total)
+		case field == "value":
+			err = readRows(in, result, progress)
+		default: // the summary is counted here, so that a broken answer has one too
+			err = in.Decode(new(json.RawMessage))
+		}
+	}
+	if err == nil {
+		_, err = in.Token()
+	}
+	if errors.Is(err, io.EOF) || (err == nil && len(result.Value) != result.Total) {
+		return io.ErrUnexpectedEOF
+	}
+	return err
+}
+
+func readRows(in *json.Decoder, result *resource.ImportResult, progress func(done, total int)) error {
+	if _, err := in.Token(); err != nil {
+		return err
+	}
+	for in.More() {
+		var row resource.ImportRow
+		if err := in.Decode(&row); err != nil {
+			return err
+		}
+		result.Value = append(result.Value, row)
+		result.Summary.Add(row)
+		progress(len(result.Value), result.Total)
+	}
+	_, err := in.Token()
+	return err
+}

@@ -1,0 +1,91 @@
+// Package doctor checks Guestflow's settings and everything that they point to, and says how to fix what is wrong.
+//
+// It creates no file, table or consumer, and sends no mail or event. The only thing that it makes is a short-lived app
+// token of the service account, which it deletes again.
+package doctor
+
+import (
+	"context"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+
+	"github.com/sethvargo/go-envconfig"
+
+	"github.com/guestflow/guestflow/internal/config"
+	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/program/diagnosis"
+	"github.com/guestflow/guestflow/internal/store"
+)
+
+// patience is how long one round of checks may take. A dependency that needs longer counts as broken.
+const patience = 45 * time.Second
+
+// doctor holds the settings, and what the first round of checks has learnt for the second.
+type doctor struct {
+	cfg  config.Config
+	http *http.Client
+
+	serving  bool                      // Guestflow answers on this machine
+	coverage map[string]guest.Coverage // nil if the record cannot be read
+	backlog  store.Backlog
+}
+
+// Run makes every check that the settings allow.
+func Run(ctx context.Context, env envconfig.Lookuper) diagnosis.Report {
+	cfg, err := config.Load(env)
+	if err != nil {
+		return badSettings(err)
+	}
+	hc, err := cfg.OpenCloud.HTTPClient()
+	if err != nil {
+		return badSettings(err)
+	}
+	defer hc.CloseIdleConnections()
+	hc.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
+	d := &doctor{cfg: cfg, http: hc}
+	return slices.Concat(
+		d.checkSettings(),
+		together(ctx, d.checkRecord, d.checkServer),
+		together(ctx, d.checkTemporal, d.checkOpenCloud, d.checkPublicURL, d.checkNATSSignIns, d.checkIdMSignIns, d.checkSMTP, d.checkMiddlewares),
+		d.checkBacklog(),
+	)
+}
+
+func badSettings(err error) (report diagnosis.Report) {
+	for problem := range strings.SplitSeq(err.Error(), "\n") {
+		report = append(report, diagnosis.Fail("settings", problem, "correct it and run doctor again; nothing else was checked"))
+	}
+	return report
+}
+
+// together runs checks side by side, so that dependencies that hang cost one wait, and keeps their order.
+func together(ctx context.Context, checks ...func(context.Context) diagnosis.Report) diagnosis.Report {
+	ctx, cancel := context.WithTimeout(ctx, patience)
+	defer cancel()
+	var running sync.WaitGroup
+	reports := make([]diagnosis.Report, len(checks))
+	for i, check := range checks {
+		running.Go(func() { reports[i] = check(ctx) })
+	}
+	running.Wait()
+	return slices.Concat(reports...)
+}
+
+func one(finding diagnosis.Finding) diagnosis.Report { return diagnosis.Report{finding} }
+
+// span writes a duration as roughly as people say it.
+func span(d time.Duration) string {
+	for _, unit := range []struct {
+		name string
+		size time.Duration
+	}{{"days", 24 * time.Hour}, {"hours", time.Hour}, {"minutes", time.Minute}} {
+		if d >= 2*unit.size {
+			return fmt.Sprintf("%d %s", d.Round(unit.size)/unit.size, unit.name)
+		}
+	}
+	return max(d, 0).Round(time.Second).String()
+}

@@ -1,0 +1,50 @@
+package sheet_test
+
+import (
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/guestflow/guestflow/internal/format/sheet"
+)
+
+func export(t *testing.T, guests ...sheet.Guest) string {
+	var out strings.Builder
+	w := sheet.NewWriter(&out)
+	for _, g := range guests {
+		require.NoError(t, w.Write(g))
+	}
+	require.NoError(t, w.Flush())
+	return out.String()
+}
+
+func TestTheExportIsWhatExcelExpects(t *testing.T) {
+	at, tom := time.Date(2027, 3, 1, 10, 30, 0, 999, time.FixedZone("CET", 3600)), "Tom Weber"
+	assert.Equal(t, sample(t, "export.csv"), export(t,
+		sheet.Guest{
+			ID: "id-1", Address: "anna@example.com", Name: "Berg, Anna", State: "active", Status: "Completed", InvitedBy: "Marie Dupré", Sponsor: tom,
+			InvitedAt: at, AcceptedAt: at.AddDate(0, 0, 1), LastSignIn: at.AddDate(0, 0, 2), ExpiresAt: at.AddDate(0, 4, 0), DaysLeft: new(120),
+		},
+		sheet.Guest{
+			ID: "id-2", Address: "joerg@example.org", Name: "Jörg Müller", State: "pending", Status: "PendingAcceptance", InvitedBy: tom, Sponsor: tom,
+			InvitedAt: at, ExpiresAt: at.AddDate(0, 0, 30), DaysLeft: new(0),
+		},
+		sheet.Guest{ID: "id-3", Address: "+x@example.com", Name: "=1+1", State: "deactivated", Status: "Completed", InvitedBy: tom, Sponsor: tom, InvitedAt: at},
+	))
+	assert.Empty(t, read(t, export(t), sheet.ReadOptions{}), "an export of nobody still has its headings")
+}
+
+func TestANameIsNeverAFormulaAndComesBackUnchanged(t *testing.T) {
+	for name, cell := range map[string]string{
+		"=1+1": "'=1+1", "+1": "'+1", "-1": "'-1", "@SUM(A1)": "'@SUM(A1)", "＝1": "'＝1", "'=1": "''=1", "x;=1+1": "x;'=1+1",
+		`"=1`: `"'""=1"`, "'t Hooft": "'t Hooft", "Anna-Lena": "Anna-Lena", "<b>x</b>": "<b>x</b>",
+	} {
+		file := export(t, sheet.Guest{Address: "a@example.com", Name: name})
+		assert.Contains(t, file, "\r\na@example.com,"+cell+",")
+		assert.Equal(t, name, read(t, file, sheet.ReadOptions{})[0].Name)
+	}
+	assert.Contains(t, export(t, sheet.Guest{Name: "\t=1\r\nBcc:\x1b"}), ",' =1  Bcc: ,")
+}
