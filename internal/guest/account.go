@@ -123,7 +123,7 @@ func (inv *Invitation) ObserveMissing(act Act, grace time.Duration) error {
 	case a.MissingSince.IsZero():
 		a.MissingSince = act.At
 	case act.At.Sub(a.MissingSince) >= grace:
-		act.Why = "the account was deleted in OpenCloud"
+		act.Reason = "the account was deleted in OpenCloud"
 		return inv.Delete(act, false)
 	}
 	return nil

@@ -25,10 +25,10 @@ type Actor struct {
 
 // Act is the circumstances of a change: who, when, why, and under which rules.
 type Act struct {
-	By    Actor
-	At    time.Time
-	Why   string
-	Rules Rules
+	By     Actor
+	At     time.Time
+	Reason string
+	Rules  Rules
 }
 
 // EventType names an entry of the audit trail. Those that come from outside are also the workflow's signals.
@@ -84,12 +84,12 @@ type Event struct {
 	Type   EventType
 	By     Actor
 	Detail string
-	Why    string
+	Reason string
 }
 
 // note adds to the audit trail. The first change that the workflow did not make itself wakes it.
 func (inv *Invitation) note(act Act, what EventType, detail string) {
-	inv.NewEvents = append(inv.NewEvents, Event{At: act.At, Type: what, By: act.By, Detail: detail, Why: act.Why})
+	inv.NewEvents = append(inv.NewEvents, Event{At: act.At, Type: what, By: act.By, Detail: detail, Reason: act.Reason})
 	if inv.Wake == "" && act.By.Kind != ByWorkflow && act.By.Kind != BySignal {
 		inv.Wake = what
 	}

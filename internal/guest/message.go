@@ -64,7 +64,7 @@ func (inv *Invitation) mail(act Act, kind MailKind, to Person, grantIDs ...strin
 	}
 	m := Message{Mail: kind, To: to, GrantIDs: grantIDs}
 	if kind == MailRejected || kind == MailUndeliverable { // an admin's reason is for the audit trail alone
-		m.Reason = act.Why
+		m.Reason = act.Reason
 	}
 	inv.queue(act, m)
 }
@@ -125,7 +125,7 @@ func (inv *Invitation) MailSent(act Act, m Message) {
 
 // MailFailed records a try that failed. The mail is given up if the refusal is final or patience has run out.
 func (inv *Invitation) MailFailed(act Act, m Message, problem string, final bool) {
-	act.Why = Excerpt(problem)
+	act.Reason = Excerpt(problem)
 	if !final && act.At.Sub(m.CreatedAt) < mailPatience {
 		inv.noteRetry(act, m, EventMailFailed, inv.describeMail(m))
 		return
@@ -138,7 +138,7 @@ func (inv *Invitation) MailFailed(act Act, m Message, problem string, final bool
 		if inv.Undeliverable == "" {
 			inv.mailInviters(act, MailUndeliverable, "")
 		}
-		inv.Undeliverable = act.Why
+		inv.Undeliverable = act.Reason
 	}
 }
 
@@ -155,7 +155,7 @@ func (inv *Invitation) IdMTold(act Act, m Message, done bool) {
 
 // IdMFailed records a try that failed. Events are never given up.
 func (inv *Invitation) IdMFailed(act Act, m Message, problem string) {
-	act.Why = Excerpt(problem)
+	act.Reason = Excerpt(problem)
 	inv.noteRetry(act, m, EventIdMFailed, string(m.Event))
 }
 
@@ -166,7 +166,7 @@ func (inv *Invitation) noteRetry(act Act, m Message, event EventType, what strin
 			if owed.LastError == "" {
 				inv.note(act, event, what+"; will be retried")
 			}
-			owed.LastError = act.Why
+			owed.LastError = act.Reason
 		}
 	}
 }

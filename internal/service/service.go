@@ -38,7 +38,7 @@ type Service struct {
 
 // Act stamps a change. Times are cut to the milliseconds that the store keeps.
 func (s *Service) Act(by guest.Actor, why string) guest.Act {
-	return guest.Act{By: by, At: s.Now().UTC().Truncate(time.Millisecond), Why: guest.Line(why), Rules: s.Rules}
+	return guest.Act{By: by, At: s.Now().UTC().Truncate(time.Millisecond), Reason: guest.Line(why), Rules: s.Rules}
 }
 
 // Present turns an invitation into its JSON form.

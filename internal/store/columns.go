@@ -153,7 +153,7 @@ func messageColumns(m *guest.Message) columns {
 func eventColumns(e *guest.Event) columns {
 	return columns{
 		{"at", (*millis)(&e.At)}, {"type", &e.Type}, {"actor_kind", &e.By.Kind}, {"actor_id", &e.By.ID},
-		{"actor_name", &e.By.Name}, {"detail", &e.Detail}, {"why", &e.Why},
+		{"actor_name", &e.By.Name}, {"detail", &e.Detail}, {"why", &e.Reason},
 	}
 }
 

@@ -101,7 +101,7 @@ func TestAChangeItsTrailAndItsSignalAreSavedTogetherOrNotAtAll(t *testing.T) {
 		inv := db.invite(requestFor("anna@example.com", alice, "Plans"))
 		db.drain(false)
 		act, claim, failure := after(day), guest.Claim{UserID: "anna"}, errors.New("no")
-		act.Why = "ticket 7"
+		act.Reason = "ticket 7"
 
 		_, err := db.Update(t.Context(), inv.ID, func(inv *guest.Invitation) error { return errors.Join(inv.Accept(act, claim), failure) })
 		require.ErrorIs(t, err, failure)
@@ -116,7 +116,7 @@ func TestAChangeItsTrailAndItsSignalAreSavedTogetherOrNotAtAll(t *testing.T) {
 		rest, err := db.Events(t.Context(), inv.ID, first[0].ID, 10)
 		require.NoError(t, err)
 		require.Len(t, rest, 1)
-		assert.Equal(t, guest.Event{ID: rest[0].ID, At: act.At, Type: guest.EventAccepted, By: act.By, Detail: "account anna", Why: "ticket 7"}, rest[0])
+		assert.Equal(t, guest.Event{ID: rest[0].ID, At: act.At, Type: guest.EventAccepted, By: act.By, Detail: "account anna", Reason: "ticket 7"}, rest[0])
 		wakes := db.drain(false)
 		require.Len(t, wakes, 1)
 		assert.Equal(t, store.Wake{ID: wakes[0].ID, InvitationID: inv.ID, Signal: guest.EventAccepted}, wakes[0])
@@ -260,7 +260,7 @@ func TestErasureLeavesNoPersonalDataOnceNothingIsOwed(t *testing.T) {
 		other := db.invite(requestFor("other@example.com", alice, "Plans"))
 
 		act := after(2 * day)
-		act.Why = "Zora asked"
+		act.Reason = "Zora asked"
 		db.change(inv.ID, func(inv *guest.Invitation) error { return inv.Delete(act, true) })
 		assert.NotEmpty(t, db.rowsHolding("zora"), "the farewell mail still needs the address")
 
@@ -275,7 +275,7 @@ func TestErasureLeavesNoPersonalDataOnceNothingIsOwed(t *testing.T) {
 		assert.NotEmpty(t, db.rowsHolding("sharing plans"))
 
 		db.change(inv.ID, func(inv *guest.Invitation) error {
-			inv.NewEvents = append(inv.NewEvents, guest.Event{At: act.At, Type: guest.EventConfirmed, Why: "Zora is gone"})
+			inv.NewEvents = append(inv.NewEvents, guest.Event{At: act.At, Type: guest.EventConfirmed, Reason: "Zora is gone"})
 			return nil
 		})
 		assert.Empty(t, db.rowsHolding("zora"), "a late event brings nothing back")

@@ -69,7 +69,7 @@ func (l Links) Present(inv *guest.Invitation, now time.Time) Invitation {
 // PresentEvent turns an audit event into its JSON form.
 func PresentEvent(e guest.Event) Event {
 	return Event{
-		ID: strconv.FormatInt(e.ID, 10), DateTime: e.At, Type: string(e.Type), Detail: e.Detail, Reason: e.Why,
+		ID: strconv.FormatInt(e.ID, 10), DateTime: e.At, Type: string(e.Type), Detail: e.Detail, Reason: e.Reason,
 		Actor: Actor{Type: string(e.By.Kind), ID: e.By.ID, DisplayName: e.By.Name},
 	}
 }
