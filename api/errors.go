@@ -28,15 +28,8 @@ type verdict struct {
 	code   string
 }
 
-var verdicts = map[guest.Kind]verdict{
-	guest.Invalid:         {http.StatusBadRequest, "invalidRequest"},
-	guest.Unauthenticated: {http.StatusUnauthorized, "unauthenticated"},
-	guest.Forbidden:       {http.StatusForbidden, "accessDenied"},
-	guest.NotFound:        {http.StatusNotFound, "itemNotFound"},
-	guest.Conflict:        {http.StatusConflict, "conflict"},
-	guest.TooLarge:        {http.StatusRequestEntityTooLarge, "requestTooLarge"},
-	guest.TooMany:         {http.StatusTooManyRequests, "activityLimitReached"},
-	guest.Unavailable:     {http.StatusServiceUnavailable, "serviceNotAvailable"},
+func verdictOf(kind guest.Kind) verdict {
+	return verdict{resource.StatusOf(kind), resource.CodeOf(kind)}
 }
 
 // explain turns an error into what the caller may know of it. The rest is kept for the log.
@@ -45,7 +38,7 @@ func explain(c *gin.Context, err error) (int, resource.Error) {
 	refusal, refused := errors.AsType[*guest.Refusal](err)
 	switch {
 	case refused:
-		v, message = verdicts[refusal.Kind], refusal.Message
+		v, message = verdictOf(refusal.Kind), refusal.Message
 		if refusal.Cause != nil {
 			_ = c.Error(refusal.Cause)
 		}
@@ -54,7 +47,7 @@ func explain(c *gin.Context, err error) (int, resource.Error) {
 	case errors.Is(err, errSlow):
 		v, message = verdict{http.StatusRequestTimeout, "invalidRequest"}, err.Error()
 	case store.Unreachable(err):
-		v, message = verdicts[guest.Unavailable], "Guestflow's database is not answering; try again later"
+		v, message = verdictOf(guest.Unavailable), "Guestflow's database is not answering; try again later"
 		_ = c.Error(err)
 	default:
 		_ = c.Error(err)

@@ -18,9 +18,15 @@ const (
 	MailConverted         MailKind = "converted"
 	MailDeleted           MailKind = "deleted"
 	MailNewSponsor        MailKind = "newSponsor"
+	MailFreshLink         MailKind = "freshLink"
+	MailSetUp             MailKind = "setUp"
+	MailAccessEnding      MailKind = "accessEnding"
+	MailAccessEnded       MailKind = "accessEnded"
+	MailConfirmAddress    MailKind = "confirmAddress"
+	MailAddressChanged    MailKind = "addressChanged"
 )
 
-// Mails to others: the cc, inviters and sponsors, and the help desk.
+// Mails to the cc, inviters and sponsors.
 const (
 	MailCopy            MailKind = "copy"
 	MailAccepted        MailKind = "accepted"
@@ -31,7 +37,19 @@ const (
 	MailGrantFailed     MailKind = "grantFailed"
 	MailSponsorWarning  MailKind = "sponsorWarning"
 	MailSponsorAssigned MailKind = "sponsorAssigned"
+	MailUnanswered      MailKind = "unanswered"
+	MailReview          MailKind = "review"
+)
+
+// Mails to the help desk, which does by hand what a middleware would.
+const (
 	MailHelpDesk        MailKind = "helpDesk"
+	MailHelpDeskDisable MailKind = "helpDeskDisable"
+	MailHelpDeskEnable  MailKind = "helpDeskEnable"
+	MailHelpDeskDelete  MailKind = "helpDeskDelete"
+	MailHelpDeskConvert MailKind = "helpDeskConvert"
+	MailHelpDeskDemote  MailKind = "helpDeskDemote"
+	MailHelpDeskAddress MailKind = "helpDeskAddress"
 )
 
 // MailKinds lists every kind.

@@ -9,6 +9,7 @@ import (
 type Rules struct {
 	InvitationTTL  time.Duration
 	InactivityTTL  time.Duration
+	AccessTTL      time.Duration // the default end date, and the furthest that anyone but an admin may set; zero: none
 	RemindBefore   time.Duration // zero: no reminder
 	WarnBefore     time.Duration // zero: no warning
 	DeleteAfter    time.Duration // zero: inactive guests are kept
@@ -16,9 +17,13 @@ type Rules struct {
 	DailyLimit     int // zero: none
 	AllowedDomains []string
 	BlockedDomains []string
+	StaffDomains   []string // an address in one of these never becomes a guest
 	SignInSources  []string
 	Middlewares    []Middleware
 	HelpDesk       Address // asked for the account where no middleware listens
+	AdminMail      Address // warned in place of a sponsor who has left
+	// ConvertOnRoleChange makes a guest a member as soon as OpenCloud shows them with another role.
+	ConvertOnRoleChange bool
 }
 
 // Middleware is one connection to an identity management.

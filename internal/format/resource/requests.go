@@ -1,6 +1,11 @@
 package resource
 
-import "time"
+import (
+	"encoding/json"
+	"reflect"
+	"strings"
+	"time"
+)
 
 // InviteRequest is the body of an invite.
 type InviteRequest struct {
@@ -11,15 +16,56 @@ type InviteRequest struct {
 	SendInvitationMessage   *bool       `json:"sendInvitationMessage,omitempty"` // absent means true
 	InviteRedirectURL       string      `json:"inviteRedirectUrl,omitempty"`
 	Grants                  []Target    `json:"grants,omitempty"`
+	AccessEndsDateTime      time.Time   `json:"accessEndsDateTime,omitzero"`
+	// With ResetRedemption, the guest whom InvitedUser names moves to the address.
+	ResetRedemption Flag    `json:"resetRedemption,omitempty"`
+	InvitedUser     UserRef `json:"invitedUser,omitzero"`
+}
+
+// UserRef names an account by its id.
+type UserRef struct {
+	ID string `json:"id"`
+}
+
+// Flag is a boolean that may also come as a string, which is how OpenCloud's own clients type resetRedemption.
+type Flag bool
+
+// UnmarshalJSON implements json.Unmarshaler.
+func (f *Flag) UnmarshalJSON(data []byte) error {
+	switch strings.ToLower(strings.Trim(string(data), `"`)) {
+	case "true":
+		*f = true
+	case "false", "null", "":
+		*f = false
+	default:
+		return &json.UnmarshalTypeError{Value: string(data), Type: reflect.TypeFor[bool]()}
+	}
+	return nil
+}
+
+// AdoptRequest puts an existing account on the clock.
+type AdoptRequest struct {
+	UserID             string    `json:"userId"`            // or the user name
+	Sponsor            string    `json:"sponsor,omitempty"` // an id, user name or address; by default the caller
+	AccessEndsDateTime time.Time `json:"accessEndsDateTime,omitzero"`
+	Reason             string    `json:"reason,omitempty"`
+}
+
+// SetUpRequest hands over the link at which a guest sets up their account.
+type SetUpRequest struct {
+	URL                string    `json:"url"`
+	ExpirationDateTime time.Time `json:"expirationDateTime,omitzero"`
 }
 
 // ActionRequest is the body of an action. Each action reads the fields that it needs.
 type ActionRequest struct {
-	Reason          string `json:"reason,omitempty"`
-	UserID          string `json:"userId,omitempty"`
-	UserName        string `json:"userName,omitempty"`
-	ExistingAccount bool   `json:"existingAccount,omitempty"`
-	State           string `json:"state,omitempty"`
+	Reason             string    `json:"reason,omitempty"`
+	UserID             string    `json:"userId,omitempty"`
+	UserName           string    `json:"userName,omitempty"`
+	ExistingAccount    bool      `json:"existingAccount,omitempty"`
+	State              string    `json:"state,omitempty"`
+	AccessEndsDateTime time.Time `json:"accessEndsDateTime,omitzero"`
+	NoEnd              bool      `json:"noEnd,omitempty"`
 }
 
 // SignInReport is what an IdM knows of its users' activity.
@@ -46,6 +92,7 @@ const (
 type ImportRow struct {
 	Line    int    `json:"line"`
 	Address string `json:"address"`
+	Name    string `json:"name,omitempty"`
 	Result  string `json:"result"`
 	Message string `json:"message,omitempty"`
 	ID      string `json:"id,omitempty"`
@@ -73,10 +120,24 @@ func (s *ImportSummary) Add(row ImportRow) {
 	}
 }
 
+// ImportColumns says how a file was read.
+type ImportColumns struct {
+	Used    []UsedColumn `json:"used,omitempty"`
+	Ignored []string     `json:"ignored,omitempty"`
+}
+
+// UsedColumn is a column of a file, and what was read from it.
+type UsedColumn struct {
+	Heading string `json:"heading"`
+	As      string `json:"as"`
+}
+
 // ImportResult is the answer to an import. The server streams it with the fields in this order.
 type ImportResult struct {
 	DryRun  bool          `json:"dryRun"`
 	Total   int           `json:"total"`
+	Columns ImportColumns `json:"columns"`
+	Notes   []string      `json:"notes,omitempty"`
 	Value   []ImportRow   `json:"value"`
 	Summary ImportSummary `json:"summary"`
 }

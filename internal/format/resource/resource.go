@@ -27,6 +27,30 @@ type Invitation struct {
 	DaysUntilExpiration *int      `json:"daysUntilExpiration,omitempty"`
 	Grants              []Grant   `json:"grants"`
 	Attention           []Problem `json:"attention"`
+
+	ModifiedDateTime        time.Time `json:"modifiedDateTime,omitzero"`
+	AccessEndsDateTime      time.Time `json:"accessEndsDateTime,omitzero"`
+	InactiveReason          string    `json:"inactiveReason,omitempty"`
+	AccountState            string    `json:"accountState,omitempty"`
+	DecidedBy               string    `json:"decidedBy,omitempty"`
+	AddressVerifiedDateTime time.Time `json:"addressVerifiedDateTime,omitzero"`
+	LandingURL              string    `json:"landingUrl,omitempty"`
+	Aliases                 []Alias   `json:"aliases,omitempty"`
+	PendingEmailAddress     string    `json:"pendingEmailAddress,omitempty"`
+	PreviousEmailAddress    string    `json:"previousEmailAddress,omitempty"`
+}
+
+// Alias is another invitation that was accepted with the same account.
+type Alias struct {
+	ID      string `json:"id"`
+	Address string `json:"address"`
+}
+
+// Adoptable is an account with the guest role that Guestflow does not know.
+type Adoptable struct {
+	User
+	AccountEnabled     bool      `json:"accountEnabled"`
+	LastSignInDateTime time.Time `json:"lastSignInDateTime,omitzero"`
 }
 
 // MessageInfo shapes the invitation mail.
@@ -105,7 +129,7 @@ type Actor struct {
 }
 
 // Collection is one page of a list.
-type Collection[T Invitation | Event] struct {
+type Collection[T Invitation | Event | Adoptable | ItemGrant] struct {
 	Count    *int   `json:"@odata.count,omitempty"`
 	NextLink string `json:"@odata.nextLink,omitempty"`
 	Value    []T    `json:"value"`

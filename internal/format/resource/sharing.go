@@ -8,7 +8,7 @@ import (
 	"github.com/guestflow/guestflow/internal/guest"
 )
 
-// ShareRequest is the body of OpenCloud's sharing call. Message and SendInvitation are Microsoft's, and apply to guests.
+// ShareRequest is the body of OpenCloud's sharing call. The fields from Message on apply only to guests.
 type ShareRequest struct {
 	Recipients         []ShareRecipient `json:"recipients"`
 	Roles              []string         `json:"roles,omitempty"`
@@ -16,6 +16,7 @@ type ShareRequest struct {
 	ExpirationDateTime time.Time        `json:"expirationDateTime,omitzero"`
 	Message            string           `json:"message,omitempty"`
 	SendInvitation     *bool            `json:"sendInvitation,omitempty"`
+	AccessEndsDateTime time.Time        `json:"accessEndsDateTime,omitzero"`
 }
 
 // ShareRecipient is an address, an invitation, or one of OpenCloud's users or groups.
@@ -51,6 +52,16 @@ type Permission struct {
 	ExpirationDateTime time.Time   `json:"expirationDateTime,omitzero"`
 	InvitationID       string      `json:"@guestflow.invitationId"`
 	State              string      `json:"@guestflow.state"`
+}
+
+// ItemGrant is a grant that has not become a share, as those see it who may list the item's shares.
+type ItemGrant struct {
+	Permission
+	// Error and MayChange are set only for the grant's own inviter and for admins. So is the invitation's id.
+	Error     string `json:"@guestflow.error,omitempty"`
+	MayChange bool   `json:"@guestflow.mayChange"`
+	// InvitationState is pending until the guest has accepted.
+	InvitationState string `json:"@guestflow.invitationState"`
 }
 
 // IdentitySet wraps a user, as Graph does.
