@@ -7,11 +7,12 @@ import "strings"
 type Account struct {
 	ID      string // the back end's id, which Keycloak also uses as the OIDC subject
 	Name    string
+	Address string // the main one
 	CloudID string // OpenCloud's user id, if the back end knows it
 
 	// Invitation is the id of the invitation that the bridge made the account for, if it did.
 	Invitation string
-	// Guest is true if the account carries the back end's guest mark. No other is ever changed.
+	// Guest is true if the account carries the back end's guest mark, such as a group. No other is ever deleted.
 	Guest   bool
 	Enabled bool
 	// Verified is true if the back end vouches for the address, so that its holder did not just type it in.

@@ -9,19 +9,21 @@ import (
 
 // The event types.
 const (
-	InvitationCreated  = "invitation.created"
-	InvitationRedeemed = "invitation.redeemed"
-	InvitationResent   = "invitation.resent"
-	InvitationAccepted = "invitation.accepted"
-	InvitationUpdated  = "invitation.updated"
-	InvitationDeclined = "invitation.declined"
-	InvitationExpired  = "invitation.expired"
-	InvitationRevoked  = "invitation.revoked"
-	GuestDeactivated   = "guest.deactivated"
-	GuestActivated     = "guest.activated"
-	GuestExpired       = "guest.expired"
-	GuestConverted     = "guest.converted"
-	GuestDeleted       = "guest.deleted"
+	InvitationCreated   = "invitation.created"
+	InvitationRedeemed  = "invitation.redeemed"
+	InvitationResent    = "invitation.resent"
+	InvitationAccepted  = "invitation.accepted"
+	InvitationUpdated   = "invitation.updated"
+	InvitationDeclined  = "invitation.declined"
+	InvitationExpired   = "invitation.expired"
+	InvitationRevoked   = "invitation.revoked"
+	GuestDeactivated    = "guest.deactivated"
+	GuestActivated      = "guest.activated"
+	GuestExpired        = "guest.expired"
+	GuestConverted      = "guest.converted"
+	GuestDemoted        = "guest.demoted"
+	GuestAddressChanged = "guest.addressChanged"
+	GuestDeleted        = "guest.deleted"
 )
 
 // Event is the body of a webhook or a queue message.
@@ -70,6 +72,12 @@ type Invitation struct {
 	RedirectURL string      `json:"inviteRedirectUrl"`
 	Redeemed    time.Time   `json:"redeemedDateTime,omitzero"`
 	Expires     time.Time   `json:"expirationDateTime,omitzero"`
+
+	// AddressVerified is when the guest proved their mailbox, by accepting on the link that only they were mailed.
+	AddressVerified time.Time `json:"addressVerifiedDateTime,omitzero"`
+	// LandingURL is where to send the guest after set-up. It waits for the shares and leads into them.
+	// It holds the invitation's token, so it is never logged.
+	LandingURL string `json:"landingUrl"`
 }
 
 // IsMember reports whether the account is an ordinary one, which must never be disabled or deleted.
@@ -97,4 +105,10 @@ type Acceptance struct {
 type SignIn struct {
 	UserID string    `json:"userId"`
 	At     time.Time `json:"at"`
+}
+
+// SetUpLink is where a guest sets their password or passkey. It is a credential, and never logged.
+type SetUpLink struct {
+	URL     string    `json:"url"`
+	Expires time.Time `json:"expirationDateTime,omitzero"` // zero if it does not expire
 }
