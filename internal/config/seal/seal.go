@@ -12,8 +12,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-
-	"github.com/google/uuid"
 )
 
 // ErrBroken means that a value was not made with this key for this purpose, or was changed since.
@@ -23,8 +21,9 @@ var encoding = base64.RawURLEncoding.Strict()
 
 // Key is the site's secret key.
 type Key struct {
-	secret []byte
-	aead   cipher.AEAD
+	secret   []byte
+	aead     cipher.AEAD
+	previous *Key // whose links are still accepted; may be nil
 }
 
 // New makes a Key from the SECRET_KEY setting.
@@ -63,22 +62,6 @@ func (k *Key) Open(purpose, sealed string) (string, error) {
 		return "", ErrBroken
 	}
 	return string(data), nil
-}
-
-// RedeemToken returns the secret part of an invitation's link. It is derived and never stored, so it survives a
-// resend, and a copy of the database does not reveal it.
-func (k *Key) RedeemToken(invitationID string) string {
-	id, _ := uuid.Parse(invitationID) // every invitation id is a UUID
-	return encoding.EncodeToString(append(id[:], k.mac("redeem", id[:])[:20]...))
-}
-
-// InvitationOf returns the invitation that a redeem token belongs to.
-func (k *Key) InvitationOf(token string) (string, error) {
-	data, err := encoding.DecodeString(token)
-	if err != nil || len(data) != 36 || !hmac.Equal(data[16:], k.mac("redeem", data[:16])[:20]) {
-		return "", ErrBroken
-	}
-	return uuid.UUID(data[:16]).String(), nil
 }
 
 // OperatorScheme is the Authorization scheme of an operator pass.

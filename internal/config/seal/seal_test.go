@@ -79,3 +79,33 @@ func TestAnOperatorPassLastsFiveMinutes(t *testing.T) {
 	_, err = k.OperatorOf(k.Seal("session", "9999999999 root"), now)
 	require.ErrorIs(t, err, seal.ErrBroken)
 }
+
+func TestAProofHoldsForOneInvitationAndAddressAndCannotBeAltered(t *testing.T) {
+	k, issued := key(t, "one"), time.Date(2027, 1, 1, 0, 0, 0, 5e6, time.UTC)
+	proof := k.Proof(invitationID, "ada@example.org", issued)
+	assert.Regexp(t, `^[a-z2-7]{40}$`, proof)
+	got, err := k.ProofTime(invitationID, "ada@example.org", proof)
+	require.NoError(t, err)
+	assert.Equal(t, issued, got)
+
+	for _, bad := range append(damaged(proof), proof+"\n",
+		k.Proof(invitationID, "bob@example.org", issued), k.Proof("another", "ada@example.org", issued),
+		key(t, "two").Proof(invitationID, "ada@example.org", issued),
+	) {
+		_, err = k.ProofTime(invitationID, "ada@example.org", bad)
+		require.ErrorIs(t, err, seal.ErrBroken, bad)
+	}
+}
+
+func TestAReplacedKeyCountsForItsLinksAndNothingElse(t *testing.T) {
+	old, fresh, now := key(t, "one"), key(t, "two"), time.Now()
+	k := fresh.AcceptingLinksOf(old)
+	_, err := k.InvitationOf(old.RedeemToken(invitationID))
+	require.NoError(t, err)
+	_, err = k.ProofTime(invitationID, "ada@example.org", old.Proof(invitationID, "ada@example.org", now))
+	require.NoError(t, err)
+	assert.Equal(t, fresh.RedeemToken(invitationID), k.RedeemToken(invitationID))
+
+	_, err = k.OperatorOf(old.OperatorPass("root", now), now)
+	require.ErrorIs(t, err, seal.ErrBroken)
+}
