@@ -32,6 +32,9 @@ server in DATA_DIR. With both, any number of API and worker processes can share 
 		Args:      cobra.MatchAll(cobra.MaximumNArgs(1), cobra.OnlyValidArgs),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			cfg, err := loadConfig(env)
+			log := app.NewLogger(cfg, cmd.ErrOrStderr())
+			// A misspelt setting may be why a required one is missing, so this comes first.
+			config.Unknown(os.Environ()).Log(log)
 			if err != nil {
 				return err
 			}
@@ -41,7 +44,7 @@ server in DATA_DIR. With both, any number of API and worker processes can share 
 					return errors.New("running the " + args[0] + " alone needs GUESTFLOW_DATABASE_URL and GUESTFLOW_TEMPORAL_ADDRESS")
 				}
 			}
-			return serve(cmd.Context(), cfg, roles, app.NewLogger(cfg, cmd.ErrOrStderr()))
+			return serve(cmd.Context(), cfg, roles, log)
 		},
 	}
 }
