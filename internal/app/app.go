@@ -98,7 +98,6 @@ func openService(ctx context.Context, cfg config.Config, now func() time.Time) (
 		Links:         resource.Links{PublicURL: cfg.PublicURL, OpenCloudURL: cfg.OpenCloud.PublicURL, Key: key},
 		InviterGroups: cfg.Guests.InviterGroups, InviterPermission: cfg.Guests.InviterPermission,
 		RedirectOrigins: cfg.Guests.RedirectOrigins, Organization: cfg.Mail.Organization,
-		MissingGrace: cfg.SignIns.Refresh.Std() / 2,
 	}, nil
 }
 

@@ -3,7 +3,6 @@ package config
 import (
 	"cmp"
 	"encoding/base64"
-	"net"
 	"net/url"
 	"os"
 	"regexp"
@@ -15,7 +14,6 @@ import (
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/locale"
 	"github.com/guestflow/guestflow/internal/mail"
-	"github.com/guestflow/guestflow/internal/program/envvar"
 )
 
 // The checks below also bring values into their one form, and fill defaults that depend on other settings.
@@ -33,10 +31,23 @@ func (r *reader) checkSite(s *Site) {
 			r.fail("DATA_DIR", "must be set, as this user has no home directory")
 		}
 	}
-	if s.SecretKey != "" && len(s.SecretKey) < 32 {
+	r.checkKeys(s)
+	r.scheme("DATABASE_URL", string(s.DatabaseURL), "postgres", "postgresql")
+}
+
+func (r *reader) checkKeys(s *Site) {
+	if s.SecretKey != "" && len(s.SecretKey) < minKeyLength {
 		r.fail("SECRET_KEY", "must have at least 32 characters; try `openssl rand -base64 32`")
 	}
-	r.scheme("DATABASE_URL", string(s.DatabaseURL), "postgres", "postgresql")
+	if s.PreviousSecretKey != "" {
+		r.required("PREVIOUS_LINKS", s.PreviousLinks, "keep if the links that were mailed under the previous key are to stay valid, revoke if that key has leaked")
+		if len(s.PreviousSecretKey) < minKeyLength {
+			r.fail("PREVIOUS_SECRET_KEY", "cannot have been a key, as it has fewer than 32 characters")
+		}
+	}
+	if s.PreviousLinks != "" {
+		r.oneOf("PREVIOUS_LINKS", s.PreviousLinks, KeepLinks, RevokeLinks)
+	}
 }
 
 func (r *reader) check(c *Config) {
@@ -71,14 +82,38 @@ func (r *reader) checkTemporal(t *Temporal) {
 
 func (r *reader) checkOpenCloud(o *OpenCloud) {
 	r.required("OPENCLOUD_URL", o.URL, "the address of OpenCloud")
-	r.required("OPENCLOUD_USER", o.User, "the user name of an admin service account")
-	r.required("OPENCLOUD_TOKEN", string(o.Token), "the service account's app token")
+	r.checkServiceAccount(o)
 	o.URL = r.webURL("OPENCLOUD_URL", o.URL)
 	o.PublicURL = cmp.Or(r.webURL("OPENCLOUD_PUBLIC_URL", o.PublicURL), o.URL)
 	r.oneOf("SHARE_AS", o.ShareAs, "delegated", "impersonate")
 	if _, err := o.HTTPClient(); err != nil {
 		r.fail("OPENCLOUD_CA", err.Error())
 	}
+}
+
+func (r *reader) checkServiceAccount(o *OpenCloud) {
+	if o.OIDC == (ServiceClient{}) {
+		r.required("OPENCLOUD_USER", o.User, "the user name of an admin service account")
+		r.required("OPENCLOUD_TOKEN", string(o.Token), "the service account's app token")
+		return
+	}
+	r.required("OPENCLOUD_OIDC_ISSUER", o.OIDC.Issuer, "the URL of OpenCloud's identity provider")
+	r.webURL("OPENCLOUD_OIDC_ISSUER", o.OIDC.Issuer)
+	r.required("OPENCLOUD_OIDC_CLIENT_ID", o.OIDC.ClientID, "the service account's client at the identity provider")
+	r.required("OPENCLOUD_OIDC_CLIENT_SECRET", string(o.OIDC.ClientSecret), "the secret of that client")
+	if o.Token != "" {
+		r.fail("OPENCLOUD_TOKEN", "set either this or the OPENCLOUD_OIDC_ settings")
+	}
+}
+
+func (r *reader) checkSMTPOAuth(o SMTPOAuth) {
+	if o == (SMTPOAuth{}) {
+		return
+	}
+	r.required("SMTP_OAUTH_TOKEN_URL", o.TokenURL, "where the mail provider issues access tokens")
+	r.scheme("SMTP_OAUTH_TOKEN_URL", o.TokenURL, "https", "http")
+	r.required("SMTP_OAUTH_CLIENT_ID", o.ClientID, "Guestflow's client at the mail provider")
+	r.required("SMTP_OAUTH_CLIENT_SECRET", string(o.ClientSecret), "the secret of that client")
 }
 
 func (r *reader) checkMail(m *Mail) {
@@ -90,11 +125,11 @@ func (r *reader) checkMail(m *Mail) {
 	if _, _, err := guest.ParseAddress(m.From); err != nil {
 		r.fail("MAIL_FROM", err.Error())
 	}
-	if m.HelpDesk != "" {
-		addr, _, err := guest.ParseAddress(m.HelpDesk)
-		if m.HelpDesk = string(addr); err != nil {
-			r.fail("HELPDESK_MAIL", err.Error())
-		}
+	r.checkSMTPOAuth(m.OAuth)
+	m.HelpDesk = r.mailAddress("HELPDESK_MAIL", m.HelpDesk)
+	m.Admin = cmp.Or(r.mailAddress("ADMIN_MAIL", m.Admin), m.HelpDesk)
+	if m.Rate < 0 {
+		r.fail("MAIL_RATE", "cannot be negative; 0 means no limit")
 	}
 	r.oneOf("LANGUAGE", m.Language, locale.Supported()...)
 	if _, err := time.LoadLocation(m.TimeZone); err != nil {
@@ -113,6 +148,11 @@ func (r *reader) checkMail(m *Mail) {
 func (r *reader) checkGuests(g *Guests) {
 	g.AllowedDomains = r.domains("ALLOWED_DOMAINS", g.AllowedDomains)
 	g.BlockedDomains = r.domains("BLOCKED_DOMAINS", g.BlockedDomains)
+	g.StaffDomains = r.domains("STAFF_DOMAINS", g.StaffDomains)
+	r.oneOf("ROLE_CHANGE", g.RoleChange, "flag", "convert")
+	if g.AccessTTL != 0 {
+		r.atLeastASecond("ACCESS_TTL", g.AccessTTL)
+	}
 	for _, origin := range g.RedirectOrigins {
 		r.webURL("REDIRECT_ORIGINS", origin)
 	}
@@ -185,65 +225,4 @@ func (r *reader) checkDelivery(prefix string, m *Middleware) {
 			r.fail(prefix+"WEBHOOK_SECRET", "must be whsec_ and at least 16 bytes in base64; try `echo whsec_$(openssl rand -base64 32)`")
 		}
 	}
-}
-
-func (r *reader) required(name, value, what string) {
-	if value == "" {
-		r.fail(name, "is required: "+what)
-	}
-}
-
-func (r *reader) oneOf(name, value string, choices ...string) {
-	if !slices.Contains(choices, value) {
-		r.fail(name, strconv.Quote(value)+" is not one of "+strings.Join(choices, ", "))
-	}
-}
-
-func (r *reader) atLeastASecond(name string, d envvar.Duration) {
-	if d.Std() < time.Second {
-		r.fail(name, "must be at least 1s")
-	}
-}
-
-func (r *reader) address(name, value string) {
-	_, port, err := net.SplitHostPort(value)
-	if _, portErr := strconv.ParseUint(port, 10, 16); err != nil || portErr != nil {
-		r.fail(name, strconv.Quote(value)+" is not host:port")
-	}
-}
-
-// scheme checks a URL that may hold a password, and so never quotes it.
-func (r *reader) scheme(name, value string, schemes ...string) {
-	u, err := url.Parse(value)
-	if value != "" && (err != nil || !slices.Contains(schemes, u.Scheme) || (u.Host == "" && !strings.HasPrefix(u.Scheme, "postgres"))) {
-		r.fail(name, "must be a URL that starts with "+strings.Join(schemes, ":// or ")+"://")
-	}
-}
-
-func (r *reader) natsURL(name string, value envvar.Secret) {
-	for server := range strings.SplitSeq(string(value), ",") {
-		r.scheme(name, strings.TrimSpace(server), "nats", "tls")
-	}
-}
-
-func (r *reader) webURL(name, value string) string {
-	r.scheme(name, value, "https", "http")
-	if u, err := url.Parse(value); err == nil && (u.User != nil || u.RawQuery != "" || u.Fragment != "") {
-		r.fail(name, "cannot hold credentials, a query or a fragment")
-	}
-	return strings.TrimRight(value, "/")
-}
-
-func (r *reader) domains(name string, values []string) (domains []string) {
-	for _, value := range values {
-		if value == "" {
-			continue
-		}
-		domain, err := guest.ParseDomain(strings.TrimLeft(value, "@*."))
-		if err != nil {
-			r.fail(name, err.Error())
-		}
-		domains = append(domains, domain)
-	}
-	return domains
 }

@@ -37,7 +37,17 @@ type Site struct {
 	DataDir     string        `env:"DATA_DIR"`
 	SecretKey   envvar.Secret `env:"SECRET_KEY"`
 	DatabaseURL envvar.Secret `env:"DATABASE_URL"`
+
+	// PreviousSecretKey is set while the key is being replaced. PreviousLinks then is KeepLinks or RevokeLinks.
+	PreviousSecretKey envvar.Secret `env:"PREVIOUS_SECRET_KEY"`
+	PreviousLinks     string        `env:"PREVIOUS_LINKS"`
 }
+
+// What becomes of the links that were made with the previous secret key.
+const (
+	KeepLinks   = "keep"
+	RevokeLinks = "revoke"
+)
 
 // Temporal is an existing cluster, or without Address the embedded server.
 type Temporal struct {
@@ -61,6 +71,15 @@ type OpenCloud struct {
 	Token     envvar.Secret `env:"OPENCLOUD_TOKEN"`
 	CA        string        `env:"OPENCLOUD_CA"`
 	ShareAs   string        `env:"SHARE_AS, default=delegated"`
+	OIDC      ServiceClient
+}
+
+// ServiceClient signs the service account in by OIDC client credentials, in place of a user name and an app token.
+type ServiceClient struct {
+	Issuer       string        `env:"OPENCLOUD_OIDC_ISSUER"`
+	ClientID     string        `env:"OPENCLOUD_OIDC_CLIENT_ID"`
+	ClientSecret envvar.Secret `env:"OPENCLOUD_OIDC_CLIENT_SECRET"`
+	Scope        string        `env:"OPENCLOUD_OIDC_SCOPE"`
 }
 
 // Mail is how mails are sent, and how they and the pages look.
@@ -68,11 +87,22 @@ type Mail struct {
 	SMTPURL      envvar.Secret `env:"SMTP_URL"`
 	From         string        `env:"MAIL_FROM"`
 	HelpDesk     string        `env:"HELPDESK_MAIL"`
-	Organization string        `env:"ORGANIZATION, default=OpenCloud"`
-	Logo         string        `env:"LOGO"`
-	TemplateDir  string        `env:"TEMPLATE_DIR"`
-	Language     string        `env:"LANGUAGE, default=en"`
-	TimeZone     string        `env:"TIME_ZONE, default=UTC"`
+	Admin        string        `env:"ADMIN_MAIL"`
+	Rate         int           `env:"MAIL_RATE"`
+	OAuth        SMTPOAuth
+	Organization string `env:"ORGANIZATION, default=OpenCloud"`
+	Logo         string `env:"LOGO"`
+	TemplateDir  string `env:"TEMPLATE_DIR"`
+	Language     string `env:"LANGUAGE, default=en"`
+	TimeZone     string `env:"TIME_ZONE, default=UTC"`
+}
+
+// SMTPOAuth signs in to the mail server by OAuth client credentials, in place of a password.
+type SMTPOAuth struct {
+	TokenURL     string        `env:"SMTP_OAUTH_TOKEN_URL"`
+	ClientID     string        `env:"SMTP_OAUTH_CLIENT_ID"`
+	ClientSecret envvar.Secret `env:"SMTP_OAUTH_CLIENT_SECRET"`
+	Scope        string        `env:"SMTP_OAUTH_SCOPE"`
 }
 
 // Guests is who may invite whom, and for how long.
@@ -81,15 +111,18 @@ type Guests struct {
 	InviterPermission string          `env:"INVITER_PERMISSION"`
 	AllowedDomains    []string        `env:"ALLOWED_DOMAINS"`
 	BlockedDomains    []string        `env:"BLOCKED_DOMAINS"`
+	StaffDomains      []string        `env:"STAFF_DOMAINS"`
 	RedirectOrigins   []string        `env:"REDIRECT_ORIGINS"`
 	DailyLimit        int             `env:"DAILY_LIMIT, default=100"`
 	BulkRate          int             `env:"BULK_RATE, default=10"`
 	InvitationTTL     envvar.Duration `env:"INVITATION_TTL, default=30d"`
 	InactivityTTL     envvar.Duration `env:"INACTIVITY_TTL, default=120d"`
+	AccessTTL         envvar.Duration `env:"ACCESS_TTL"`
 	RemindBefore      envvar.Duration `env:"REMIND_BEFORE, default=7d"`
 	WarnBefore        envvar.Duration `env:"WARN_BEFORE, default=14d"`
 	DeleteAfter       envvar.Duration `env:"DELETE_AFTER"`
 	ResendInterval    envvar.Duration `env:"RESEND_INTERVAL, default=10m"`
+	RoleChange        string          `env:"ROLE_CHANGE, default=flag"`
 }
 
 // SignIns is where the last sign-ins come from.

@@ -74,8 +74,13 @@ func TestValuesAreBroughtIntoOneForm(t *testing.T) {
 	c, err := load(settings{
 		"ALLOWED_DOMAINS": "Müller.example, @example.com,*.example.org,", "HELPDESK_MAIL": "Desk <Help@Example.org>",
 		"INVITER_GROUPS": "Sales team, staff", "OPENCLOUD_TOKEN": "pa$$word $HOME", "REMIND_BEFORE": "0", "DAILY_LIMIT": "0",
+		"STAFF_DOMAINS": "@Corp.example", "ACCESS_TTL": "90d", "ROLE_CHANGE": "convert",
 	})
 	require.NoError(t, err)
+	assert.Equal(t, []string{"corp.example"}, c.Rules().StaffDomains)
+	assert.Equal(t, 90*24*time.Hour, c.Rules().AccessTTL)
+	assert.True(t, c.Rules().ConvertOnRoleChange)
+	assert.Equal(t, c.Rules().HelpDesk, c.Rules().AdminMail)
 	assert.Equal(t, []string{"xn--mller-kva.example", "example.com", "example.org"}, c.Rules().AllowedDomains)
 	assert.Equal(t, guest.Address("help@example.org"), c.Rules().HelpDesk)
 	assert.Equal(t, []string{"Sales team", "staff"}, c.Guests.InviterGroups)
@@ -95,7 +100,8 @@ func TestEveryBadSettingIsReportedAtOnceAndNoSecretIsQuoted(t *testing.T) {
 		"ALLOWED_DOMAINS": "a b", "BLOCKED_DOMAINS": "a@b", "REDIRECT_ORIGINS": "example.org", "DAILY_LIMIT": "many", "BULK_RATE": "0",
 		"INVITATION_TTL": "30", "INACTIVITY_TTL": "0", "DELETE_AFTER": "-1d", "SIGNIN_SOURCES": "graph,ldap", "SIGNIN_REFRESH": "1ms",
 		"SIGNIN_NATS_URL": "http://u:hunter2@nats", "OIDC_ISSUER": "issuer", "IDM_WEBHOOK_URL": "u:hunter2@idm", "IDM_WEBHOOK_SECRET": "hunter2",
-		"IDM_NATS_URL": "hunter2", "IDM_TOKEN_FILE": "hunter2",
+		"IDM_NATS_URL": "hunter2", "IDM_TOKEN_FILE": "hunter2", "STAFF_DOMAINS": "a b", "ACCESS_TTL": "1ms", "ROLE_CHANGE": "ignore",
+		"ADMIN_MAIL": "root", "MAIL_RATE": "-1", "PREVIOUS_SECRET_KEY": "hunter2", "PREVIOUS_LINKS": "yes",
 	}
 	_, err := load(bad)
 	want := []string{"OIDC_CLIENT_ID"}
@@ -119,6 +125,10 @@ func TestSettingsThatDoNotGoTogetherAreRefused(t *testing.T) {
 		want     string
 	}{
 		{settings{"SIGNIN_SOURCES": "nats"}, "SIGNIN_NATS_URL: is required"},
+		{settings{"PREVIOUS_SECRET_KEY": strings.Repeat("hunter2", 5)}, "PREVIOUS_LINKS: is required"},
+		{settings{"SMTP_OAUTH_CLIENT_SECRET": "hunter2"}, "SMTP_OAUTH_TOKEN_URL: is required"},
+		{settings{"OPENCLOUD_OIDC_CLIENT_SECRET": "hunter2"}, "OPENCLOUD_OIDC_CLIENT_ID: is required"},
+		{settings{"OPENCLOUD_OIDC_CLIENT_SECRET": "hunter2"}, "OPENCLOUD_TOKEN: set either"},
 		{settings{"SIGNIN_SOURCES": "idm"}, "IDM_TOKEN: is required"},
 		{settings{"TEMPORAL_ADDRESS": "temporal:7233", "TEMPORAL_TLS_KEY": "hunter2"}, "TEMPORAL_TLS: the client certificate and its key"},
 		{settings{"IDM_WEBHOOK_URL": "https://idm.example.org"}, "IDM_WEBHOOK_SECRET: is required"},

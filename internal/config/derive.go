@@ -19,6 +19,8 @@ func (c Config) Rules() guest.Rules {
 		ResendInterval: g.ResendInterval.Std(), DailyLimit: g.DailyLimit,
 		AllowedDomains: g.AllowedDomains, BlockedDomains: g.BlockedDomains,
 		SignInSources: c.SignIns.Sources, HelpDesk: guest.Address(c.Mail.HelpDesk),
+		StaffDomains: g.StaffDomains, AccessTTL: g.AccessTTL.Std(), ConvertOnRoleChange: g.RoleChange == "convert",
+		AdminMail: guest.Address(c.Mail.Admin),
 	}
 	for _, m := range c.Middlewares {
 		rules.Middlewares = append(rules.Middlewares, guest.Middleware{Name: m.Name, Domains: m.Domains, Listens: m.listens()})

@@ -12,6 +12,8 @@ import (
 	"github.com/guestflow/guestflow/internal/config/seal"
 )
 
+const minKeyLength = 32
+
 // DatabasePath is the SQLite file, used when there is no DatabaseURL.
 func (s Site) DatabasePath() string { return filepath.Join(s.DataDir, "guestflow.db") }
 
@@ -31,10 +33,18 @@ func (s Site) Key() (*seal.Key, error) {
 		return nil, fmt.Errorf("read the secret key: %w", err)
 	}
 	secret := strings.TrimSpace(string(data))
-	if len(secret) < 32 {
+	if len(secret) < minKeyLength {
 		return nil, fmt.Errorf("%s holds no key of at least 32 characters; restore it from a backup", s.KeyPath())
 	}
 	return seal.New(secret)
+}
+
+// PreviousKey returns the key that is being replaced, or nil.
+func (s Site) PreviousKey() (*seal.Key, error) {
+	if s.PreviousSecretKey == "" {
+		return nil, nil
+	}
+	return seal.New(string(s.PreviousSecretKey))
 }
 
 // EnsureKey is like Key, but generates the key if there is none yet.
