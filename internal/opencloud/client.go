@@ -18,8 +18,12 @@ import (
 
 const (
 	// maxAnswer leaves room for a folder with some 30,000 shares.
-	maxAnswer       = 16 << 20
-	defaultTimeout  = 30 * time.Second
+	maxAnswer      = 16 << 20
+	defaultTimeout = 30 * time.Second
+	// The list of all accounts is some 700 bytes and a few milliseconds for each.
+	maxLongAnswer = 512 << 20
+	longTimeout   = 20 * time.Minute
+
 	idleConnections = 64
 )
 
@@ -27,6 +31,8 @@ const (
 type Client struct {
 	baseURL string
 	http    *http.Client
+	patient *http.Client // for long lists
+	pace    pace
 
 	// Both are fixed by OpenCloud's configuration and the same for every caller.
 	applicationID atomic.Pointer[string]
@@ -47,16 +53,19 @@ func New(baseURL string, hc *http.Client) *Client {
 	own := *hc
 	own.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 	own.Jar = nil // one client serves many users
-	return &Client{baseURL: strings.TrimRight(baseURL, "/"), http: &own}
+	patient := own
+	patient.Timeout = longTimeout
+	return &Client{baseURL: strings.TrimRight(baseURL, "/"), http: &own, patient: &patient, pace: pace{turn: make(chan struct{}, 1)}}
 }
 
 // URL returns OpenCloud's address, without a trailing slash.
 func (c *Client) URL() string { return c.baseURL }
 
-// Session makes calls as one user. It holds no state and is cheap to make.
+// Session makes calls as one user. It is cheap to make and to copy.
 type Session struct {
 	client      *Client
 	credentials Credentials
+	tokens      *accessTokens // in place of credentials, for an OIDC client
 }
 
 // As returns a session that sends the given credentials.
@@ -73,44 +82,63 @@ type Answer struct {
 // Forward passes a JSON call on unchanged. Every status is an Answer: an error
 // means that there was none.
 func (s Session) Forward(ctx context.Context, method, pathAndQuery string, body []byte) (Answer, error) {
-	res, err := s.send(ctx, method, pathAndQuery, body)
-	if err != nil {
-		return Answer{}, err
-	}
-	defer res.Body.Close()
-	return readAnswer(res)
+	return s.exchange(ctx, method, at(pathAndQuery), body)
 }
 
-func (s Session) send(ctx context.Context, method, pathAndQuery string, body []byte) (*http.Response, error) {
-	// Anything else could extend the base URL's host name.
-	if !strings.HasPrefix(pathAndQuery, "/") {
-		return nil, invalid("the path must start with a slash")
+// exchange makes a call with the session's credentials or access token.
+func (s Session) exchange(ctx context.Context, method string, to target, body []byte) (Answer, error) {
+	if s.tokens == nil {
+		return s.client.send(ctx, s.credentials, method, to, body)
 	}
-	req, err := http.NewRequestWithContext(ctx, method, s.client.baseURL+pathAndQuery, bytes.NewReader(body))
+	// A kept access token can stop working early, as when its issuer changes keys. Then a new one is tried.
+	for refused := (Credentials{}); ; {
+		token, fresh, err := s.tokens.get(ctx, refused)
+		if err != nil {
+			return Answer{}, err
+		}
+		answer, err := s.client.send(ctx, token, method, to, body)
+		if answer.Status != http.StatusUnauthorized || fresh || !refused.IsZero() {
+			return answer, err
+		}
+		refused = token
+	}
+}
+
+func (c *Client) send(ctx context.Context, as Credentials, method string, to target, body []byte) (Answer, error) {
+	// Anything else could extend the base URL's host name.
+	if !strings.HasPrefix(to.path, "/") {
+		return Answer{}, invalid("the path must start with a slash")
+	}
+	req, err := http.NewRequestWithContext(ctx, method, c.baseURL+to.path, bytes.NewReader(body))
 	if err != nil {
-		return nil, invalid("the method or the URL is malformed")
+		return Answer{}, invalid("the method or the URL is malformed")
 	}
 	req.Header.Set("Accept", "application/json")
 	if len(body) > 0 {
 		req.Header.Set("Content-Type", "application/json")
 	}
-	if !s.credentials.IsZero() {
-		req.Header.Set("Authorization", s.credentials.Header())
+	if to.prefer != "" {
+		req.Header.Set("Prefer", to.prefer)
 	}
-	res, err := s.client.http.Do(req)
-	if err != nil {
-		return nil, noAnswer(err)
+	if !as.IsZero() {
+		req.Header.Set("Authorization", as.Header())
 	}
-	return res, nil
-}
-
-func readAnswer(res *http.Response) (Answer, error) {
-	answer, err := io.ReadAll(io.LimitReader(res.Body, maxAnswer+1))
+	hc, limit := c.http, maxAnswer
+	if to.isLong {
+		hc, limit = c.patient, maxLongAnswer
+	}
+	defer c.pace.track()()
+	res, err := hc.Do(req)
 	if err != nil {
 		return Answer{}, noAnswer(err)
 	}
-	if len(answer) > maxAnswer {
-		return Answer{}, fmt.Errorf("opencloud: the answer is larger than %d MiB", maxAnswer>>20)
+	defer res.Body.Close()
+	answer, err := io.ReadAll(io.LimitReader(res.Body, int64(limit)+1))
+	if err != nil {
+		return Answer{}, noAnswer(err)
+	}
+	if len(answer) > limit {
+		return Answer{}, fmt.Errorf("%w: over %d MiB", errTooLarge, limit>>20)
 	}
 	return Answer{Status: res.StatusCode, Body: answer}, nil
 }
@@ -127,7 +155,7 @@ func (s Session) call(ctx context.Context, method string, to target, in, out any
 			return fmt.Errorf("opencloud: encode the request: %w", err)
 		}
 	}
-	answer, err := s.Forward(ctx, method, to.path, body)
+	answer, err := s.exchange(ctx, method, to, body)
 	if err != nil {
 		return err
 	}
@@ -158,6 +186,15 @@ var errUnexpected = errors.New("opencloud: the answer is not what OpenCloud's AP
 type target struct {
 	path string
 	err  error
+	// prefer is the value of the Prefer header.
+	prefer string
+	isLong bool
+}
+
+// long allows for an answer that grows with the size of the site.
+func (t target) long() target {
+	t.isLong = true
+	return t
 }
 
 // at starts a target from a fixed path.

@@ -101,7 +101,7 @@ func TestAnEndlessAnswerIsCutOff(t *testing.T) {
 			}
 		}
 	})
-	assert.ErrorContains(t, errOf(client.As(opencloud.Bearer("token")).Me(t.Context())), "larger than")
+	assert.ErrorContains(t, errOf(client.As(opencloud.Bearer("token")).Me(t.Context())), "too large")
 }
 
 func TestForwardChangesNothing(t *testing.T) {

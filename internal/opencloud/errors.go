@@ -23,6 +23,10 @@ var (
 	ErrConflict = errors.New("opencloud: conflict")
 	// ErrReadOnly means that the user directory refuses writes.
 	ErrReadOnly = errors.New("opencloud: the user directory is read-only")
+	// ErrListRefused means that the list of all accounts is not to be had, though single accounts may be.
+	ErrListRefused = errors.New("opencloud: the user directory does not give the list of all accounts")
+	// ErrClientRefused means that the identity provider gives an OIDCClient no access token.
+	ErrClientRefused = errors.New("opencloud: the identity provider refuses the service account's client credentials")
 )
 
 // Error is a refusal. Methods return it as *Error.
@@ -85,7 +89,10 @@ func hasStatus(err error, status int) bool {
 	return ok && refusal.Status == status
 }
 
-var errNoAnswer = errors.New("opencloud: no answer")
+var (
+	errNoAnswer = errors.New("opencloud: no answer")
+	errTooLarge = errors.New("opencloud: the answer is too large")
+)
 
 // noAnswer wraps a transport error without its URL, whose query may hold a
 // token or an address.

@@ -29,7 +29,10 @@ type Item struct {
 
 type graphDrive struct {
 	ID, Name, DriveType string
-	Root                struct{ Deleted *struct{} }
+	Root                struct {
+		Deleted     *struct{}
+		Permissions []graphPermission
+	}
 }
 
 // item reports false for a disabled space, and for the virtual drives that hold

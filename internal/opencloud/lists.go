@@ -29,7 +29,7 @@ func all[T any](ctx context.Context, s Session, from target) (entries []T, err e
 		if err != nil {
 			break
 		}
-		from = at(path + "?" + link.RawQuery)
+		from.path = path + "?" + link.RawQuery
 	}
 	return nil, errUnexpected
 }

@@ -8,7 +8,10 @@ import (
 	"time"
 )
 
-const actionShare = "libre.graph/driveItem/permissions/create"
+const (
+	actionShare      = "libre.graph/driveItem/permissions/create"
+	actionListShares = "libre.graph/driveItem/permissions/read"
+)
 
 // Role is a sharing role. Names repeat and are translated, so only ID identifies one.
 type Role struct {
@@ -29,6 +32,8 @@ type Sharing struct {
 	// MayShare is the caller's right on this resource. To share a file or a
 	// folder, their account also needs PermissionShare, which this ignores.
 	MayShare bool
+	// MayList means that Permissions holds everyone's shares, and not just the caller's own.
+	MayList bool
 	// Roles are those that the caller could give.
 	Roles []Role
 	// Permissions leaves out groups and links.
@@ -36,12 +41,13 @@ type Sharing struct {
 }
 
 type identitySet struct {
-	User struct{ ID string }
+	User, Group struct{ ID, DisplayName string }
 }
 
 type graphPermission struct {
 	ID                 string
 	Roles              []string
+	Actions            []string `json:"@libre.graph.permissions.actions"`
 	GrantedToV2        identitySet
 	Invitation         struct{ InvitedBy identitySet }
 	ExpirationDateTime time.Time
@@ -79,7 +85,11 @@ func (s Session) Sharing(ctx context.Context, r Resource) (Sharing, error) {
 	if err := s.get(ctx, sharingAt(r).then("/permissions"), &listing); err != nil {
 		return Sharing{}, err
 	}
-	sharing := Sharing{MayShare: slices.Contains(listing.Actions, actionShare), Roles: listing.Roles}
+	sharing := Sharing{
+		MayShare: slices.Contains(listing.Actions, actionShare),
+		MayList:  slices.Contains(listing.Actions, actionListShares),
+		Roles:    listing.Roles,
+	}
 	for _, listed := range listing.Value {
 		if permission := listed.permission(); permission.UserID != "" {
 			sharing.Permissions = append(sharing.Permissions, permission)
@@ -162,6 +172,32 @@ func (s Session) invite(ctx context.Context, r Resource, userID, roleID string, 
 	if permission.Expires.IsZero() {
 		permission.Expires = request.Expires // kept for a space too, but left out of this answer
 	}
+	return permission, nil
+}
+
+// UpdatePermission sets the role and the end of a share or of a space's membership. A zero expires removes the end.
+//
+// ErrNotFound means that the permission is gone, or that the caller cannot see the resource.
+func (s Session) UpdatePermission(ctx context.Context, r Resource, permissionID, roleID string, expires time.Time) (Permission, error) {
+	request := struct {
+		Roles   []string   `json:"roles"`
+		Expires *time.Time `json:"expirationDateTime"` // null removes it
+	}{Roles: []string{roleID}}
+	if !expires.IsZero() {
+		request.Expires = new(expires.UTC())
+	}
+	var updated graphPermission
+	err := s.call(ctx, http.MethodPatch, sharingAt(r).then("/permissions").id(permissionID), request, &updated)
+	if hasStatus(err, http.StatusInternalServerError) { // which is also the answer for a member who has left
+		if gone, _ := s.permissionGone(ctx, r, permissionID); gone {
+			return Permission{}, notFound("the share no longer exists")
+		}
+	}
+	if err != nil {
+		return Permission{}, err
+	}
+	permission := updated.permission()
+	permission.ID = permissionID
 	return permission, nil
 }
 

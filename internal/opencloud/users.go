@@ -3,6 +3,7 @@ package opencloud
 import (
 	"context"
 	"errors"
+	"fmt"
 	"net/http"
 	"net/url"
 	"strings"
@@ -22,7 +23,7 @@ const (
 	PermissionShare = "Shares.Write.all"
 )
 
-// User is an account. Only Me fills Language and Groups.
+// User is an account. Only Me fills Language.
 type User struct {
 	ID, UserName, DisplayName, Mail, Language string
 	Enabled                                   bool
@@ -93,6 +94,33 @@ func (s Session) user(ctx context.Context, from target) (User, error) {
 		return User{}, errUnexpected
 	}
 	return found.user(), nil
+}
+
+// UserWithGroups is User, and also fills Groups.
+func (s Session) UserWithGroups(ctx context.Context, idOrName string) (User, error) {
+	return s.user(ctx, userAt(idOrName).then("?$expand=memberOf,appRoleAssignments"))
+}
+
+// Users returns every account, with its role and last sign-in. It needs an admin.
+//
+// The list proves less than User does. A directory may cut it short without a sign, and OpenCloud leaves out a role
+// that it fails to read.
+func (s Session) Users(ctx context.Context) ([]User, error) {
+	found, err := all[graphUser](ctx, s, at("/graph/v1.0/users?$expand=appRoleAssignments").long())
+	if refusesList(err) {
+		return nil, fmt.Errorf("%w: %w", ErrListRefused, err)
+	}
+	users := make([]User, len(found))
+	for i, listed := range found {
+		users[i] = listed.user()
+	}
+	return users, err
+}
+
+// refusesList recognises a directory's size limit (500), its access rules (403), and a proxy that gives up (504).
+func refusesList(err error) bool {
+	return errors.Is(err, errTooLarge) || hasStatus(err, http.StatusInternalServerError) ||
+		hasStatus(err, http.StatusForbidden) || hasStatus(err, http.StatusGatewayTimeout)
 }
 
 // UsersByMail returns the accounts that have exactly this address, ignoring
@@ -196,11 +224,31 @@ func (s Session) SetEnabled(ctx context.Context, userID string, enabled bool) er
 	return s.call(ctx, http.MethodPatch, userAt(userID), map[string]bool{"accountEnabled": enabled}, nil)
 }
 
-// DeleteUser deletes an account. OpenCloud purges the personal space first, even
-// when the call then fails with ErrReadOnly. Later versions can be set up with a
-// retention time, and then only disable the account.
+// SetMail changes an account's address.
+func (s Session) SetMail(ctx context.Context, userID, address string) error {
+	return s.call(ctx, http.MethodPatch, userAt(userID), map[string]string{"mail": address}, nil)
+}
+
+// DeleteUser deletes an account for good, and sees that it is gone. OpenCloud purges the personal space first, even
+// when the call then fails with ErrReadOnly.
+//
+// From version 4, OpenCloud can have a retention time for accounts. A plain deletion then only disables the account,
+// which keeps its name taken, and a purge is refused until that has happened.
 func (s Session) DeleteUser(ctx context.Context, userID string) error {
-	return s.call(ctx, http.MethodDelete, userAt(userID), nil, nil)
+	plain, purge := userAt(userID), userAt(userID)
+	purge.prefer = "purge"
+	for _, deletion := range []target{plain, purge} {
+		if err := s.call(ctx, http.MethodDelete, deletion, nil, nil); err != nil {
+			return err
+		}
+		switch _, err := s.User(ctx, userID); {
+		case errors.Is(err, ErrNotFound):
+			return nil
+		case err != nil:
+			return err
+		}
+	}
+	return errors.New("opencloud: the account still exists after its deletion")
 }
 
 // DirectoryWritable reports whether OpenCloud is set up to write to its user

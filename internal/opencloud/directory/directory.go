@@ -12,8 +12,14 @@ import (
 	"github.com/guestflow/guestflow/internal/opencloud"
 )
 
-// ErrReadOnly means that only the IdM can make the change.
-var ErrReadOnly = opencloud.ErrReadOnly
+var (
+	// ErrReadOnly means that only the IdM can make the change.
+	ErrReadOnly = opencloud.ErrReadOnly
+	// ErrListRefused means that accounts must be read one by one.
+	ErrListRefused = opencloud.ErrListRefused
+	// ErrMissing means that a change was not made, as OpenCloud does not show the account just now.
+	ErrMissing = errors.New("OpenCloud does not show the account")
+)
 
 // Directory is safe for concurrent use.
 type Directory struct {
@@ -55,6 +61,37 @@ func (d *Directory) Find(ctx context.Context, key string) (user guest.User, foun
 	}
 	return UserOf(u), err == nil, err
 }
+
+// All returns every account in one call, or ErrListRefused. The list may be cut short, so only Find shows that an
+// account is missing. And guest.RoleNone in it may be a role that OpenCloud failed to read.
+func (d *Directory) All(ctx context.Context) ([]guest.User, error) {
+	listed, err := d.admin.Users(ctx)
+	if err != nil {
+		return nil, err
+	}
+	users := make([]guest.User, len(listed))
+	for i, u := range listed {
+		users[i] = UserOf(u)
+	}
+	return users, nil
+}
+
+// SpaceMembers returns the members of all project spaces in one call. A group is one member: see GroupsOf.
+func (d *Directory) SpaceMembers(ctx context.Context) ([]opencloud.SpaceMember, error) {
+	return d.admin.SpaceMembers(ctx)
+}
+
+// GroupsOf returns the groups that an account is in, or ErrMissing.
+func (d *Directory) GroupsOf(ctx context.Context, userID string) ([]opencloud.Group, error) {
+	user, err := d.admin.UserWithGroups(ctx, userID)
+	return user.Groups, orMissing(err)
+}
+
+// Gently blocks until background work may take its next step of one or a few calls. Call it with no lock held.
+func (d *Directory) Gently(ctx context.Context) error { return d.admin.Gently(ctx) }
+
+// Crowded reports whether so many wait in Gently that work which can be tried again later should not join them.
+func (d *Directory) Crowded() bool { return d.admin.Crowded() }
 
 // Check returns nil if OpenCloud takes the service account's credentials just now.
 func (d *Directory) Check(ctx context.Context) error {
@@ -110,15 +147,23 @@ func (d *Directory) MakeRegular(ctx context.Context, user guest.User) error {
 	return d.admin.AssignRole(ctx, user.ID, opencloud.RoleUser)
 }
 
-// SetEnabled enables or disables an account. One that has gone meanwhile counts as done.
+// SetEnabled enables or disables an account.
 func (d *Directory) SetEnabled(ctx context.Context, user guest.User, enabled bool) error {
 	if user.Enabled == enabled {
 		return nil
 	}
-	return unlessGone(d.admin.SetEnabled(ctx, user.ID, enabled))
+	return orMissing(d.admin.SetEnabled(ctx, user.ID, enabled))
 }
 
-// Delete deletes an account. It asks first, because OpenCloud purges a user's files before its directory refuses.
+// SetAddress changes an account's address.
+func (d *Directory) SetAddress(ctx context.Context, user guest.User, addr guest.Address) error {
+	if user.Mail == string(addr) {
+		return nil
+	}
+	return orMissing(d.admin.SetMail(ctx, user.ID, string(addr)))
+}
+
+// Delete deletes an account for good. It asks first, because OpenCloud purges a user's files before its directory refuses.
 func (d *Directory) Delete(ctx context.Context, user guest.User) error {
 	writable, err := d.Writable(ctx)
 	switch {
@@ -127,13 +172,13 @@ func (d *Directory) Delete(ctx context.Context, user guest.User) error {
 	case !writable:
 		return ErrReadOnly
 	default:
-		return unlessGone(d.admin.DeleteUser(ctx, user.ID))
+		return orMissing(d.admin.DeleteUser(ctx, user.ID))
 	}
 }
 
-func unlessGone(err error) error {
+func orMissing(err error) error {
 	if errors.Is(err, opencloud.ErrNotFound) {
-		return nil
+		return ErrMissing
 	}
 	return err
 }

@@ -52,7 +52,7 @@ func (c *Cloud) createToken(r request) reply {
 			return text(http.StatusForbidden, "impersonation is not allowed")
 		case !r.caller.can(manageAccounts):
 			return reply{status: http.StatusForbidden}
-		case owner == nil || owner.Disabled:
+		case !owner.maySignIn():
 			return reply{status: http.StatusInternalServerError}
 		}
 	}

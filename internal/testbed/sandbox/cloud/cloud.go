@@ -27,6 +27,13 @@ type Options struct {
 	Now func() time.Time
 	// ReadOnly makes the directory refuse writes, as an external LDAP does.
 	ReadOnly bool
+	// CannotDisable is a writable directory with no way to disable an account.
+	CannotDisable bool
+	// Retention is a retention time for accounts, as from OpenCloud 4.0 on: a deletion only disables an account,
+	// until it is repeated with "Prefer: purge".
+	Retention bool
+	// SizeLimit makes a list of more users fail. CutListsAt makes it end there, without a sign. Zero is no limit.
+	SizeLimit, CutListsAt int
 	// Impersonation lets admins mint app tokens for other users.
 	Impersonation bool
 
@@ -45,6 +52,8 @@ type Options struct {
 	RolesFromToken bool
 	// OnSignIn receives the NATS message for each sign-in. It may call the Cloud.
 	OnSignIn func(envelope []byte)
+	// OnShare does the same when a file or a folder is shared with a user, or unshared.
+	OnShare func(envelope []byte)
 
 	// OpaqueMemberIDs gives space members share ids, as from OpenCloud 7.0 on.
 	OpaqueMemberIDs bool
@@ -66,6 +75,8 @@ type Cloud struct {
 	tokens    map[string]*token   // by secret
 	bearers   map[string]bool     // access tokens that have been used
 	audit     []AuditEntry
+	calls     Calls
+	events    []event
 
 	trashedShares map[string]bool // the ids of shares whose item was deleted
 }
@@ -84,6 +95,7 @@ func New(opts Options) *Cloud {
 		received:  map[string][]*share{},
 		tokens:    map[string]*token{},
 		bearers:   map[string]bool{},
+		calls:     Calls{},
 
 		trashedShares: map[string]bool{},
 	}
@@ -177,31 +189,30 @@ func (c *Cloud) handle(pattern string, h handler) {
 			text(http.StatusRequestEntityTooLarge, "the body is too large or incomplete").send(w)
 			return
 		}
-		answer, event := c.run(h, request{Request: r, body: body}, c.bearerOf(r))
-		c.publish(event)
-		answer.send(w)
+		c.run(h, request{Request: r, body: body}, c.bearerOf(r)).send(w)
 	})
 }
 
 // run authenticates a request and handles it, all under the lock.
-func (c *Cloud) run(h handler, r request, bearer *bearer) (answer reply, signInEvent []byte) {
+func (c *Cloud) run(h handler, r request, bearer *bearer) reply {
 	c.mu.Lock()
-	defer c.mu.Unlock()
+	defer c.unlock()
+	c.count(r)
 	status := http.StatusUnauthorized
 	if bearer != nil {
 		r.caller, status = c.bearerUser(bearer.claims)
 		if r.caller != nil && !c.bearers[bearer.token] {
 			c.bearers[bearer.token] = true
-			signInEvent = c.recordSignIn(r.caller)
+			c.recordSignIn(r.caller)
 		}
 	} else if name, secret, ok := r.BasicAuth(); ok {
 		r.caller = c.basicUser(name, secret)
 	}
 	if r.caller == nil {
-		return reply{status: status}, nil
+		return reply{status: status}
 	}
 	c.ensureHome(r.caller)
-	return h(r), signInEvent
+	return h(r)
 }
 
 func (r reply) send(w http.ResponseWriter) {

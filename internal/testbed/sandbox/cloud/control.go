@@ -14,23 +14,17 @@ import (
 // user, that is an id or a user name.
 
 // SetReadOnly switches the directory between refusing and accepting writes.
-func (c *Cloud) SetReadOnly(readOnly bool) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.opts.ReadOnly = readOnly
-}
+func (c *Cloud) SetReadOnly(readOnly bool) { c.configure(func(o *Options) { o.ReadOnly = readOnly }) }
 
 // SetImpersonation switches impersonation on or off.
 func (c *Cloud) SetImpersonation(allowed bool) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.opts.Impersonation = allowed
+	c.configure(func(o *Options) { o.Impersonation = allowed })
 }
 
 // AddUser creates an account and makes it a member of the named groups.
 func (c *Cloud) AddUser(u User, groups ...string) (User, error) {
 	c.mu.Lock()
-	defer c.mu.Unlock()
+	defer c.unlock()
 	if u.UserName == "" {
 		return User{}, errors.New("cloud: a user needs a user name")
 	}
@@ -46,7 +40,7 @@ func (c *Cloud) AddUser(u User, groups ...string) (User, error) {
 
 func (c *Cloud) changeUser(idOrName string, change func(*user)) error {
 	c.mu.Lock()
-	defer c.mu.Unlock()
+	defer c.unlock()
 	u := c.directory.find(idOrName)
 	if u == nil {
 		return fmt.Errorf("cloud: no user %q", idOrName)
@@ -75,19 +69,17 @@ func (c *Cloud) SetLastSignIn(idOrName string, at time.Time) error {
 
 // SignIn has the effects of an OIDC sign-in now, without needing an issuer.
 func (c *Cloud) SignIn(idOrName string) error {
-	var event []byte
+	var refusal error
 	err := c.changeUser(idOrName, func(u *user) {
-		if !u.Disabled {
-			u.ensureRole()
-			c.ensureHome(u)
-			event = c.recordSignIn(u)
+		if !u.maySignIn() {
+			refusal = fmt.Errorf("cloud: user %q is disabled or hidden", idOrName)
+			return
 		}
+		u.ensureRole()
+		c.ensureHome(u)
+		c.recordSignIn(u)
 	})
-	if err == nil && event == nil {
-		return fmt.Errorf("cloud: user %q is disabled", idOrName)
-	}
-	c.publish(event)
-	return err
+	return errors.Join(err, refusal)
 }
 
 // AccessToken returns a new bearer token for a user. It needs Options.Issuer.
@@ -111,7 +103,7 @@ func (c *Cloud) AddAppToken(idOrName, label string) (secret string, err error) {
 // AppTokens lists a user's app tokens, expired ones too.
 func (c *Cloud) AppTokens(idOrName string) []AppToken {
 	c.mu.Lock()
-	defer c.mu.Unlock()
+	defer c.unlock()
 	if u := c.directory.find(idOrName); u != nil {
 		return u.appTokens()
 	}
@@ -121,7 +113,7 @@ func (c *Cloud) AppTokens(idOrName string) []AppToken {
 // User returns one account.
 func (c *Cloud) User(idOrName string) (User, bool) {
 	c.mu.Lock()
-	defer c.mu.Unlock()
+	defer c.unlock()
 	if u := c.directory.find(idOrName); u != nil {
 		return u.User, true
 	}
@@ -131,7 +123,7 @@ func (c *Cloud) User(idOrName string) (User, bool) {
 // Users returns all accounts, ordered by user name.
 func (c *Cloud) Users() []User {
 	c.mu.Lock()
-	defer c.mu.Unlock()
+	defer c.unlock()
 	var users []User
 	for _, u := range c.directory.search("") {
 		users = append(users, u.User)
@@ -178,7 +170,7 @@ func (c *Cloud) AddItem(userOrSpace, path string) (Item, error) {
 
 func (c *Cloud) itemIn(userOrSpace, path string, find func(*drive) *node) (Item, error) {
 	c.mu.Lock()
-	defer c.mu.Unlock()
+	defer c.unlock()
 	d, err := c.findDrive(userOrSpace)
 	if err != nil {
 		return Item{}, err
@@ -198,7 +190,7 @@ func (c *Cloud) AddSpace(name, manager string) (space Item, err error) {
 
 func (c *Cloud) changeNode(id string, change func(*node)) error {
 	c.mu.Lock()
-	defer c.mu.Unlock()
+	defer c.unlock()
 	n := c.findNode(id)
 	if n == nil {
 		return fmt.Errorf("cloud: no item %q", id)
@@ -240,7 +232,7 @@ func (s *share) view() Share {
 // id of a deleted user works too.
 func (c *Cloud) Shares(idOrName string) []Share {
 	c.mu.Lock()
-	defer c.mu.Unlock()
+	defer c.unlock()
 	if u := c.directory.find(idOrName); u != nil {
 		idOrName = u.ID
 	}
@@ -272,11 +264,12 @@ type AuditEntry struct {
 
 func (c *Cloud) record(action Action, actor *user, s *share) {
 	c.audit = append(c.audit, AuditEntry{s.view(), c.now(), action, actor.ID})
+	c.announceShare(action, actor.ID, s)
 }
 
 // Audit returns the audit log, oldest first.
 func (c *Cloud) Audit() []AuditEntry {
 	c.mu.Lock()
-	defer c.mu.Unlock()
+	defer c.unlock()
 	return slices.Clone(c.audit)
 }

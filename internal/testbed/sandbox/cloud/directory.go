@@ -33,7 +33,14 @@ type user struct {
 	tokens             []*token
 	home               *drive
 	searchText         string
+	hidden             bool
+	softDeleted        bool
 }
+
+// shown reports whether the API knows of a user, who may be nil.
+func (u *user) shown() bool { return u != nil && !u.hidden }
+
+func (u *user) maySignIn() bool { return u.shown() && !u.Disabled }
 
 type group struct {
 	id, name string

@@ -34,10 +34,11 @@ type quotaJSON struct {
 }
 
 type rootJSON struct {
-	ID        string            `json:"id"`
-	ETag      string            `json:"eTag,omitempty"`
-	WebDAVURL string            `json:"webDavUrl"`
-	Deleted   map[string]string `json:"deleted,omitempty"`
+	ID          string            `json:"id"`
+	ETag        string            `json:"eTag,omitempty"`
+	WebDAVURL   string            `json:"webDavUrl"`
+	Deleted     map[string]string `json:"deleted,omitempty"`
+	Permissions []permissionJSON  `json:"permissions,omitempty"`
 }
 
 type driveJSON struct {
@@ -208,6 +209,28 @@ func (c *Cloud) listDrives(r request) reply {
 		}
 	}
 	return listOf(drives)
+}
+
+// listSpaces shows an admin every project space, and others their own. It knows no other kind of drive.
+func (c *Cloud) listSpaces(r request) reply {
+	query := r.URL.Query()
+	if query.Get("$filter") != "driveType eq 'project'" {
+		return refuse(http.StatusNotImplemented, "generalException", "unsupported filter")
+	}
+	var spaces []driveJSON
+	for _, d := range c.drives {
+		if d.owner != nil || !r.caller.can(listAllSpaces) && c.access(r.caller, d.root) == 0 {
+			continue
+		}
+		out := d.json(r)
+		for _, s := range d.root.shares {
+			if c.isLive(s) && query.Get("$expand") == "root($expand=permissions)" {
+				out.Root.Permissions = append(out.Root.Permissions, s.json())
+			}
+		}
+		spaces = append(spaces, out)
+	}
+	return listOf(spaces)
 }
 
 // getDrive shows an admin every drive, though none of its content.

@@ -44,6 +44,7 @@ func (c *Cloud) route() {
 	c.handle("GET "+v1+"/me/drive/root/children", c.listHome)
 	c.handle("GET "+v1+"/me/drives", c.listDrives)
 	c.handle("GET "+beta+"/me/drives", c.listDrives)
+	c.handle("GET "+beta+"/drives", c.listSpaces)
 	c.handle("POST "+v1+"/drives", c.createSpace)
 	c.handle("GET "+v1+"/drives/{drive}", c.getDrive)
 	c.handle("DELETE "+v1+"/drives/{drive}", c.deleteSpace)
@@ -57,6 +58,7 @@ func (c *Cloud) route() {
 		c.handle("POST "+resource+"/invite", c.withNode(c.invite))
 		c.handle("POST "+resource+"/createLink", c.withNode(c.createLink))
 		c.handle("GET "+resource+"/permissions", c.withNode(c.listShares))
+		c.handle("PATCH "+resource+"/permissions/{permission}", c.withNode(c.patchPermission))
 		c.handle("DELETE "+resource+"/permissions/{permission}", c.unshare)
 	}
 

@@ -86,13 +86,15 @@ func (s *share) json() permissionJSON {
 	return out
 }
 
+type recipientJSON struct {
+	ID   string `json:"objectId"`
+	Type string `json:"@libre.graph.recipient.type"`
+}
+
 type inviteJSON struct {
-	Recipients []struct {
-		ID   string `json:"objectId"`
-		Type string `json:"@libre.graph.recipient.type"`
-	} `json:"recipients"`
-	Roles   []string  `json:"roles"`
-	Expires time.Time `json:"expirationDateTime"`
+	Recipients []recipientJSON `json:"recipients"`
+	Roles      []string        `json:"roles"`
+	Expires    time.Time       `json:"expirationDateTime"`
 }
 
 // problem returns what OpenCloud's validation would say, if anything.
@@ -119,7 +121,7 @@ func (in inviteJSON) problem(now time.Time) string {
 }
 
 func (c *Cloud) findGrantee(id, kind string) (identitySet, bool) {
-	if u := c.directory.byID[id]; u != nil && kind == "user" {
+	if u := c.directory.byID[id]; u.shown() && kind == "user" {
 		return u.identity(), true
 	}
 	if g := c.directory.groups[id]; g != nil && kind == "group" {
@@ -133,6 +135,10 @@ func (c *Cloud) invite(r request, n *node) reply {
 	if err := r.decode(&in); err != nil {
 		return badRequest("invalid request body")
 	}
+	return c.inviteAs(r.caller, n, in)
+}
+
+func (c *Cloud) inviteAs(caller *user, n *node, in inviteJSON) reply {
 	if problem := in.problem(c.now()); problem != "" {
 		return badRequest(problem)
 	}
@@ -146,22 +152,22 @@ func (c *Cloud) invite(r request, n *node) reply {
 	case !found:
 		return badRequest("itemNotFound: not found")
 	// A space's manager adds members whatever their account role. The message is OpenCloud's.
-	case !n.isRoot() && !r.caller.can(createShares):
+	case !n.isRoot() && !caller.can(createShares):
 		return forbidden("no permission to create public links")
-	case !c.access(r.caller, n).has(addGrant):
+	case !c.access(caller, n).has(addGrant):
 		return forbidden("no permission to add grants on shared resource")
 	case c.isLive(n.shares[grantee.id()]) && n.isRoot():
 		return conflict("add grant: error: already exists: " + n.name)
 	// An expired share counts until the item's shares are listed.
 	case n.shares[grantee.id()] != nil && !n.isRoot():
 		return conflict("error creating share: error: already exists: " + n.id)
-	case !n.isRoot() && grantee.id() == r.caller.ID:
+	case !n.isRoot() && grantee.id() == caller.ID:
 		return badRequest("error creating share: owner/creator and grantee are the same")
 	}
 
-	s := &share{node: n, grantee: grantee, inviter: r.caller.identity(), roleID: role.id, expires: in.Expires.UTC()}
+	s := &share{node: n, grantee: grantee, inviter: caller.identity(), roleID: role.id, expires: in.Expires.UTC()}
 	c.addShare(s)
-	c.record(Shared, r.caller, s)
+	c.record(Shared, caller, s)
 	out := s.json()
 	out.Invitation = invitationJSON{s.inviter}
 	if n.isRoot() && !c.opts.OpaqueMemberIDs {
@@ -209,13 +215,16 @@ func (c *Cloud) unshare(r request) reply {
 }
 
 func (c *Cloud) removePermission(r request, n *node) reply {
-	found := n.sharesByID[r.PathValue("permission")]
+	return c.unshareAs(r.caller, n, n.sharesByID[r.PathValue("permission")])
+}
+
+func (c *Cloud) unshareAs(caller *user, n *node, found *share) reply {
 	switch {
 	case !c.isLive(found) && n.isRoot() && !c.opts.OpaqueMemberIDs:
 		return failure(noSuchMember)
 	case !c.isLive(found):
-		return notFound("error: not found: " + r.PathValue("permission"))
-	case !c.access(r.caller, n).has(removeGrant):
+		return notFound("error: not found")
+	case !c.access(caller, n).has(removeGrant):
 		return forbidden("no permission to remove grants on shared resource")
 	case found.roleID == SpaceManager && !c.hasOtherManager(found):
 		return forbidden("can't remove the last manager")
@@ -223,7 +232,7 @@ func (c *Cloud) removePermission(r request, n *node) reply {
 		return refuse(http.StatusLocked, "itemIsLocked", "can not change grants, the shared resource is locked")
 	}
 	c.removeShare(found)
-	c.record(Unshared, r.caller, found)
+	c.record(Unshared, caller, found)
 	return reply{status: http.StatusNoContent}
 }
 
@@ -246,53 +255,4 @@ func (c *Cloud) createLink(r request, n *node) reply {
 		ID   string            `json:"id"`
 		Link map[string]string `json:"link"`
 	}{id, map[string]string{"type": "view", "webUrl": "http://" + r.Host + "/s/" + id}}}
-}
-
-type remoteItemJSON struct {
-	itemJSON
-	CreatedBy   identitySet      `json:"createdBy"`
-	Permissions []permissionJSON `json:"permissions"`
-}
-
-type receivedJSON struct {
-	itemJSON
-	Hidden      bool           `json:"@UI.Hidden"`
-	Synchronize bool           `json:"@client.synchronize"`
-	CreatedBy   identitySet    `json:"createdBy"`
-	Remote      remoteItemJSON `json:"remoteItem"`
-}
-
-// listSharedWithMe lists files and folders. Spaces are among the user's drives.
-func (c *Cloud) listSharedWithMe(r request) reply {
-	var items []receivedJSON
-	position := map[*node]int{}
-	for _, s := range c.sharesOf(r.caller) {
-		if s.node.isRoot() {
-			continue
-		}
-		if _, seen := position[s.node]; !seen {
-			position[s.node] = len(items)
-			items = append(items, s.receivedJSON())
-		}
-		remote := &items[position[s.node]].Remote
-		remote.Permissions = append(remote.Permissions, s.json())
-	}
-	return listOf(items)
-}
-
-func (s *share) receivedJSON() receivedJSON {
-	remote := s.node.json()
-	remote.Parent = referenceJSON{DriveID: s.node.drive.root.id, DriveType: s.node.drive.kind()}
-	if s.node.isFolder() {
-		remote.Size = nil
-	}
-	mount := remote
-	mount.ID = sharesDrive + "!" + s.id
-	mount.Parent = referenceJSON{DriveID: sharesDrive, DriveType: "virtual", ID: sharesDrive + "!" + sharesSpace}
-	return receivedJSON{
-		itemJSON:    mount,
-		Synchronize: true,
-		CreatedBy:   s.inviter,
-		Remote:      remoteItemJSON{itemJSON: remote, CreatedBy: s.inviter},
-	}
 }

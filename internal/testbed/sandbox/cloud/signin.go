@@ -2,13 +2,9 @@ package cloud
 
 import (
 	"cmp"
-	"encoding/json"
 	"net/http"
 	"slices"
 	"strings"
-	"time"
-
-	"github.com/google/uuid"
 
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/issuer"
 )
@@ -34,7 +30,7 @@ func (c *Cloud) bearerOf(r *http.Request) *bearer {
 // basicUser accepts a password or an app token, each with the user name only.
 func (c *Cloud) basicUser(name, secret string) *user {
 	u := c.directory.named(name)
-	if u == nil || u.Disabled {
+	if !u.maySignIn() {
 		return nil
 	}
 	if t := c.tokens[secret]; t != nil && t.owner == u && c.now().Before(t.Expires) {
@@ -60,7 +56,7 @@ func (c *Cloud) bearerUser(claims issuer.Claims) (*user, int) {
 		}
 		u = c.directory.add(User{UserName: name})
 	}
-	if u == nil || u.Disabled {
+	if !u.maySignIn() {
 		return nil, http.StatusUnauthorized
 	}
 	if c.opts.Autoprovision && !c.opts.ReadOnly {
@@ -91,7 +87,7 @@ func (c *Cloud) applyClaims(u *user, claims issuer.Claims) {
 // checkPassword is the issuer's view of the directory.
 func (c *Cloud) checkPassword(name, password string) (issuer.Claims, bool) {
 	c.mu.Lock()
-	defer c.mu.Unlock()
+	defer c.unlock()
 	u := c.directory.named(name)
 	if u == nil || u.Disabled || u.Password == "" || u.Password != password {
 		return issuer.Claims{}, false
@@ -118,42 +114,4 @@ func (c *Cloud) issuerURL() string {
 		return "https://idp.example.org"
 	}
 	return c.opts.Issuer.URL()
-}
-
-// recordSignIn notes a sign-in and returns its NATS message.
-func (c *Cloud) recordSignIn(u *user) []byte {
-	now := c.now()
-	if !c.opts.ReadOnly {
-		u.LastSignIn = now.Truncate(time.Second) // LDAP keeps whole seconds
-	}
-	type executant struct {
-		IDP  string `json:"idp"`
-		ID   string `json:"opaque_id"`
-		Type int    `json:"type"`
-	}
-	// Neither value holds anything that JSON cannot encode.
-	payload, _ := json.Marshal(struct {
-		Executant executant
-		Timestamp map[string]int64
-	}{executant{c.issuerURL(), u.ID, 1}, map[string]int64{"seconds": now.Unix(), "nanos": int64(now.Nanosecond())}})
-	envelope, _ := json.Marshal(struct {
-		Timestamp string
-		Metadata  map[string]string
-		ID, Topic string
-		Payload   []byte
-	}{
-		Timestamp: now.Format(time.RFC3339Nano),
-		Metadata:  map[string]string{"eventid": uuid.NewString(), "eventtype": "events.UserSignedIn", "initiatorid": "", "traceparent": ""},
-		ID:        uuid.NewString(),
-		Topic:     "main-queue",
-		Payload:   payload,
-	})
-	return envelope
-}
-
-// publish must be called without the lock.
-func (c *Cloud) publish(envelope []byte) {
-	if envelope != nil && c.opts.OnSignIn != nil {
-		c.opts.OnSignIn(envelope)
-	}
 }

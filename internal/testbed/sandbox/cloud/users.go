@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net/http"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 )
@@ -92,7 +93,7 @@ func (u *user) json(r request) userJSON {
 func (c *Cloud) withUser(h func(request, *user) reply) handler {
 	return func(r request) reply {
 		u := c.directory.find(r.PathValue("user"))
-		if u == nil {
+		if !u.shown() {
 			return notFound("not found")
 		}
 		return h(r, u)
@@ -154,8 +155,15 @@ func (c *Cloud) searchUsers(r request) reply {
 	if !ok {
 		return refusal
 	}
+	users := slices.DeleteFunc(c.directory.search(term), func(u *user) bool { return u.hidden })
+	if limit := c.opts.SizeLimit; limit > 0 && len(users) > limit {
+		return failure("error listing users")
+	}
+	if length := c.opts.CutListsAt; length > 0 && len(users) > length {
+		users = users[:length]
+	}
 	var found []userJSON
-	for _, u := range c.directory.search(term) {
+	for _, u := range users {
 		out := u.json(r)
 		if !r.caller.can(manageAccounts) {
 			out = userJSON{ID: out.ID, DisplayName: out.DisplayName, UserType: out.UserType, Identities: out.Identities}
@@ -171,7 +179,7 @@ func (c *Cloud) searchUsers(r request) reply {
 func (c *Cloud) listEducationUsers(r request) reply {
 	var found []userJSON
 	for _, u := range c.directory.search("") {
-		if u.primaryRole != "" {
+		if u.primaryRole != "" && u.shown() {
 			found = append(found, u.json(r))
 		}
 	}
@@ -272,6 +280,8 @@ func (c *Cloud) patchUser(r request, u *user) reply {
 		return badRequest("invalid email address")
 	case c.opts.ReadOnly:
 		return readOnly()
+	case c.opts.CannotDisable && in.Enabled != nil:
+		return failure("accountEnabled option not compatible with backend disable user mechanism")
 	case namesake != nil && namesake != u:
 		return conflict("a user with that name already exists")
 	}
@@ -282,6 +292,14 @@ func (c *Cloud) patchUser(r request, u *user) reply {
 func (c *Cloud) deleteUser(r request, u *user) reply {
 	if u == r.caller {
 		return refuse(http.StatusForbidden, "notAllowed", "self deletion forbidden")
+	}
+	switch purge := r.Header.Get("Prefer") == "purge"; {
+	case c.opts.Retention && !purge:
+		// OpenCloud answers the same if its directory refuses to disable the account.
+		u.softDeleted, u.Disabled = true, u.Disabled || !c.opts.ReadOnly && !c.opts.CannotDisable
+		return reply{status: http.StatusNoContent}
+	case c.opts.Retention && !u.softDeleted && !u.Disabled:
+		return badRequest("user should be hard deleted, but is still enabled, please soft delete first")
 	}
 	// OpenCloud purges the personal space before it asks the directory.
 	if u.home != nil {

@@ -1,0 +1,55 @@
+package cloud
+
+import (
+	"encoding/json"
+	"net/http"
+	"time"
+)
+
+// patchPermission keeps what the request leaves out. An end of null removes the end.
+func (c *Cloud) patchPermission(r request, n *node) reply {
+	found := n.sharesByID[r.PathValue("permission")]
+	switch {
+	case !c.isLive(found) && n.isRoot() && !c.opts.OpaqueMemberIDs:
+		return failure(noSuchMember)
+	case !c.isLive(found):
+		return notFound("error: not found")
+	}
+	var in struct {
+		Roles   []string        `json:"roles"`
+		Expires json.RawMessage `json:"expirationDateTime"`
+	}
+	if err := r.decode(&in); err != nil || len(in.Roles) > 1 {
+		return badRequest("invalid request body")
+	}
+	roleID, expires := found.roleID, found.expires
+	if len(in.Roles) == 1 {
+		roleID = in.Roles[0]
+	}
+	if in.Expires != nil {
+		expires = time.Time{}
+		if err := json.Unmarshal(in.Expires, &expires); err != nil {
+			return badRequest("invalid request body")
+		}
+	}
+	return c.changeShare(r.caller, found, roleID, expires)
+}
+
+func (c *Cloud) changeShare(caller *user, s *share, roleID string, expires time.Time) reply {
+	switch role, known := findSharingRole(roleID); {
+	case !c.isLive(s):
+		return notFound("error: not found")
+	case !known || !role.appliesTo(s.node):
+		return badRequest("role not applicable to this resource")
+	case !s.node.isRoot() && !caller.can(createShares):
+		return forbidden("no permission to create user share")
+	case !c.access(caller, s.node).has(updateGrant):
+		return forbidden("no permission to remove grants on shared resource")
+	case s.roleID == SpaceManager && roleID != SpaceManager && !c.hasOtherManager(s):
+		return forbidden("can't remove the last manager")
+	case s.node.locked:
+		return refuse(http.StatusLocked, "itemIsLocked", "can not change grants, the shared resource is locked")
+	}
+	s.roleID, s.expires = roleID, expires.UTC()
+	return reply{http.StatusOK, s.json()}
+}

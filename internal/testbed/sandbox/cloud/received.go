@@ -1,0 +1,50 @@
+package cloud
+
+type remoteItemJSON struct {
+	itemJSON
+	CreatedBy   identitySet      `json:"createdBy"`
+	Permissions []permissionJSON `json:"permissions"`
+}
+
+type receivedJSON struct {
+	itemJSON
+	Hidden      bool           `json:"@UI.Hidden"`
+	Synchronize bool           `json:"@client.synchronize"`
+	CreatedBy   identitySet    `json:"createdBy"`
+	Remote      remoteItemJSON `json:"remoteItem"`
+}
+
+// listSharedWithMe lists files and folders. Spaces are among the user's drives.
+func (c *Cloud) listSharedWithMe(r request) reply {
+	var items []receivedJSON
+	position := map[*node]int{}
+	for _, s := range c.sharesOf(r.caller) {
+		if s.node.isRoot() {
+			continue
+		}
+		if _, seen := position[s.node]; !seen {
+			position[s.node] = len(items)
+			items = append(items, s.receivedJSON())
+		}
+		remote := &items[position[s.node]].Remote
+		remote.Permissions = append(remote.Permissions, s.json())
+	}
+	return listOf(items)
+}
+
+func (s *share) receivedJSON() receivedJSON {
+	remote := s.node.json()
+	remote.Parent = referenceJSON{DriveID: s.node.drive.root.id, DriveType: s.node.drive.kind()}
+	if s.node.isFolder() {
+		remote.Size = nil
+	}
+	mount := remote
+	mount.ID = sharesDrive + "!" + s.id
+	mount.Parent = referenceJSON{DriveID: sharesDrive, DriveType: "virtual", ID: sharesDrive + "!" + sharesSpace}
+	return receivedJSON{
+		itemJSON:    mount,
+		Synchronize: true,
+		CreatedBy:   s.inviter,
+		Remote:      remoteItemJSON{itemJSON: remote, CreatedBy: s.inviter},
+	}
+}
