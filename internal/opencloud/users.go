@@ -262,7 +262,12 @@ func (s Session) DirectoryWritable(ctx context.Context) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	err = s.call(ctx, http.MethodPatch, userAt(me.ID), map[string]string{"surname": ""}, nil)
+	return s.DirectoryWritableFor(ctx, me.ID)
+}
+
+// DirectoryWritableFor is DirectoryWritable for a caller who knows their own id.
+func (s Session) DirectoryWritableFor(ctx context.Context, ownID string) (bool, error) {
+	err := s.call(ctx, http.MethodPatch, userAt(ownID), map[string]string{"surname": ""}, nil)
 	if errors.Is(err, ErrReadOnly) {
 		return false, nil
 	}

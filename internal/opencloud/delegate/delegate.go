@@ -1,7 +1,7 @@
 // Package delegate lets Guestflow act as an inviter, days after the invite, through an OpenCloud app token.
 //
-// Every token that it makes carries this site's label. Whenever it deletes one of an inviter's tokens it deletes all
-// with that label, and so also those whose secret was lost with an answer or in a crash.
+// Every token that it makes carries this site's label. When it is done with an inviter's token it deletes all with
+// that label, and so also those whose secret was lost with an answer or in a crash.
 package delegate
 
 import (
@@ -10,6 +10,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"strings"
+	"sync"
 	"time"
 
 	"github.com/guestflow/guestflow/internal/config/seal"
@@ -19,170 +20,95 @@ import (
 	"github.com/guestflow/guestflow/internal/store"
 )
 
-const (
-	impersonationLife = 5 * time.Minute
-	// grace is how far a stored token outlives an invitation. It is renewed when half of that is left.
-	grace = 30 * 24 * time.Hour
-)
+// grace is how far a stored token outlives an invitation. It is renewed when half of that is left.
+const grace = 30 * 24 * time.Hour
 
 // Broker makes, keeps and deletes inviters' tokens.
 type Broker struct {
 	Impersonate   bool // mint a short token when needed, and store none
 	InvitationTTL time.Duration
-	Store         *store.Store
-	Cloud         *opencloud.Client
-	Admin         opencloud.Session
-	Directory     *directory.Directory
-	Key           *seal.Key
-	Now           func() time.Time
+	// SiteID names this site in the labels of tokens: the fingerprint of its first key. It defaults to that of Key.
+	SiteID    string
+	Store     *store.Store
+	Cloud     *opencloud.Client
+	Admin     opencloud.Session
+	Directory *directory.Directory
+	Key       *seal.Key
+	Now       func() time.Time
+
+	mu        sync.Mutex
+	userNames map[string]string // of inviters, by id, as last seen; only for impersonation
 }
 
 // As runs fn with an inviter's rights of this moment. A guest.Refusal means that there is no way to act as them.
-// fn must pass on opencloud.ErrUnauthorized.
+// fn must pass on opencloud.ErrUnauthorized, and may then be run once more.
 func (b *Broker) As(ctx context.Context, inviterID string, fn func(opencloud.Session) error) error {
-	user, found, err := b.Directory.Find(ctx, inviterID)
-	switch {
-	case err != nil:
-		return err
-	case !found:
-		return guest.Refuse(guest.Conflict, "the inviter's account no longer exists")
-	case !user.Enabled:
-		return guest.Refuse(guest.Conflict, "the inviter's account is disabled")
-	case b.Impersonate:
-		return b.locked(ctx, user.ID, func() error { return b.impersonating(ctx, user.Person, fn) })
+	if b.Impersonate {
+		return b.locked(ctx, inviterID, func() error { return b.impersonate(ctx, inviterID, fn) })
 	}
 	stored, err := b.Store.Delegation(ctx, inviterID)
 	if err != nil {
 		return err
 	}
-	if t, ok := b.open(stored); ok && stored.Live {
-		session := b.session(user.UserName, t)
-		if gone, err := b.gone(ctx, session, fn(session)); !gone {
-			return err
-		}
-		if again, err := b.Store.Delegation(ctx, inviterID); err != nil || again != stored {
-			return errors.Join(err, errors.New("the inviter's token was replaced while in use"))
-		}
+	t, readable := b.open(stored)
+	if !readable || !stored.Live {
+		_, err := b.enabledAccount(ctx, inviterID) // for the better reason, if there is one
+		return cmp.Or(err, errNoToken)
 	}
-	return guest.Refuse(guest.Conflict, "Guestflow no longer holds a working token of the inviter")
-}
-
-// gone reports whether the outcome of a call means that its token no longer works, and otherwise passes the outcome on.
-// OpenCloud also answers 401 while it starts and while its directory is down, so the token must be refused a second
-// time, between two calls that the service account gets through.
-func (b *Broker) gone(ctx context.Context, as opencloud.Session, outcome error) (bool, error) {
-	if !errors.Is(outcome, opencloud.ErrUnauthorized) {
-		return false, outcome
-	}
-	if _, err := b.Admin.Me(ctx); err != nil {
-		return false, err
-	}
-	if _, err := as.Me(ctx); !errors.Is(err, opencloud.ErrUnauthorized) {
-		return false, cmp.Or(err, outcome)
-	}
-	_, err := b.Admin.Me(ctx)
-	return err == nil, err
-}
-
-// impersonating notes first that a token is about to exist, so that Sweep deletes it if this process cannot.
-func (b *Broker) impersonating(ctx context.Context, user guest.Person, fn func(opencloud.Session) error) error {
-	if err := b.Store.PutDelegation(ctx, store.Delegation{UserID: user.ID, UserName: user.UserName}); err != nil {
+	err = b.withToken(ctx, stored, t, func(as opencloud.Session, _ string) error { return fn(as) })
+	if !errors.Is(err, errNoToken) {
 		return err
 	}
-	t := token{label: b.newLabel()}
-	minted, err := b.Admin.Impersonate(ctx, user.ID, t.label, impersonationLife)
-	if err != nil {
-		return errors.Join(errors.New("impersonation failed; run guestflow doctor"), err)
+	if latest, err := b.Store.Delegation(ctx, inviterID); err != nil || latest != stored {
+		return errors.Join(err, errors.New("the inviter's token was replaced while in use"))
 	}
-	t.secret = minted.Secret
+	return errNoToken
+}
+
+// The reasons why there is no way to act as an inviter.
+var (
+	errNoAccount error = guest.Refuse(guest.Conflict, "the inviter's account no longer exists")
+	errDisabled  error = guest.Refuse(guest.Conflict, "the inviter's account is disabled")
+	errNoToken   error = guest.Refuse(guest.Conflict, "Guestflow no longer holds a working token of the inviter")
+)
+
+func (b *Broker) enabledAccount(ctx context.Context, inviterID string) (guest.User, error) {
+	user, found, err := b.Directory.Find(ctx, inviterID)
+	switch {
+	case err != nil:
+		return user, err
+	case !found:
+		return user, errNoAccount
+	case !user.Enabled:
+		return user, errDisabled
+	}
+	return user, nil
+}
+
+// withToken runs fn with a stored token. OpenCloud refuses the token of an account that is disabled, deleted or
+// renamed, so the account is looked up only after a refusal.
+func (b *Broker) withToken(ctx context.Context, stored store.Delegation, t token, fn func(as opencloud.Session, userName string) error) error {
+	refusal := fn(b.session(stored.UserName, t), stored.UserName)
+	if !errors.Is(refusal, opencloud.ErrUnauthorized) {
+		return refusal
+	}
+	user, err := b.enabledAccount(ctx, stored.UserID)
+	if err != nil {
+		return err
+	}
+	// OpenCloud also answers 401 while it starts and while its directory is down. So the token is dead only if it
+	// is refused again, between two calls that the service account gets through.
 	session := b.session(user.UserName, t)
-	err = fn(session)
-	if b.purge(ctx, session, t.label, true) == nil {
-		err = errors.Join(err, b.Store.DeleteDelegation(ctx, user.ID))
-	}
-	return err
-}
-
-// Transact runs a transaction that gives an inviter's grants work to do, and makes sure that a working token is
-// kept for it. It mints one with the inviter's own credentials if need be.
-func (b *Broker) Transact(ctx context.Context, inviter guest.Person, own opencloud.Credentials, fn func(*store.Tx) error) error {
-	if b.Impersonate {
-		return b.Store.Transact(ctx, fn)
-	}
-	works, err := b.works(ctx, inviter)
-	if err != nil {
-		return err
-	}
-	if works {
-		held := false
-		err := b.Store.Transact(ctx, func(tx *store.Tx) (err error) {
-			if held, err = tx.HoldDelegation(inviter.ID); !held {
-				return err
-			}
-			return fn(tx)
-		})
-		if held || err != nil {
-			return err
-		}
-	}
-	// A caller who hangs up must not cut this short: until the token is stored, only their credentials can delete it.
-	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), 2*time.Minute)
-	defer cancel()
-	err = b.locked(ctx, inviter.ID, func() error {
-		if works, err = b.works(ctx, inviter); err == nil && !works {
-			err = b.mint(ctx, inviter, b.Cloud.As(own), false)
-		}
-		if err != nil {
-			return err
-		}
-		return b.Store.Transact(ctx, fn)
-	})
-	_ = b.Release(ctx, inviter.ID) // if fn failed or added no work; Sweep tries again
-	return err
-}
-
-// CanActAs reports, within a transaction, whether Guestflow can act as an inviter who is not the caller.
-func (b *Broker) CanActAs(tx *store.Tx, inviterID string) (bool, error) {
-	if b.Impersonate {
-		return true, nil
-	}
-	return tx.HoldDelegation(inviterID)
-}
-
-// works reports whether the stored token is live and OpenCloud still takes it: its owner can delete it at any time.
-func (b *Broker) works(ctx context.Context, inviter guest.Person) (bool, error) {
-	stored, err := b.Store.Delegation(ctx, inviter.ID)
-	t, ok := b.open(stored)
-	if err != nil || !ok || !stored.Live {
-		return false, err
-	}
-	session := b.session(inviter.UserName, t)
 	_, err = session.Me(ctx)
-	gone, err := b.gone(ctx, session, err)
-	return !gone && err == nil, err
-}
-
-// mint replaces the inviter's stored token. The caller holds their lock.
-func (b *Broker) mint(ctx context.Context, inviter guest.Person, as opencloud.Session, renewal bool) error {
-	t, life := token{label: b.newLabel()}, b.InvitationTTL+grace
-	minted, err := as.MintToken(ctx, t.label, life)
-	if err == nil {
-		t.secret = minted.Secret
-		err = b.Store.PutDelegation(ctx, store.Delegation{
-			UserID: inviter.ID, UserName: inviter.UserName, Live: true, ExpiresAt: b.Now().Add(life),
-			Sealed: b.Key.Seal("token of "+inviter.ID, t.label+"\n"+t.secret),
-		})
-	}
-	// The token may exist in spite of an error, and may even be stored. After a renewal grants then depend on it, and
-	// if it is not stored, the next renewal purges it.
-	if err != nil && !renewal {
-		_ = b.remove(ctx, as, func(label string) bool { return label == t.label })
-	}
-	if err != nil {
+	switch {
+	case errors.Is(err, opencloud.ErrUnauthorized):
+		return cmp.Or(b.Directory.Check(ctx), errNoToken)
+	case err != nil:
 		return err
+	case user.UserName != stored.UserName:
+		return fn(session, user.UserName)
 	}
-	_ = b.purge(ctx, b.session(inviter.UserName, t), t.label, false) // the release purges again
-	return nil
+	return refusal
 }
 
 type token struct{ label, secret string }
@@ -198,7 +124,9 @@ func (b *Broker) session(userName string, t token) opencloud.Session {
 }
 
 // Label starts the label of every token that this site makes. Inviters see it in their settings.
-func (b *Broker) Label() string { return "Guestflow shares for guests " + b.Key.Fingerprint() }
+func (b *Broker) Label() string {
+	return "Guestflow shares for guests " + cmp.Or(b.SiteID, b.Key.Fingerprint())
+}
 
 func (b *Broker) newLabel() string { return b.Label() + "-" + rand.Text()[:8] }
 

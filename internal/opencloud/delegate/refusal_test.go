@@ -127,3 +127,70 @@ func TestAnInviterWhoHangsUpWhileTheTokenIsMadeLeavesNoneUnknown(t *testing.T) {
 	assert.Len(t, s.cloud.AppTokens("alan"), 1)
 	assert.NoError(t, s.use(t.Context()))
 }
+
+// inBothModes runs a test with a stored token and with impersonation, after alan has invited someone.
+func inBothModes(t *testing.T, test func(t *testing.T, s *shakySite, invitationID string)) {
+	for name, impersonate := range map[string]bool{"token": false, "impersonate": true} {
+		t.Run(name, func(t *testing.T) {
+			s := newShakySite(t)
+			s.Impersonate = impersonate
+			s.cloud.SetImpersonation(impersonate)
+			id, err := s.invite(t.Context(), "kim@example.com")
+			require.NoError(t, err)
+			test(t, s, id)
+		})
+	}
+}
+
+// finish applies the grant and releases the token.
+func (s *shakySite) finish(t *testing.T, invitationID string) {
+	_, err := s.Store.Update(t.Context(), invitationID, func(inv *guest.Invitation) error {
+		inv.Grants[0].State = guest.GrantApplied
+		return nil
+	})
+	require.NoError(t, err)
+	require.NoError(t, s.Release(t.Context(), cloud.AlanID))
+}
+
+func TestARenamedInviterStillSharesAndKeepsNoToken(t *testing.T) {
+	inBothModes(t, func(t *testing.T, s *shakySite, id string) {
+		require.NoError(t, s.cloud.Rename("alan", "turing"))
+		require.NoError(t, s.use(t.Context()))
+		s.finish(t, id)
+		assert.Empty(t, s.cloud.AppTokens("turing"))
+	})
+}
+
+func TestADisabledOrDeletedInviterIsRefusedWithTheCause(t *testing.T) {
+	inBothModes(t, func(t *testing.T, s *shakySite, id string) {
+		require.NoError(t, s.cloud.SetEnabled("alan", false))
+		err := s.use(t.Context())
+		assert.Equal(t, guest.Conflict, guest.KindOf(err))
+		require.ErrorContains(t, err, "disabled")
+
+		s.finish(t, id)
+		require.NoError(t, s.cloud.SetEnabled("alan", true))
+		require.NoError(t, s.Sweep(t.Context()))
+		assert.Empty(t, s.cloud.AppTokens("alan"), "the token would work again")
+
+		require.NoError(t, s.cloud.RemoveUser("alan"))
+		require.ErrorContains(t, s.use(t.Context()), "no longer exists")
+		require.NoError(t, s.Sweep(t.Context()))
+		due, err := s.Store.DelegationsDue(t.Context(), time.Now())
+		require.NoError(t, err)
+		assert.Empty(t, due)
+	})
+}
+
+func TestATokenWhoseSecretWasLostGoesWithTheNext(t *testing.T) {
+	inBothModes(t, func(t *testing.T, s *shakySite, id string) {
+		for _, label := range []string{s.Label() + "-LOST", "Alan's phone"} {
+			_, err := s.cloud.AddAppToken("alan", label)
+			require.NoError(t, err)
+		}
+		require.NoError(t, s.use(t.Context()))
+		s.finish(t, id)
+		require.Len(t, s.cloud.AppTokens("alan"), 1)
+		assert.Equal(t, "Alan's phone", s.cloud.AppTokens("alan")[0].Label)
+	})
+}

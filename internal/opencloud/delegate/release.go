@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/guestflow/guestflow/internal/opencloud"
+	"github.com/guestflow/guestflow/internal/store"
 )
 
 // Release deletes an inviter's stored token in OpenCloud, unless one of their grants still needs it.
@@ -16,63 +17,84 @@ func (b *Broker) Release(ctx context.Context, inviterID string) error {
 	if needed, err := b.Store.NeedsDelegation(ctx, inviterID); err != nil || needed {
 		return err
 	}
-	return b.locked(ctx, inviterID, func() error { return b.tend(ctx, inviterID) })
+	return b.locked(ctx, inviterID, func() error { return b.renewOrDelete(ctx, inviterID) })
 }
 
 // Sweep finishes releases that failed or were cut short, and renews tokens before they expire.
 func (b *Broker) Sweep(ctx context.Context) error {
 	due, err := b.Store.DelegationsDue(ctx, b.Now().Add(grace/2))
 	for _, d := range due {
-		err = errors.Join(err, b.locked(ctx, d.UserID, func() error { return b.tend(ctx, d.UserID) }))
+		if waitErr := b.Directory.Gently(ctx); waitErr != nil {
+			return errors.Join(err, waitErr)
+		}
+		err = errors.Join(err, b.locked(ctx, d.UserID, func() error { return b.renewOrDelete(ctx, d.UserID) }))
 	}
 	return err
 }
 
-// tend deletes or renews an inviter's token, as its grants require. The caller holds their lock.
-func (b *Broker) tend(ctx context.Context, userID string) error {
-	stored, err := b.Store.Delegation(ctx, userID)
-	if err == nil && stored.Live {
-		if err = b.Store.RetireDelegation(ctx, userID); err == nil {
-			stored, err = b.Store.Delegation(ctx, userID)
-		}
-	}
+// renewOrDelete does to an inviter's token what their grants require. The caller holds their lock.
+func (b *Broker) renewOrDelete(ctx context.Context, inviterID string) error {
+	stored, err := b.retireIfUnused(ctx, inviterID)
 	if err != nil || stored.UserID == "" || (stored.Live && stored.ExpiresAt.After(b.Now().Add(grace/2))) {
 		return err
 	}
-	user, found, err := b.Directory.Find(ctx, userID)
-	t, hasSecret := b.open(stored)
-	session := b.session(user.UserName, t)
+	switch t, readable := b.open(stored); {
+	case readable && stored.Live:
+		err = b.withToken(ctx, stored, t, func(as opencloud.Session, userName string) error {
+			return b.renew(ctx, inviterID, userName, as)
+		})
+	case readable:
+		err = b.withToken(ctx, stored, t, func(as opencloud.Session, _ string) error { return b.purgeAll(ctx, as, t) })
+	case b.Impersonate: // a token may be left whose secret was never stored
+		err = b.impersonate(ctx, inviterID, func(opencloud.Session) error { return nil })
+		if err == nil {
+			return nil // it has removed the note itself, if it could delete the tokens
+		}
+	}
 	switch {
-	case err != nil:
-		return err
-	case found && !user.Enabled:
+	case errors.Is(err, errDisabled):
 		return nil // the token works again if they are enabled, so it stays on the list
-	case !found:
-	case stored.Live:
-		err = b.mint(ctx, user.Person, session, true)
-	case hasSecret:
-		err = b.purge(ctx, session, t.label, true)
-	case b.Impersonate:
-		return b.impersonating(ctx, user.Person, func(opencloud.Session) error { return nil })
-	}
-	if _, err := b.gone(ctx, session, err); err != nil { // a token that its owner has deleted is no error
+	case err != nil && !errors.Is(err, errNoAccount) && !errors.Is(err, errNoToken):
 		return err
 	}
-	return b.Store.DeleteDelegation(ctx, userID)
+	return b.Store.DeleteDelegation(ctx, inviterID)
 }
 
-// purge deletes this site's other tokens of the session's user and then, with self, the one in use.
-func (b *Broker) purge(ctx context.Context, as opencloud.Session, own string, self bool) error {
-	isOwn := func(label string) bool { return strings.HasPrefix(label, own) }
-	isOther := func(label string) bool { return strings.HasPrefix(label, b.Label()) && !isOwn(label) }
-	if self {
-		return b.remove(ctx, as, isOther, isOwn)
+// retireIfUnused returns the inviter's stored token, which is live only if a grant needs it.
+func (b *Broker) retireIfUnused(ctx context.Context, inviterID string) (store.Delegation, error) {
+	stored, err := b.Store.Delegation(ctx, inviterID)
+	if err != nil || !stored.Live {
+		return stored, err
 	}
-	return b.remove(ctx, as, isOther)
+	if err := b.Store.RetireDelegation(ctx, inviterID); err != nil {
+		return stored, err
+	}
+	return b.Store.Delegation(ctx, inviterID)
 }
 
-// remove deletes the tokens whose label matches, in the order of the matchers.
-func (b *Broker) remove(ctx context.Context, as opencloud.Session, matchers ...func(label string) bool) error {
+// renew leaves the new token alone after an error, as it may be stored all the same.
+func (b *Broker) renew(ctx context.Context, inviterID, userName string, as opencloud.Session) error {
+	t, err := b.mint(ctx, inviterID, userName, as)
+	if err == nil {
+		_ = deleteTokens(ctx, b.session(userName, t), b.otherThan(t)) // the release purges again
+	}
+	return err
+}
+
+// purgeAll deletes this site's tokens of the session's user, and last the one in use.
+func (b *Broker) purgeAll(ctx context.Context, as opencloud.Session, inUse token) error {
+	return deleteTokens(ctx, as, b.otherThan(inUse), inUse.hasLabel)
+}
+
+// hasLabel allows for what OpenCloud appends to the label of an impersonation.
+func (t token) hasLabel(label string) bool { return strings.HasPrefix(label, t.label) }
+
+func (b *Broker) otherThan(t token) func(label string) bool {
+	return func(label string) bool { return strings.HasPrefix(label, b.Label()) && !t.hasLabel(label) }
+}
+
+// deleteTokens deletes the tokens whose label matches, in the order of the matchers.
+func deleteTokens(ctx context.Context, as opencloud.Session, matchers ...func(label string) bool) error {
 	tokens, err := as.Tokens(ctx)
 	if err != nil {
 		return err

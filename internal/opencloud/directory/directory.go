@@ -26,6 +26,7 @@ type Directory struct {
 	admin opencloud.Session
 
 	mu       sync.Mutex
+	ownID    string
 	writable bool
 	probedAt time.Time
 }
@@ -117,18 +118,27 @@ func (d *Directory) WithAddress(ctx context.Context, addr guest.Address) (users 
 // The answer is kept for a few minutes, as each probe shows in OpenCloud's audit log.
 func (d *Directory) Writable(ctx context.Context) (bool, error) {
 	d.mu.Lock()
-	writable, fresh := d.writable, time.Since(d.probedAt) < 5*time.Minute
+	writable, fresh, ownID := d.writable, time.Since(d.probedAt) < 5*time.Minute, d.ownID
 	d.mu.Unlock()
 	if fresh {
 		return writable, nil
 	}
-	writable, err := d.admin.DirectoryWritable(ctx)
-	if err == nil {
-		d.mu.Lock()
-		d.writable, d.probedAt = writable, time.Now()
-		d.mu.Unlock()
+	if ownID == "" {
+		me, err := d.admin.Me(ctx)
+		if err != nil {
+			return false, err
+		}
+		ownID = me.ID
 	}
-	return writable, err
+	writable, err := d.admin.DirectoryWritableFor(ctx, ownID)
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	if err != nil {
+		d.ownID = "" // the service account may have been made anew
+		return false, err
+	}
+	d.writable, d.probedAt, d.ownID = writable, time.Now(), ownID
+	return writable, nil
 }
 
 // MakeGuest gives the role that cannot share or make links.
