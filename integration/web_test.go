@@ -222,8 +222,8 @@ func TestAnInviterInvitesAndAGuestAcceptsByKeyboardAlone(t *testing.T) {
 	b.audit("link-ready")
 
 	b.visit(inv.InviteRedeemURL[:len(inv.InviteRedeemURL)-3] + "?lang=en")
-	assert.Equal(t, "This link is not valid", b.text("h1"))
-	b.audit("link-invalid")
+	assert.Equal(t, "This link is incomplete", b.text("h1"))
+	b.audit("link-incomplete")
 	assert.NotContains(t, site.Log(), "/redeem/"+filepath.Base(inv.InviteRedeemURL)[:20])
 }
 

@@ -14,12 +14,10 @@ import (
 // action is something that is done to one invitation or to a selection. The service decides whether it may be done.
 // The audience and the states here only choose which buttons to show.
 type action struct {
-	Name, Label string
-	Effect      string // what the confirmation says will happen
-	Destroys    bool
-	AtOnce      bool // on a guest's page, it needs no confirmation
+	Name     string // its texts are action.<name>, and action.<name>.effect and .done
+	Destroys bool
+	AtOnce   bool // on a guest's page, it needs no confirmation
 
-	done     string
 	audience audience
 	states   []guest.State
 	run      func(o order, id string) (*guest.Invitation, error)
@@ -96,42 +94,19 @@ func (o order) retryFailed(id string) (*guest.Invitation, error) {
 // allActions lists them in the order of their buttons. Those without states belong to one grant.
 func allActions() []action {
 	pending, guests := []guest.State{guest.Pending}, []guest.State{guest.Active, guest.Inactive, guest.Deactivated}
-	return []action{{
-		Name: "resend", Label: "Resend", done: "Resent the invitation to", AtOnce: true, states: pending, run: plain((*service.Service).Resend),
-		Effect: "The invitation is mailed again and its deadline starts anew. Earlier links keep working.",
-	}, {
-		Name: "accept", Label: "Accept by hand", done: "Accepted", audience: admins, states: pending, run: order.accept,
-		Effect: "Name the account that was created for the guest. It gets the guest role, and then everything that is waiting to be shared.",
-	}, {
-		Name: "retry", Label: "Retry shares", done: "Trying again to share with", AtOnce: true, run: order.retryFailed,
-		states: []guest.State{guest.Active, guest.Member}, Effect: "Each failed share is tried again, with its inviter’s present rights.",
-	}, {
-		Name: "activate", Label: "Activate", done: "Activated", audience: admins, states: guests[1:], run: plain((*service.Service).Activate),
-		Effect: "The account is enabled again, with its shares, and the inactivity clock starts anew.",
-	}, {
-		Name: "deactivate", Label: "Deactivate", done: "Deactivated", audience: admins, states: guests[:2], run: plain((*service.Service).Deactivate),
-		Effect: "The account is disabled and the guest is told. Their shares are kept, and you can activate them again.",
-	}, {
-		Name: "hand-over", Label: "Hand over", done: "Handed over", audience: admins, states: slices.Concat(pending, guests), run: order.handOver,
-		Effect: "Another member becomes the sponsor: the guest’s contact, who gets the notices about them. Shares stay as they are.",
-	}, {
-		Name: "convert", Label: "Make regular user", done: "Made a regular user of", audience: admins, states: guests, run: plain((*service.Service).Convert),
-		Effect: "The account keeps its id and its shares, may share by itself and never expires. Guestflow cannot undo this.",
-	}, {
-		Name: "delete", Label: "Delete", done: "Deleted", Destroys: true, audience: admins, states: guest.States(), run: order.delete,
-		Effect: "An invitation ends. A guest loses their shares and the account that was made for them. " +
-			"A regular user keeps both. This cannot be undone.",
-	}, {
-		Name: "withdraw", Label: "Withdraw", done: "Withdrew your invitation of", Destroys: true, audience: inviters,
-		states: slices.Concat(pending, guests, []guest.State{guest.Member}), run: order.delete,
-		Effect: "Everything that you shared is taken back. An open invitation ends, unless someone else has also invited them. An account stays.",
-	}, {
-		Name: "withdraw-grant", Label: "Withdraw share", done: "Withdrew the share with", Destroys: true, run: order.withdrawGrant,
-		Effect: "This one share is taken back. The account and the other shares stay.",
-	}, {
-		Name: "retry-grant", Label: "Retry share", done: "Trying again to share with", AtOnce: true, run: order.retryGrant,
-		Effect: "The share is tried again, with its inviter’s present rights.",
-	}}
+	return []action{
+		{Name: "resend", AtOnce: true, states: pending, run: plain((*service.Service).Resend)},
+		{Name: "accept", audience: admins, states: pending, run: order.accept},
+		{Name: "retry", AtOnce: true, states: []guest.State{guest.Active, guest.Member}, run: order.retryFailed},
+		{Name: "activate", audience: admins, states: guests[1:], run: plain((*service.Service).Activate)},
+		{Name: "deactivate", audience: admins, states: guests[:2], run: plain((*service.Service).Deactivate)},
+		{Name: "hand-over", audience: admins, states: slices.Concat(pending, guests), run: order.handOver},
+		{Name: "convert", audience: admins, states: guests, run: plain((*service.Service).Convert)},
+		{Name: "delete", Destroys: true, audience: admins, states: guest.States(), run: order.delete},
+		{Name: "withdraw", Destroys: true, audience: inviters, states: slices.Concat(pending, guests, []guest.State{guest.Member}), run: order.delete},
+		{Name: "withdraw-grant", Destroys: true, run: order.withdrawGrant},
+		{Name: "retry-grant", AtOnce: true, run: order.retryGrant},
+	}
 }
 
 func (a action) offeredTo(c service.Caller) bool {

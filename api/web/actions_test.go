@@ -53,7 +53,7 @@ func TestASelectionLeavesOutWhatDoesNotFitAndKeepsWhatFailed(t *testing.T) {
 
 	p := admin.get("/guests/actions?" + url.Values{"action": {"accept"}, "id": {a.ID, active.ID, b.ID, a.ID}}.Encode())
 	assert.Equal(t, []string{a.ID, b.ID}, p.form()["id"])
-	assert.Contains(t, p.text(), "c@example.com (active)")
+	assert.Contains(t, p.text(), "c@example.com (Active)")
 	p = admin.press(p, "Accept by hand", "/guests/actions", url.Values{"account-" + b.ID: {"bo"}, "reason": {"Ticket 7"}})
 	assert.Equal(t, http.StatusBadRequest, p.status)
 	assert.Contains(t, p.text(), "Accepted b@example.com.")

@@ -60,7 +60,7 @@ func (s *site) confirmAction(v *visit) error {
 		}
 		return !fits
 	})
-	page.frame = s.frame(v, page.Action.Label, "list")
+	page.frame = s.frame(v, v.words.code("action", page.Action.Name), "list")
 	s.render(v, http.StatusOK, "confirm", page)
 	return nil
 }
@@ -78,7 +78,7 @@ func (s *site) runAction(v *visit) error {
 	for _, t := range page.Targets {
 		v.allow(time.Minute)
 		if _, err := page.Action.run(o, t.ID); err != nil {
-			status, t.Error = s.explain(v.r, err)
+			status, t.Error = s.explain(v, err)
 			failed = append(failed, t)
 		} else {
 			done = append(done, t)
@@ -86,12 +86,12 @@ func (s *site) runAction(v *visit) error {
 	}
 	switch {
 	case len(done) == 1 && !form.Has("erase"):
-		page.Done = page.Action.done + " " + nameOf(done[0].Invitation) + "."
+		page.Done = v.words.text("action."+page.Action.Name+".done", "Who", v.words.guestName(done[0].Invitation))
 	case len(done) > 0:
-		page.Done = page.Action.done + " " + count(len(done), "guest") + "."
+		page.Done = v.words.text("action."+page.Action.Name+".done", "Who", v.words.count("guests", len(done)))
 	}
 	if len(failed) > 0 {
-		page.Targets, page.frame = failed, s.frame(v, page.Action.Label, "list")
+		page.Targets, page.frame = failed, s.frame(v, v.words.code("action", page.Action.Name), "list")
 		s.render(v, status, "confirm", page)
 		return nil
 	}

@@ -30,14 +30,6 @@ func (p place) Key() string {
 	return url.Values{"d": {p.DriveID}, "i": {p.ItemID}, "n": {p.Name}, "k": {string(p.Kind)}}.Encode()
 }
 
-// Label calls a personal drive what OpenCloud's own client calls it.
-func (p place) Label() string {
-	if p.Kind == opencloud.KindPersonal {
-		return "Personal"
-	}
-	return p.Name
-}
-
 func placeOf(key string) place {
 	values, _ := url.ParseQuery(key) // a broken key names no item, which OpenCloud will say
 	return place{opencloud.Item{

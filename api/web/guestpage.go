@@ -28,6 +28,7 @@ const (
 	linkRemoved     situation = "removed"
 	linkBlocked     situation = "blocked"
 	linkInvalid     situation = "invalid"
+	linkIncomplete  situation = "incomplete"
 	linkUnavailable situation = "unavailable"
 )
 

@@ -43,9 +43,9 @@ func (s *site) showImport(v *visit) error {
 }
 
 func (s *site) renderImport(v *visit, u upload, problem error) error {
-	page, status := importPage{frame: s.frame(v, "Import guests", "import"), Options: u.ReadOptions}, http.StatusOK
+	page, status := importPage{frame: s.frame(v, v.words.text("import.title"), "import"), Options: u.ReadOptions}, http.StatusOK
 	if problem != nil {
-		status, page.Error = s.explain(v.r, problem)
+		status, page.Error = s.explain(v, problem)
 	}
 	s.render(v, status, "import", page)
 	return nil
@@ -67,7 +67,7 @@ func (s *site) previewImport(v *visit) error {
 	if err != nil {
 		return err
 	}
-	s.report(v, rows, &reportPage{frame: s.frame(v, "Preview of the import", "import"), Preview: true, File: u.Name, Key: key})
+	s.report(v, rows, &reportPage{frame: s.frame(v, v.words.text("import.previewTitle"), "import"), Preview: true, File: u.Name, Key: key})
 	return nil
 }
 
@@ -84,7 +84,7 @@ func (s *site) runImport(v *visit) error {
 	if err != nil {
 		return err
 	}
-	page := &reportPage{frame: s.frame(v, "Result of the import", "import"), File: u.Name, Key: key}
+	page := &reportPage{frame: s.frame(v, v.words.text("import.resultTitle"), "import"), File: u.Name, Key: key}
 	s.report(v, rows, page)
 	// After a failure the file stays, so that the import can be run again.
 	if page.Done == page.Total && page.Summary.Failed == 0 {
@@ -99,19 +99,19 @@ func (s *site) runImport(v *visit) error {
 // script and keeps a proxy from giving up. It starts no sooner, because Go's reverse proxy can cut off an answer
 // that begins while it is still finishing the upload.
 func (s *site) report(v *visit, rows *service.Import, page *reportPage) {
-	invited := "Invited"
+	invited := "row.invited"
 	if page.Preview {
-		invited = "To be invited"
+		invited = "row.toInvite"
 	}
 	page.Total, page.Groups = rows.Total(), []*rowGroup{
-		{Result: resource.RowFailed, Label: "Failed"}, {Result: resource.RowInvited, Label: invited},
-		{Result: resource.RowExists, Label: "Already there"}, {Result: resource.RowSkipped, Label: "Skipped"},
+		{Result: resource.RowFailed, Label: v.words.text("row.failed")}, {Result: resource.RowInvited, Label: v.words.text(invited)},
+		{Result: resource.RowExists, Label: v.words.text("row.exists")}, {Result: resource.RowSkipped, Label: v.words.text("row.skipped")},
 	}
 	sent, streaming := s.svc.Now(), false
 	send := func(part string) error {
 		sent = s.svc.Now()
 		v.allow(5 * time.Minute)
-		err := s.pages.ExecuteTemplate(v.w, part, page)
+		err := s.pages[v.words.Tag()].ExecuteTemplate(v.w, part, page)
 		_ = http.NewResponseController(v.w).Flush() // if that cannot be done, the page comes at the end
 		return err
 	}

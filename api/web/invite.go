@@ -44,7 +44,7 @@ func (s *site) renderInvite(v *visit, status int, page invitePage) error {
 	}
 	items, browseErr := s.svc.Browse(v.ctx(), v.caller, open)
 	if page.Places = sortPlaces(items); browseErr != nil {
-		_, page.BrowseError = s.explain(v.r, browseErr)
+		_, page.BrowseError = s.explain(v, browseErr)
 	}
 	for i := range page.Picks {
 		p := &page.Picks[i]
@@ -56,8 +56,8 @@ func (s *site) renderInvite(v *visit, status int, page invitePage) error {
 	}
 	language := s.catalog.For(page.Language, v.caller.Language).Tag()
 	page.Languages, page.Today = languageChoices(language), s.svc.Now().In(s.zone).Format(time.DateOnly)
-	page.Lifetime = s.catalog.For("en").Duration(s.svc.Rules.InvitationTTL)
-	page.frame = s.frame(v, "Invite guests", "invite")
+	page.Lifetime = v.words.Duration(s.svc.Rules.InvitationTTL)
+	page.frame = s.frame(v, v.words.text("invite.title"), "invite")
 	s.render(v, status, "invite", page)
 	return nil
 }
@@ -66,11 +66,11 @@ func (s *site) offerRoles(v *visit, p *pick) {
 	item, roles, err := s.svc.GuestRoles(v.ctx(), v.caller, p.Resource)
 	switch {
 	case guest.KindOf(err) == guest.NotFound:
-		p.Error = "It no longer exists, or you cannot see it."
+		p.Error = v.words.text("picker.gone")
 	case err != nil:
-		_, p.Error = s.explain(v.r, err)
+		_, p.Error = s.explain(v, err)
 	case len(roles) == 0:
-		p.Error = "OpenCloud offers no role here that a guest may have."
+		p.Error = v.words.text("picker.noRole")
 	default:
 		if p.Item, p.Roles = item, roles; p.RoleID == "" {
 			p.RoleID = roles[0].ID // OpenCloud lists the weakest first
@@ -90,7 +90,7 @@ func (s *site) sendInvite(v *visit) error {
 		err = guest.Refuse(guest.Invalid, "these are %d addresses, and the form takes %d at a time; an administrator can import a longer list", len(entries), maxAddresses)
 	}
 	if err != nil {
-		status, message := s.explain(v.r, err)
+		status, message := s.explain(v, err)
 		page.Errors = []string{message}
 		return s.renderInvite(v, status, page)
 	}
@@ -106,7 +106,7 @@ func (s *site) sendInvite(v *visit) error {
 			continue
 		}
 		var message string
-		if status, message = s.explain(v.r, err); status >= http.StatusInternalServerError {
+		if status, message = s.explain(v, err); status >= http.StatusInternalServerError {
 			failed, page.Errors = append(failed, entries[i:]...), append(page.Errors, message)
 			break
 		}
@@ -115,7 +115,7 @@ func (s *site) sendInvite(v *visit) error {
 		}
 		failed, page.Errors = append(failed, entry), append(page.Errors, message)
 	}
-	if page.Done = describeInvited(invited); len(failed) > 0 {
+	if page.Done = describeInvited(v.words, invited); len(failed) > 0 {
 		if len(invited) > 0 {
 			page.Addresses = strings.Join(failed, "\n")
 		}
@@ -126,7 +126,7 @@ func (s *site) sendInvite(v *visit) error {
 }
 
 // describeInvited says who got an invitation, and who needed none.
-func describeInvited(invited map[string]*guest.Invitation) string {
+func describeInvited(w wording, invited map[string]*guest.Invitation) string {
 	var fresh, known []*guest.Invitation
 	for _, inv := range invited {
 		if inv.State == guest.Pending {
@@ -137,16 +137,16 @@ func describeInvited(invited map[string]*guest.Invitation) string {
 	}
 	who := func(group []*guest.Invitation) string {
 		if len(group) == 1 {
-			return nameOf(group[0])
+			return w.guestName(group[0])
 		}
-		return number(len(group)) + " people"
+		return w.count("people", len(group))
 	}
 	var parts []string
 	if len(fresh) > 0 {
-		parts = append(parts, "Invited "+who(fresh)+".")
+		parts = append(parts, w.text("invite.done", "Who", who(fresh)))
 	}
 	if len(known) > 0 {
-		parts = append(parts, "No invitation was needed for "+who(known)+": anything you chose is shared with their existing account.")
+		parts = append(parts, w.text("invite.needless", "Who", who(known)))
 	}
 	return strings.Join(parts, " ")
 }

@@ -12,6 +12,7 @@ import (
 type listPage struct {
 	frame
 	View           listView
+	States, Spans  []choice
 	Overview       *overview // for admins
 	Rows           []*guest.Invitation
 	Matches        int
@@ -50,14 +51,15 @@ func (s *site) showList(v *visit) error {
 	if page.Matches, err = s.svc.Count(v.ctx(), v.caller, q.Filters...); err != nil {
 		return err
 	}
-	title := "Your guests"
+	title := "list.own"
 	if v.caller.Admin {
-		title = "Guests"
+		title = "list.all"
 		if page.Overview, err = s.overview(v, page.View); err != nil {
 			return err
 		}
 	}
-	page.frame = s.frame(v, title, "list")
+	page.States, page.Spans = page.View.states(v.words), page.View.spans(v.words)
+	page.frame = s.frame(v, v.words.text(title), "list")
 	s.render(v, http.StatusOK, "list", page)
 	return nil
 }

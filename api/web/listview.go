@@ -59,23 +59,23 @@ func (l listView) query(name, value string) string {
 
 // column is a heading of the table.
 type column struct {
-	key, field  string
+	field       string
 	newestFirst bool
 
-	Label string
-	URL   string
-	Sort  string // for aria-sort
+	Key  string // in the URL, and the code of the label
+	URL  string
+	Sort string // for aria-sort
 }
 
 func listColumns() []column {
 	return []column{
-		{Label: "Guest", key: "address", field: "invitedUserEmailAddress"},
-		{Label: "Status", key: "state", field: "state"},
-		{Label: "Invited by", key: "inviter", field: "invitedBy/displayName"},
-		{Label: "Invited on", key: "invited", field: "createdDateTime", newestFirst: true},
-		{Label: "Accepted on", key: "accepted", field: "acceptedDateTime", newestFirst: true},
-		{Label: "Last sign-in", key: "sign-in", field: "lastSignInDateTime", newestFirst: true},
-		{Label: "Days left", key: "expiry", field: "expirationDateTime"},
+		{Key: "address", field: "invitedUserEmailAddress"},
+		{Key: "state", field: "state"},
+		{Key: "inviter", field: "invitedBy/displayName"},
+		{Key: "invited", field: "createdDateTime", newestFirst: true},
+		{Key: "accepted", field: "acceptedDateTime", newestFirst: true},
+		{Key: "sign-in", field: "lastSignInDateTime", newestFirst: true},
+		{Key: "expiry", field: "expirationDateTime"},
 	}
 }
 
@@ -91,39 +91,35 @@ func (l listView) Columns() []column {
 	for i := range columns {
 		c := &columns[i]
 		down := c.newestFirst
-		if c.key == key {
+		if c.Key == key {
 			c.Sort, down = "ascending", !descending
 			if descending {
 				c.Sort = "descending"
 			}
 		}
-		if c.URL = l.With("sort", c.key); down {
-			c.URL = l.With("sort", "-"+c.key)
+		if c.URL = l.With("sort", c.Key); down {
+			c.URL = l.With("sort", "-"+c.Key)
 		}
 	}
 	return columns
 }
 
-// States returns the options of the filter by state.
-func (l listView) States() (choices []choice) {
+// states returns the options of the filter by state.
+func (l listView) states(w wording) (choices []choice) {
 	for _, state := range guest.States() {
-		choices = append(choices, choice{Label: capital(string(state)), Value: string(state), Current: string(state) == l.Get("state")})
+		choices = append(choices, choice{Label: w.code("state", string(state)), Value: string(state), Current: string(state) == l.Get("state")})
 	}
 	return choices
 }
 
-// Spans returns the options of the filter by days left, with the present one even if it came from the chart.
-func (l listView) Spans() (choices []choice) {
-	current, usual := l.Get("days"), []string{"7", "14", "30", "60", "90"}
-	for _, days := range usual {
-		choices = append(choices, choice{Label: "Within " + days + " days", Value: days, Current: days == current})
+// spans returns the options of the filter by days left, with the present one even if it came from the chart.
+func (l listView) spans(w wording) (choices []choice) {
+	current, spans := l.Get("days"), []string{"7", "14", "30", "60", "90"}
+	if current != "" && !slices.Contains(spans, current) {
+		spans = append(spans, current)
 	}
-	if current != "" && !slices.Contains(usual, current) {
-		label := "Within " + current + " days"
-		if first, last, ok := strings.Cut(current, "-"); ok {
-			label = "In " + first + " to " + last + " days"
-		}
-		choices = append(choices, choice{Label: label, Value: current, Current: true})
+	for _, days := range spans {
+		choices = append(choices, choice{Label: w.span(days), Value: days, Current: days == current})
 	}
 	return choices
 }
@@ -160,7 +156,7 @@ func (l listView) options() (service.ListOptions, error) {
 
 	key, descending := l.order()
 	for _, c := range listColumns() {
-		if c.key == key {
+		if c.Key == key {
 			if o.OrderBy = c.field; descending {
 				o.OrderBy += " desc"
 			}

@@ -47,14 +47,14 @@ func (s *site) overview(v *visit, view listView) (*overview, error) {
 	}
 	o := &overview{}
 	for _, state := range guest.States() {
-		t := tally{toggle(view, "state", string(state), capital(string(state))), counts[state]}
+		t := tally{toggle(view, "state", string(state), v.words.code("state", string(state))), counts[state]}
 		if o.Total += t.Count; state == guest.Pending || state == guest.Active || state == guest.Inactive {
 			o.Tiles = append(o.Tiles, t)
 		} else {
 			o.Others = append(o.Others, t)
 		}
 	}
-	needy := tally{toggle(view, "attention", "1", "Needs attention"), attention}
+	needy := tally{toggle(view, "attention", "1", v.words.text("filter.attention")), attention}
 	needy.Value = "attention"
 	o.Tiles = append(o.Tiles, needy)
 	return o, s.chart(v, view, o)
@@ -81,7 +81,7 @@ func (s *site) chart(v *visit, view listView, o *overview) error {
 		if err != nil {
 			return err
 		}
-		w := week{choice: toggle(view, "days", span, today.AddDate(0, 0, 7*i).Format("2 Jan")), Span: fmt.Sprintf("in %d to %d days", first, last)}
+		w := week{choice: toggle(view, "days", span, v.words.DayAndMonth(today.AddDate(0, 0, 7*i))), Span: v.words.span(span)}
 		if w.Guests, err = s.svc.Count(v.ctx(), v.caller, append(q.Filters, store.In(store.State, guest.Active))...); err != nil {
 			return err
 		}

@@ -1,6 +1,7 @@
 package web
 
 import (
+	"errors"
 	"net/http"
 
 	"github.com/guestflow/guestflow/internal/guest"
@@ -8,7 +9,12 @@ import (
 
 // showLink is the guest's page. It changes nothing, because mail scanners open links.
 func (s *site) showLink(w http.ResponseWriter, r *http.Request) {
-	inv, err := s.svc.Open(r.Context(), r.PathValue("token"))
+	link, err := readLink(r, s.svc.Links.Key)
+	if err != nil {
+		s.failLink(w, r, err)
+		return
+	}
+	inv, err := s.svc.Open(r.Context(), link.token)
 	if err != nil {
 		s.failLink(w, r, err)
 		return
@@ -19,7 +25,12 @@ func (s *site) showLink(w http.ResponseWriter, r *http.Request) {
 // answerLink takes Accept or Decline. The token is the only credential, so there is no cookie to forge a request with.
 func (s *site) answerLink(w http.ResponseWriter, r *http.Request) {
 	r.Body = http.MaxBytesReader(w, r.Body, maxFormBytes)
-	token := r.PathValue("token")
+	link, err := readLink(r, s.svc.Links.Key)
+	if err != nil {
+		s.failLink(w, r, err)
+		return
+	}
+	token := link.token
 	inv, err := s.svc.Open(r.Context(), token)
 	if err != nil {
 		s.failLink(w, r, err)
@@ -36,7 +47,7 @@ func (s *site) answerLink(w http.ResponseWriter, r *http.Request) {
 	}
 	switch {
 	case err == nil, guest.KindOf(err) == guest.Conflict: // the page says what has happened meanwhile
-		http.Redirect(w, r, r.URL.RequestURI(), http.StatusSeeOther)
+		http.Redirect(w, r, link.String(), http.StatusSeeOther)
 	case guest.KindOf(err) == guest.Forbidden:
 		s.renderLink(w, r, http.StatusForbidden, linkBlocked, inv)
 	default:
@@ -45,6 +56,10 @@ func (s *site) answerLink(w http.ResponseWriter, r *http.Request) {
 }
 
 func (s *site) failLink(w http.ResponseWriter, r *http.Request, err error) {
+	if errors.Is(err, errIncomplete) {
+		s.renderLink(w, r, http.StatusNotFound, linkIncomplete, &guest.Invitation{})
+		return
+	}
 	if guest.KindOf(err) == guest.NotFound {
 		s.renderLink(w, r, http.StatusNotFound, linkInvalid, &guest.Invitation{})
 		return

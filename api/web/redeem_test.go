@@ -9,6 +9,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -119,7 +120,7 @@ func TestTheInvitationsLanguageComesBeforeTheBrowsers(t *testing.T) {
 	assert.Regexp(t, `valable jusqu’au \d+(er)? \pL+ \d{4} à \d\d:\d\d \(CES?T`, v.get(s.link(french)).text())
 	assert.Equal(t, "Alan Turing lädt Sie ein", v.get(s.link(s.invite("alan", "kim@example.com"))).title())
 	assert.Equal(t, "en", v.post(s.link(french)+"?lang=en", url.Values{"answer": {"accept"}}).header.Get("Content-Language"))
-	for _, broken := range []string{"", "x", "a/b", s.Service.Links.Key.RedeemToken("0b0e8a52-4a52-4b5e-9d35-0a4c4f0b7a11")} {
+	for _, broken := range []string{strings.Repeat("x", 48), strings.Repeat("x", 49), s.Service.Links.Key.RedeemToken("0b0e8a52-4a52-4b5e-9d35-0a4c4f0b7a11")} {
 		p := v.get("/guests/redeem/" + broken)
 		assert.Equal(t, http.StatusNotFound, p.status)
 		assert.Equal(t, "Dieser Link ist ungültig", p.title())

@@ -35,13 +35,13 @@ func signInURL(page, next string) string {
 func (s *site) showSignIn(v *visit) error { return s.renderSignIn(v, v.r.Form.Get("next"), nil) }
 
 func (s *site) renderSignIn(v *visit, next string, problem error) error {
-	page := signInPage{frame: s.frame(v, "Sign in", ""), Next: localPath(next), UserName: v.r.PostForm.Get("username")}
+	page := signInPage{frame: s.frame(v, v.words.text("signIn.title"), ""), Next: localPath(next), UserName: v.r.PostForm.Get("username")}
 	if page.Styles = s.styles("guest.css"); s.provider != nil {
 		page.Start = signInURL("sign-in/start", next)
 	}
 	status := http.StatusOK
 	if problem != nil {
-		status, page.Error = s.explain(v.r, problem)
+		status, page.Error = s.explain(v, problem)
 	}
 	s.render(v, status, "sign-in", page)
 	return nil
@@ -114,6 +114,6 @@ func (s *site) signOut(v *visit) error {
 		}
 	}
 	s.clearCookie(v, "session")
-	s.setFlash(v, "You are signed out.")
+	s.setFlash(v, v.words.text("signIn.signedOut"))
 	return v.redirect(home + "sign-in")
 }

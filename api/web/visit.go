@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/service"
 )
@@ -20,6 +21,7 @@ type visit struct {
 	r       *http.Request
 	caller  service.Caller
 	session session
+	words   wording
 }
 
 func (v *visit) ctx() context.Context { return v.r.Context() }
@@ -44,6 +46,7 @@ var errForged = guest.Refuse(guest.Forbidden, "this form is out of date or came 
 func (s *site) public(next handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		v := &visit{w: w, r: r}
+		s.chooseLanguage(v)
 		var err error = errForged
 		if s.origins.Check(r) == nil {
 			err = v.readForm()
@@ -55,6 +58,12 @@ func (s *site) public(next handler) http.Handler {
 			s.fail(v, err)
 		}
 	})
+}
+
+// chooseLanguage takes the person's language in OpenCloud. The browser's stands in until it is known, and where it is
+// one that Guestflow does not have.
+func (s *site) chooseLanguage(v *visit) {
+	v.words = wording{s.catalog.For(v.caller.Language, v.r.Header.Get("Accept-Language"))}
 }
 
 // readForm reads a plain form. It leaves an upload to its handler, which first looks who sends it.
@@ -78,6 +87,7 @@ func (s *site) private(next handler) http.Handler {
 		if err := s.resume(v); err != nil {
 			return err
 		}
+		s.chooseLanguage(v)
 		if err := v.caller.CheckMember(); err != nil {
 			return err
 		}
@@ -111,7 +121,7 @@ type errorPage struct {
 }
 
 func (s *site) fail(v *visit, err error) {
-	status, message := s.explain(v.r, err)
+	status, message := s.explain(v, err)
 	page := errorPage{Message: message, SignedOut: status == http.StatusUnauthorized}
 	if strings.HasPrefix(v.r.URL.Path, home+"invite") && v.r.PostForm.Has("addresses") {
 		page.Draft = v.r.PostForm
@@ -121,34 +131,30 @@ func (s *site) fail(v *visit, err error) {
 		next := v.r.URL.RequestURI()
 		if v.r.Method == http.MethodPost {
 			next = v.r.PostForm.Get("back")
-			s.setFlash(v, "You were signed out, so nothing was changed.")
+			s.setFlash(v, v.words.text("signIn.interrupted"))
 		}
 		_ = v.redirect(signInURL("sign-in", next))
 		return
 	}
 	titles := map[int]string{
-		http.StatusUnauthorized: "You were signed out", http.StatusForbidden: "Not allowed", http.StatusNotFound: "Not found",
-		http.StatusServiceUnavailable: "Not available right now", http.StatusInternalServerError: "Something went wrong",
+		http.StatusUnauthorized: "error.signedOut", http.StatusForbidden: "error.forbidden", http.StatusNotFound: "error.notFound",
+		http.StatusServiceUnavailable: "error.unavailable", http.StatusInternalServerError: "error.internal",
 	}
-	page.frame = s.frame(v, cmp.Or(titles[status], "That did not work"), "")
+	page.frame = s.frame(v, v.words.text(cmp.Or(titles[status], "error.refused")), "")
 	s.render(v, status, "error", page)
 }
 
 // explain turns an error into a status and a sentence. It logs what the reader cannot put right.
-func (s *site) explain(r *http.Request, err error) (status int, message string) {
+func (s *site) explain(v *visit, err error) (status int, message string) {
 	refusal, ok := errors.AsType[*guest.Refusal](err)
 	if !ok {
-		s.logFailure(r, err)
-		return http.StatusInternalServerError, "Guestflow ran into a problem, which is in its log. Please try again."
+		s.logFailure(v.r, err)
+		return http.StatusInternalServerError, v.words.text("error.seeLog")
 	}
 	if refusal.Cause != nil {
-		s.logFailure(r, refusal.Cause)
+		s.logFailure(v.r, refusal.Cause)
 	}
-	return map[guest.Kind]int{
-		guest.Invalid: http.StatusBadRequest, guest.Unauthenticated: http.StatusUnauthorized, guest.Forbidden: http.StatusForbidden,
-		guest.NotFound: http.StatusNotFound, guest.Conflict: http.StatusConflict, guest.TooLarge: http.StatusRequestEntityTooLarge,
-		guest.TooMany: http.StatusTooManyRequests, guest.Unavailable: http.StatusServiceUnavailable,
-	}[refusal.Kind], sentence(refusal.Message)
+	return resource.StatusOf(refusal.Kind), v.words.message(refusal.Message)
 }
 
 // logFailure names the route and not the path, which may hold a redeem token.

@@ -38,7 +38,7 @@ type site struct {
 	zone    *time.Location
 	assets  assets
 	redeem  guestLayout
-	pages   *template.Template
+	pages   map[string]*template.Template // by language
 
 	provider *provider // nil where no OIDC client is registered
 	origins  *http.CrossOriginProtection
@@ -119,7 +119,7 @@ func (s *site) loadLook(look config.Mail) (err error) {
 	if s.redeem, err = loadGuestLayout(look.TemplateDir); err != nil {
 		return err
 	}
-	s.pages, err = template.New("").Funcs(s.templateFuncs()).ParseFS(builtIn, "templates/pages/*.html")
+	s.pages, err = s.parsePages()
 	return err
 }
 

@@ -1,4 +1,4 @@
-// Package locale holds what a guest reads in their own language: the texts of
+// Package locale holds what people read in their own language: the texts of
 // mails and pages, dates and durations, and the organisation's name and logo.
 package locale
 
@@ -15,6 +15,7 @@ import (
 
 	"github.com/nicksnyder/go-i18n/v2/i18n"
 	"golang.org/x/text/language"
+	textmessage "golang.org/x/text/message"
 )
 
 // Each file is named <topic>.<language>.json.
@@ -54,6 +55,7 @@ func Load(opts Options) (*Catalog, error) {
 	if err != nil {
 		return nil, err
 	}
+	sentences := sentencesOf(all["en"]) // before a site rewords them
 	if opts.Dir != "" {
 		if err := all.override(opts.Dir); err != nil {
 			return nil, err
@@ -73,6 +75,8 @@ func Load(opts Options) (*Catalog, error) {
 			zone:      cmp.Or(opts.Zone, time.UTC),
 			messages:  messages,
 			localizer: i18n.NewLocalizer(bundle, tag),
+			numbers:   textmessage.NewPrinter(language.Make(tag)),
+			sentences: sentences,
 		}
 	}
 	return catalog, nil

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/nicksnyder/go-i18n/v2/i18n"
+	"golang.org/x/text/message"
 )
 
 // Args fill the placeholders of a message: {{.Guest}} becomes Args["Guest"].
@@ -21,6 +22,8 @@ type Language struct {
 	zone      *time.Location
 	messages  map[string]*i18n.Message
 	localizer *i18n.Localizer
+	numbers   *message.Printer
+	sentences func() []sentence
 }
 
 // Tag returns one of Supported.
@@ -38,7 +41,7 @@ func (l Language) T(id string, data ...Args) string {
 // Plural is T for a message whose form depends on count, which it gets as {{.Count}}.
 func (l Language) Plural(id string, count int, data ...Args) string {
 	args := merge(data)
-	args["Count"] = strconv.Itoa(count)
+	args["Count"] = l.Number(count)
 	return l.localize(&i18n.LocalizeConfig{MessageID: id, TemplateData: args, PluralCount: count})
 }
 
@@ -56,14 +59,30 @@ func merge(data []Args) Args {
 	return merged
 }
 
+// Number groups the thousands of n: "1,999" or "1.999".
+func (l Language) Number(n int) string { return l.numbers.Sprintf("%d", n) }
+
 // Date writes the day of t in the catalog's time zone: "21 March 2027".
-func (l Language) Date(t time.Time) string {
-	t = t.In(l.zone)
-	return l.T("time.date", Args{
-		"Day":   strconv.Itoa(t.Day()),
-		"Month": l.T("time.month." + strconv.Itoa(int(t.Month()))),
-		"Year":  strconv.Itoa(t.Year()),
-	})
+func (l Language) Date(t time.Time) string { return l.T("time.date", l.dateParts(t, "time.month.")) }
+
+// ShortDate is Date for a table: "21 Mar 2027".
+func (l Language) ShortDate(t time.Time) string {
+	return l.T("time.date", l.dateParts(t, "time.shortMonth."))
+}
+
+// DayAndMonth is ShortDate without the year: "21 Mar".
+func (l Language) DayAndMonth(t time.Time) string {
+	return l.T("time.dayAndMonth", l.dateParts(t, "time.shortMonth."))
+}
+
+// ShortDateTime is DateTime for a table: "21 Mar 2027, 14:05 CET".
+func (l Language) ShortDateTime(t time.Time) string {
+	return l.ShortDate(t) + t.In(l.zone).Format(", 15:04 MST")
+}
+
+func (l Language) dateParts(t time.Time, monthNames string) Args {
+	year, month, day := t.In(l.zone).Date()
+	return Args{"Day": strconv.Itoa(day), "Month": l.T(monthNames + strconv.Itoa(int(month))), "Year": strconv.Itoa(year)}
 }
 
 // DateTime writes t with its time zone: "21 March 2027 at 14:05 (CET, UTC+1)".

@@ -73,6 +73,38 @@ func TestDatesAreLocalAndNameTheirZone(t *testing.T) {
 	}
 }
 
+func TestTablesHaveShortDatesAndGroupedNumbers(t *testing.T) {
+	catalog, at := load(t, Options{Zone: time.FixedZone("CET", 3600)}), time.Date(2027, 1, 31, 23, 5, 0, 0, time.UTC)
+	for tag, want := range map[string][]string{
+		"en": {"1 Feb", "1 Feb 2027, 00:05 CET", "12,000 days"},
+		"de": {"1. Feb.", "1. Feb. 2027, 00:05 CET", "12.000 Tage"},
+		"fr": {"1er févr.", "1er févr. 2027, 00:05 CET", "12\u00a0000 jours"},
+	} {
+		l := catalog.For(tag)
+		assert.Equal(t, want, []string{l.DayAndMonth(at), l.ShortDateTime(at), l.Plural("time.days", 12000)})
+	}
+}
+
+func TestTheServersSentencesAreTranslatedButNotTheUsersWordsInThem(t *testing.T) {
+	dir := t.TempDir()
+	writeFile(t, dir, "server.en.json", `{"server.noFile": "pick a file"}`)
+	catalog := load(t, Options{Dir: dir})
+	for _, c := range []struct {
+		english, tag, want string
+		known              bool
+	}{
+		{"choose a file", "de", "wählen Sie eine Datei", true},
+		{"choose a file", "en", "pick a file", true},
+		{"there is no action choose a file", "de", "die Aktion choose a file gibt es nicht", true},
+		{`"{{.x}}" is not an e-mail address: choose a file`, "de", `"{{.x}}" ist keine E-Mail-Adresse: wählen Sie eine Datei`, true},
+		{"choose a file now", "de", "choose a file now", false},
+	} {
+		got, known := catalog.For(c.tag).Translate(c.english)
+		assert.Equal(t, c.want, got)
+		assert.Equal(t, c.known, known, c.english)
+	}
+}
+
 func TestDurationsAreExact(t *testing.T) {
 	catalog := load(t, Options{})
 	for _, c := range []struct {

@@ -5,13 +5,14 @@
 const selection = document.getElementById("selection");
 if (selection) {
   const all = document.getElementById("all");
+  const counter = document.getElementById("selected");
   const boxes = [...selection.querySelectorAll("input[name=id]")];
   const update = () => {
     const chosen = boxes.filter((box) => box.checked);
     const fitting = chosen.flatMap((box) => box.dataset.actions.split(" "));
     all.checked = chosen.length === boxes.length;
     all.indeterminate = chosen.length > 0 && !all.checked;
-    document.getElementById("selected").textContent = `${chosen.length} selected`;
+    counter.textContent = counter.dataset.text.replace("#", String(chosen.length));
     for (const button of selection.querySelectorAll("[name=action]")) {
       button.disabled = !fitting.includes(button.value);
     }
@@ -60,6 +61,6 @@ for (const button of navigator.clipboard ? document.querySelectorAll("[data-copy
   button.addEventListener("click", async () => {
     field.select();
     await navigator.clipboard.writeText(field.value);
-    button.textContent = "Copied";
+    button.textContent = button.dataset.copied;
   });
 }

@@ -1,0 +1,79 @@
+package web
+
+import (
+	"errors"
+	"maps"
+	"net/http"
+	"net/url"
+	"regexp"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/guestflow/guestflow/internal/config/seal"
+)
+
+var errIncomplete = errors.New("the link was cut short")
+
+var (
+	secretPattern = regexp.MustCompile(`^[\w-]*`)
+	// url.ParseQuery would drop a proof that is followed by a semicolon.
+	proofPattern = regexp.MustCompile(`(?:^|&)proof=([^&]*)`)
+)
+
+// guestLink is the address of the guest's page, without the punctuation that a mail program took for a part of it.
+type guestLink struct {
+	token string
+	query url.Values // the parameters that the page knows
+}
+
+// readLink returns errIncomplete if the end of the token or of the proof is missing.
+func readLink(r *http.Request, key *seal.Key) (guestLink, error) {
+	link := guestLink{query: url.Values{}}
+	for _, name := range []string{"lang", "arrived", "wait"} {
+		if value := secretPattern.FindString(r.URL.Query().Get(name)); value != "" {
+			link.query.Set(name, value)
+		}
+	}
+	// All tokens have the same length, and so have all proofs.
+	var err error
+	if link.token, err = trimSecret(r.PathValue("token"), len(key.RedeemToken(""))); err != nil {
+		return link, err
+	}
+	if found := proofPattern.FindStringSubmatch(r.URL.RawQuery); found != nil {
+		proof, err := trimSecret(found[1], len(key.Proof("", "", time.Time{})))
+		link.query.Set("proof", proof)
+		return link, err
+	}
+	if start := secretPattern.FindString(r.URL.RawQuery); start != "" && strings.HasPrefix("proof", start) {
+		return link, errIncomplete
+	}
+	return link, nil
+}
+
+// trimSecret returns the secret of a known length with which text starts.
+func trimSecret(text string, length int) (string, error) {
+	secret := secretPattern.FindString(text)
+	switch {
+	case len(secret) < length:
+		return secret, errIncomplete
+	case strings.TrimFunc(secret[length:], unicode.IsPunct) == "": // a dash or an underscore may also end a sentence
+		return secret[:length], nil
+	default:
+		return secret, nil
+	}
+}
+
+// with returns the link with one parameter changed, or without it if value is empty.
+func (l guestLink) with(name, value string) guestLink {
+	l.query = maps.Clone(l.query)
+	if l.query.Del(name); value != "" {
+		l.query.Set(name, value)
+	}
+	return l
+}
+
+func (l guestLink) String() string {
+	address := url.URL{Path: home + "redeem/" + l.token, RawQuery: l.query.Encode()}
+	return address.String()
+}

@@ -1,0 +1,168 @@
+package web
+
+import (
+	"encoding/json"
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+
+	"github.com/guestflow/guestflow/internal/locale"
+)
+
+// These tests read the source, so they also cover the pages that no other test shows. Package locale checks that all
+// languages have the same messages.
+
+func catalogOf(t *testing.T) *locale.Catalog {
+	catalog, err := locale.Load(locale.Options{})
+	require.NoError(t, err)
+	return catalog
+}
+
+func englishMessages(t *testing.T, topic string) (messages map[string]json.RawMessage) {
+	content, err := os.ReadFile("../../internal/locale/messages/" + topic + ".en.json")
+	require.NoError(t, err)
+	require.NoError(t, json.Unmarshal(content, &messages))
+	return messages
+}
+
+// sources returns the files that match, without tests.
+func sources(t *testing.T, patterns ...string) map[string]string {
+	files := map[string]string{}
+	for _, pattern := range patterns {
+		names, err := filepath.Glob(pattern)
+		require.NoError(t, err)
+		require.NotEmpty(t, names, pattern)
+		for _, name := range slices.DeleteFunc(names, func(name string) bool { return strings.HasSuffix(name, "_test.go") }) {
+			content, err := os.ReadFile(name)
+			require.NoError(t, err)
+			files[name] = string(content)
+		}
+	}
+	return files
+}
+
+// constantsOf returns the values of the constants of one type in package guest.
+func constantsOf(t *testing.T, typeName string) (values []string) {
+	pattern := regexp.MustCompile(`(?m)^(?:\t|const )\w+ +` + typeName + ` = "(\w+)"`)
+	for _, source := range sources(t, "../../internal/guest/*.go") {
+		for _, found := range pattern.FindAllStringSubmatch(source, -1) {
+			values = append(values, found[1])
+		}
+	}
+	require.NotEmpty(t, values, typeName)
+	return values
+}
+
+// codedTexts returns the ids that the pages put together from a code.
+func codedTexts(t *testing.T) (ids []string) {
+	add := func(group string, codes ...string) {
+		for _, code := range codes {
+			ids = append(ids, group+"."+code)
+		}
+	}
+	for group, typeName := range map[string]string{
+		"state": "State", "standing": "State", "grant": "GrantState", "problem": "ProblemCode", "task": "Task", "mail": "MailKind",
+	} {
+		add(group, constantsOf(t, typeName)...)
+	}
+	signalsOnly := []string{"changed", "cancelled"}
+	add("event", slices.DeleteFunc(constantsOf(t, "EventType"), func(e string) bool { return slices.Contains(signalsOnly, e) })...)
+	add("actor", "idm", "guest", "temporal")
+	for _, a := range allActions() {
+		add("action", a.Name, a.Name+".effect", a.Name+".done")
+	}
+	for _, c := range listColumns() {
+		add("column", c.Key)
+	}
+	return ids
+}
+
+func TestEveryTextThatAPageUsesExistsInEveryLanguageAndNoOther(t *testing.T) {
+	ids := codedTexts(t)
+	use := regexp.MustCompile(`(?:\b(?:t|count|withName) |\.(?:text|count)\()"([\w.-]*\w)"|"((?:error|list|row|standing)\.\w+)"[,\n)]`)
+	for _, source := range sources(t, "*.go", "templates/pages/*.html") {
+		for _, found := range use.FindAllStringSubmatch(source, -1) {
+			if id := found[1] + found[2]; id != "list.css" {
+				ids = append(ids, id)
+			}
+		}
+	}
+	catalog := catalogOf(t)
+	for _, tag := range locale.Supported() {
+		missing := slices.DeleteFunc(slices.Clone(ids), func(id string) bool { return catalog.For(tag).Has(dashboardTopic + id) })
+		assert.Empty(t, missing, "missing in %s", tag)
+	}
+	var unused []string
+	for id := range englishMessages(t, "dashboard") {
+		if !slices.Contains(ids, strings.TrimPrefix(id, dashboardTopic)) {
+			unused = append(unused, id)
+		}
+	}
+	assert.Empty(t, unused, "no page uses these")
+}
+
+func TestNoTemplateHoldsWordsOfItsOwn(t *testing.T) {
+	notText := regexp.MustCompile(`(?s)\{\{.*?\}\}|<pre>.*?</pre>|<code>.*?</code>|&amp;`)
+	words := regexp.MustCompile(`>[^<>]*\pL[^<>]*<|(?:aria-label|title|placeholder|alt|data-label)="[^"]*\pL[^"]*"`)
+	for name, source := range sources(t, "templates/pages/*.html", "templates/*.html") {
+		assert.Empty(t, words.FindAllString(">"+notText.ReplaceAllString(source, "")+"<", -1), name)
+	}
+}
+
+func TestEveryRefusalOfThePagesHasATranslation(t *testing.T) {
+	refusal, verb := regexp.MustCompile(`(?:Refuse\(guest\.\w+, |Message: )("[^"]+")`), regexp.MustCompile(`%\w`)
+	german, seen := catalogOf(t).For("de"), 0
+	for _, source := range sources(t, "*.go") {
+		for _, found := range refusal.FindAllStringSubmatch(source, -1) {
+			format, err := strconv.Unquote(found[1])
+			require.NoError(t, err)
+			_, translated := german.Translate(verb.ReplaceAllString(format, "7"))
+			assert.True(t, translated, format)
+			seen++
+		}
+	}
+	assert.NotZero(t, seen)
+}
+
+// A sentence is recognised by its English words. Whoever rewords one must do so in the messages too.
+func TestTheServerStillWritesEverySentenceThatHasATranslation(t *testing.T) {
+	var literals strings.Builder
+	for _, root := range []string{".", "../../internal"} {
+		require.NoError(t, filepath.WalkDir(root, func(name string, _ fs.DirEntry, err error) error {
+			if err != nil || !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, "_test.go") {
+				return err
+			}
+			file, err := parser.ParseFile(token.NewFileSet(), name, nil, parser.SkipObjectResolution)
+			for node := range ast.Preorder(file) {
+				if literal, ok := node.(*ast.BasicLit); ok && literal.Kind == token.STRING {
+					text, _ := strconv.Unquote(literal.Value)
+					literals.WriteString(text + "\n")
+				}
+			}
+			return err
+		}))
+	}
+	placeholder := regexp.MustCompile(`\{\{\.\w+\}\}`)
+	var gone []string
+	for id, raw := range englishMessages(t, "server") {
+		var english string
+		require.NoError(t, json.Unmarshal(raw, &english))
+		for _, words := range placeholder.Split(english, -1) {
+			if !strings.Contains(literals.String(), words) {
+				gone = append(gone, id+": "+words)
+			}
+		}
+	}
+	assert.Empty(t, gone, "see internal/locale/messages/server.*.json")
+}
