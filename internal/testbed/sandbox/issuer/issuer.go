@@ -53,6 +53,7 @@ type Issuer struct {
 
 	mu          sync.Mutex
 	directories []Directory
+	clients     map[string]client // by id
 	codes       map[string]authorization
 	refreshes   map[string]session
 	ended       map[string]bool // by session id
@@ -94,6 +95,7 @@ func Start(opts Options) (*Issuer, error) {
 		ttl:       opts.TokenTTL,
 		public:    key.Public(),
 		signer:    signer,
+		clients:   map[string]client{},
 		codes:     map[string]authorization{},
 		refreshes: map[string]session{},
 		ended:     map[string]bool{},
@@ -106,7 +108,7 @@ func Start(opts Options) (*Issuer, error) {
 	mux.HandleFunc("POST /token", i.serveToken)
 	mux.HandleFunc("/userinfo", i.serveUserInfo)
 	mux.HandleFunc("/end-session", i.serveEndSession)
-	i.server = &http.Server{Handler: mux, ReadHeaderTimeout: 10 * time.Second}
+	i.server = &http.Server{Handler: allowLoopbackPages(mux), ReadHeaderTimeout: 10 * time.Second}
 	go func() { _ = i.server.Serve(listener) }() // returns when Close is called
 	return i, nil
 }
@@ -158,13 +160,30 @@ func (i *Issuer) ServeDiscovery(w http.ResponseWriter, _ *http.Request) {
 		Subjects:      []string{"public"},
 		Algorithms:    []string{i.public.Algorithm},
 		Challenges:    []string{"S256"},
-		Grants:        []string{"authorization_code", "refresh_token"},
+		Grants:        []string{"authorization_code", "refresh_token", "client_credentials"},
 		Scopes:        []string{"openid", "profile", "email", "offline_access"},
 	})
 }
 
 func (i *Issuer) serveKeys(w http.ResponseWriter, _ *http.Request) {
 	writeJSON(w, http.StatusOK, jose.JSONWebKeySet{Keys: []jose.JSONWebKey{i.public}})
+}
+
+// allowLoopbackPages answers CORS, as OpenCloud Web calls the provider from the browser.
+func allowLoopbackPages(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		origin := r.Header.Get("Origin")
+		w.Header().Add("Vary", "Origin")
+		if _, ok := loopbackURL(origin); ok {
+			w.Header().Set("Access-Control-Allow-Origin", origin)
+			w.Header().Set("Access-Control-Allow-Headers", "Authorization, Content-Type")
+		}
+		if r.Method == http.MethodOptions {
+			w.WriteHeader(http.StatusNoContent)
+			return
+		}
+		next.ServeHTTP(w, r)
+	})
 }
 
 func isLoopback(host string) bool {

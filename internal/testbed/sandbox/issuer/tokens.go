@@ -97,6 +97,10 @@ type oauthError struct {
 
 func (i *Issuer) serveToken(w http.ResponseWriter, r *http.Request) {
 	grantType := r.PostFormValue("grant_type")
+	if grantType == "client_credentials" {
+		i.serveClientToken(w, r)
+		return
+	}
 	if grantType != "authorization_code" && grantType != "refresh_token" {
 		writeJSON(w, http.StatusBadRequest, oauthError{"unsupported_grant_type"})
 		return
