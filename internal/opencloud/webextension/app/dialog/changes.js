@@ -1,0 +1,94 @@
+// Takes to Guestflow what the dialog does with an offer or a grant's row: share, change and remove.
+
+import { isOwn } from '../grants.js'
+import { web } from '../host.js'
+import { Explained } from '../texts/texts.js'
+import { grantIdOf, rowOf } from './rows.js'
+
+/** @import { Graph } from '@opencloud-eu/web-client/graph' */
+/** @import { Item } from '../api.js' */
+
+/**
+ * @param {Graph['permissions']} permissions
+ * @param {import('../host.js').SharesStore} store
+ * @param {(id: string | undefined) => string | undefined} addressOf
+ * @param {import('../app.js').Context} context
+ */
+export function wrapChanges(permissions, store, addressOf, { grants, rights, texts }) {
+  const messages = web.useMessages()
+  const createInvite = permissions.createInvite.bind(permissions)
+  const updatePermission = permissions.updatePermission.bind(permissions)
+  const deletePermission = permissions.deletePermission.bind(permissions)
+
+  permissions.createInvite = (driveId, itemId, invite, ...rest) => {
+    const address = addressOf(invite?.recipients?.[0]?.objectId)
+    if (!address) {
+      return createInvite(driveId, itemId, invite, ...rest)
+    }
+    return sayingWhy(() => share({ driveId, itemId }, address, invite.roles?.[0], invite.expirationDateTime))
+  }
+
+  permissions.updatePermission = /** @type {typeof updatePermission} */ (
+    (driveId, itemId, rowId, change, ...rest) => {
+      if (!grantIdOf(rowId)) {
+        return updatePermission(driveId, itemId, rowId, change, ...rest)
+      }
+      return sayingWhy(() => {
+        const grant = grantOf(rowId)
+        if (!isOwn(grant, rights.value)) {
+          throw new Explained(texts.get('onlyInviter', { name: grant.inviter.displayName }))
+        }
+        const ends = change.expirationDateTime === undefined ? grant.ends : change.expirationDateTime
+        return share({ driveId, itemId }, grant.address, change.roles?.[0] ?? grant.roleId, ends)
+      })
+    }
+  )
+
+  permissions.deletePermission = (driveId, itemId, rowId, ...rest) => {
+    if (!grantIdOf(rowId)) {
+      return deletePermission(driveId, itemId, rowId, ...rest)
+    }
+    return sayingWhy(() => {
+      const grant = grantOf(rowId)
+      if (!grant.mayChange) {
+        throw new Explained(texts.get('onlyInviter', { name: grant.inviter.displayName }))
+      }
+      return grants.withdraw(grant)
+    })
+  }
+
+  /**
+   * @param {Item} item
+   * @param {string} address
+   * @param {string | undefined} roleId
+   * @param {string | null | undefined} ends
+   */
+  async function share(item, address, roleId, ends) {
+    const grant = await grants.share(item, address, { roleId: roleId ?? '', ends: ends ?? '' })
+    return rowOf(grant, item, store, texts)
+  }
+
+  /** @param {string} rowId */
+  function grantOf(rowId) {
+    const grant = grants.state.list.find(({ id }) => id === grantIdOf(rowId))
+    if (!grant) {
+      throw new Explained(texts.get('grantGone'))
+    }
+    return grant
+  }
+
+  /**
+   * The dialog says only that something failed, so this adds a message with the reason.
+   * @template T
+   * @param {() => Promise<T>} act
+   */
+  async function sayingWhy(act) {
+    try {
+      return await act()
+    } catch (error) {
+      const { summary, detail } = texts.explain(error)
+      messages.showErrorMessage({ title: summary, desc: detail })
+      throw error
+    }
+  }
+}
