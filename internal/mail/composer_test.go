@@ -39,6 +39,8 @@ The invitation is valid until 31 March 2027 at 11:30 (CEST, UTC+2).
 View the invitation
 `+redeemLink+`
 
+Please do not forward this email. Its link is for you alone, and whoever has it can act in your name.
+
 On the invitation page you can accept or decline. If you were not expecting this email, you can ignore it: the invitation will simply expire.
 
 Any questions? A reply to this email goes to Marie Dupré (marie@acme.example).
@@ -117,6 +119,53 @@ func TestHelpDeskGetsTheCommandToRun(t *testing.T) {
 	assert.Contains(t, text, "guestflow accept "+l.InvitationID+" --account-name NAME")
 	assert.Contains(t, text, "Email address: anna@example.com")
 	assert.Contains(t, text, "by 31 March 2027")
+}
+
+func TestHelpDeskLearnsWhichAccountToChange(t *testing.T) {
+	l := letter(guest.MailHelpDeskAddress, "en")
+	l.OtherAddress = "anna@old.example"
+	text := compose(t, l).Text
+	for _, want := range []string{"Email address: anna@example.com", "User name: anna.berg", "The old address was anna@old.example."} {
+		assert.Contains(t, text, want)
+	}
+	assert.NotContains(t, text, "guestflow accept")
+}
+
+func TestOnlyMailsWithAPersonalLinkAskNotToForwardIt(t *testing.T) {
+	var asking []guest.MailKind
+	for _, kind := range guest.MailKinds() {
+		if strings.Contains(compose(t, letter(kind, "en")).Text, "do not forward") {
+			asking = append(asking, kind)
+		}
+	}
+	assert.ElementsMatch(t, []guest.MailKind{
+		guest.MailInvitation, guest.MailReminder, guest.MailFreshLink, guest.MailSetUp, guest.MailConfirmAddress,
+	}, asking)
+}
+
+func TestMailsSayWhenAndWhyAccessEnds(t *testing.T) {
+	for _, kind := range []guest.MailKind{guest.MailInvitation, guest.MailWelcome} {
+		l := letter(kind, "en")
+		assert.NotContains(t, compose(t, l).Text, "will end")
+		l.AccessEnds = sent.AddDate(1, 0, 0)
+		assert.Contains(t, compose(t, l).Text, "Your access will end on 1 March 2028")
+	}
+	ended := letter(guest.MailAccessEnded, "en")
+	assert.Contains(t, compose(t, ended).Text, "that time is over")
+	ended.EndedEarly = true
+	assert.Contains(t, compose(t, ended).Text, "no longer needed")
+
+	review := letter(guest.MailReview, "en")
+	review.SponsorGone = true
+	assert.Contains(t, compose(t, review).Text, "no longer has an active account")
+}
+
+func TestTheOldAddressLearnsTheNewOneAndGetsNoLink(t *testing.T) {
+	l := letter(guest.MailAddressChanged, "en")
+	l.OtherAddress = "anna@new.example"
+	message := compose(t, l)
+	assert.Contains(t, message.Text, "The new address is anna@new.example.")
+	assert.NotContains(t, message.Text+message.HTML, redeemLink)
 }
 
 func TestLongListIsCapped(t *testing.T) {

@@ -3,6 +3,7 @@
 package mail
 
 import (
+	"slices"
 	"time"
 
 	"github.com/guestflow/guestflow/internal/guest"
@@ -33,7 +34,16 @@ type Letter struct {
 	Items      []Item
 	Deadline   time.Time
 	Inactivity time.Duration
-	// Link is the redeem link, OpenCloud or the dashboard, as fits the kind.
+	// AccessEnds is the guest's end date.
+	AccessEnds time.Time
+	// EndedEarly says that someone ended the access, and not its end date.
+	EndedEarly bool
+	// OtherAddress is, in a mail about a change of address, the new address for
+	// the guest and the old one for the help desk.
+	OtherAddress string
+	// SponsorGone says that the recipient stands in for a sponsor who has left.
+	SponsorGone bool
+	// Link is the mailed link, the set-up link, OpenCloud or the dashboard, as fits the kind.
 	Link string
 }
 
@@ -49,9 +59,11 @@ type Item struct {
 	Expires time.Time
 }
 
-// Message is a finished mail. Its fields show what Compose wrote; changing
-// them does not change what is sent.
+// Message is a finished mail. But for Bulk, its fields show what Compose wrote,
+// and changing them does not change what is sent.
 type Message struct {
+	// Bulk marks one of an import's mails. Under a rate limit, all others go first.
+	Bulk bool
 	// ID is the Message-ID without its angle brackets.
 	ID string
 	// To is the recipient's address in ASCII.
@@ -60,6 +72,8 @@ type Message struct {
 	Text    string
 	HTML    string
 
+	// from is the sender's address in ASCII.
+	from                     string
 	envelopeFrom, envelopeTo string
 	raw                      []byte
 }
@@ -69,9 +83,24 @@ type Message struct {
 func repliesToInviter(kind guest.MailKind) bool {
 	switch kind {
 	case guest.MailAccepted, guest.MailDeclined, guest.MailRejected, guest.MailExpired,
-		guest.MailUndeliverable, guest.MailGrantFailed, guest.MailSponsorWarning, guest.MailSponsorAssigned:
+		guest.MailUndeliverable, guest.MailGrantFailed, guest.MailSponsorWarning, guest.MailSponsorAssigned,
+		guest.MailUnanswered, guest.MailReview:
 		return false
 	default:
 		return true
 	}
+}
+
+// hasPersonalLink reports whether this kind of mail holds a link that lets its holder act as the guest.
+func hasPersonalLink(kind guest.MailKind) bool {
+	return slices.Contains([]guest.MailKind{
+		guest.MailInvitation, guest.MailReminder, guest.MailFreshLink, guest.MailSetUp, guest.MailConfirmAddress,
+	}, kind)
+}
+
+func isForHelpDesk(kind guest.MailKind) bool {
+	return slices.Contains([]guest.MailKind{
+		guest.MailHelpDesk, guest.MailHelpDeskDisable, guest.MailHelpDeskEnable, guest.MailHelpDeskDelete,
+		guest.MailHelpDeskConvert, guest.MailHelpDeskDemote, guest.MailHelpDeskAddress,
+	}, kind)
 }

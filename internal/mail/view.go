@@ -71,6 +71,8 @@ func newWriter(letter Letter, language locale.Language, organisation string) wri
 		"Inviter":      cmp.Or(nameAndAddress(letter.Inviter), organisation),
 		"InviterName":  cmp.Or(name(letter.Inviter), organisation),
 		"Deadline":     language.DateTime(letter.Deadline),
+		"AccessEnds":   language.DateTime(letter.AccessEnds),
+		"OtherAddress": oneLine(guest.Address(letter.OtherAddress).Unicode(), maxNameLength),
 		"Inactivity":   language.Duration(letter.Inactivity),
 	}}
 }
@@ -91,25 +93,43 @@ func (w writer) view(canReply bool) view {
 		Terms: present(
 			when(letter.Guest.UserName != "", w.part("userName")),
 			when(!letter.Deadline.IsZero(), w.part("deadline")),
+			when(!letter.AccessEnds.IsZero(), w.part("accessEnds")),
+			when(letter.OtherAddress != "", w.part("otherAddress")),
 			when(letter.Inactivity > 0, w.part("inactivity")),
 		),
-		Notes:  present(w.part("note"), when(canReply, w.common("reply"))),
+		Notes: present(
+			when(hasPersonalLink(letter.Kind) && letter.Link != "", w.common("personalLink")),
+			when(letter.SponsorGone, w.common("sponsorGone")),
+			w.part("note"),
+			when(canReply, w.common("reply")),
+		),
 		Footer: w.common("footer"),
 	}
 	if label := w.part("action"); label != "" && letter.Link != "" {
 		v.Action = &action{Label: label, URL: letter.Link, Hint: w.common("linkHint")}
 	}
+	if letter.EndedEarly {
+		v.Intro = cmp.Or(w.part("early"), v.Intro)
+	}
+	if isForHelpDesk(letter.Kind) {
+		v.Facts = w.helpDeskFacts()
+	}
 	if letter.Kind == guest.MailHelpDesk {
-		id := oneLine(letter.InvitationID, maxNameLength)
-		v.Facts = slices.DeleteFunc([]entry{
-			{w.part("guestName"), oneLine(letter.Guest.Name, maxNameLength)},
-			{w.part("guestAddress"), oneLine(letter.Guest.Mail, maxNameLength)},
-			{w.part("invitedBy"), nameAndAddress(letter.Inviter)},
-			{w.part("invitation"), id},
-		}, func(fact entry) bool { return fact.Value == "" })
-		v.Command = &entry{w.part("command"), "guestflow accept " + id + " --account-name NAME"}
+		v.Command = &entry{w.part("command"), "guestflow accept " + oneLine(letter.InvitationID, maxNameLength) + " --account-name NAME"}
 	}
 	return v
+}
+
+// helpDeskFacts lists what the help desk needs to find or make the account.
+func (w writer) helpDeskFacts() []entry {
+	letter := w.letter
+	return slices.DeleteFunc([]entry{
+		{w.common("helpDesk.guestName"), oneLine(letter.Guest.Name, maxNameLength)},
+		{w.common("helpDesk.guestAddress"), oneLine(letter.Guest.Mail, maxNameLength)},
+		{w.common("helpDesk.account"), oneLine(letter.Guest.UserName, maxNameLength)},
+		{w.common("helpDesk.invitedBy"), nameAndAddress(letter.Inviter)},
+		{w.common("helpDesk.invitation"), oneLine(letter.InvitationID, maxNameLength)},
+	}, func(fact entry) bool { return fact.Value == "" })
 }
 
 // part returns a text of the letter's kind, or "" if the kind has no such part.
