@@ -1,6 +1,7 @@
 package mailbox
 
 import (
+	"io"
 	"net"
 	"sync"
 )
@@ -9,22 +10,38 @@ import (
 // smtp.Server.Close misses one whose goroutine has not begun yet.
 type listener struct {
 	net.Listener
-	onAccept func()
+	// admit decides on a new connection, given the number that are open.
+	admit func(open int) bool
 
 	mu   sync.Mutex
 	open map[net.Conn]bool // nil once closed
 }
 
-func newListener(socket net.Listener, onAccept func()) *listener {
-	return &listener{Listener: socket, onAccept: onAccept, open: map[net.Conn]bool{}}
+func newListener(socket net.Listener, admit func(open int) bool) *listener {
+	return &listener{Listener: socket, admit: admit, open: map[net.Conn]bool{}}
 }
 
 func (l *listener) Accept() (net.Conn, error) {
-	conn, err := l.Listener.Accept()
-	if err != nil {
-		return nil, err
+	for {
+		conn, err := l.Listener.Accept()
+		if err != nil {
+			return nil, err
+		}
+		if admitted := l.admit(l.count()); admitted {
+			return l.track(conn)
+		}
+		_, _ = io.WriteString(conn, "421 Too many concurrent SMTP connections\r\n") // as Exim and Amazon SES say
+		_ = conn.Close()
 	}
-	l.onAccept()
+}
+
+func (l *listener) count() int {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	return len(l.open)
+}
+
+func (l *listener) track(conn net.Conn) (net.Conn, error) {
 	l.mu.Lock()
 	defer l.mu.Unlock()
 	if l.open == nil {

@@ -33,6 +33,12 @@ type Options struct {
 	User, Password string
 	// LoginOnly offers the LOGIN mechanism in place of PLAIN.
 	LoginOnly bool
+	// ClientID and ClientSecret, if set, make XOAUTH2 as User the only way to sign in. See TokenURL.
+	ClientID, ClientSecret string
+	// QualifiedHello refuses, at RCPT TO, a client whose EHLO name has no dot, as Postfix can.
+	QualifiedHello bool
+	// Limits hold from the start. See SetLimits.
+	Limits Limits
 }
 
 // Mailbox is a running server. It is safe for concurrent use.
@@ -41,6 +47,7 @@ type Mailbox struct {
 	addr    string
 	tls     *tls.Config
 	caFile  string
+	issuer  *issuer // nil without OAuth
 
 	mu          sync.Mutex
 	listener    *listener // nil while stopped
@@ -49,6 +56,8 @@ type Mailbox struct {
 	byRecipient map[string][]*Message
 	answers     map[answerKey]*smtp.SMTPError
 	drops       int
+	limits      Limits
+	turnedAway  int
 }
 
 // Start returns a Mailbox that is listening. Close it when done.
@@ -63,11 +72,14 @@ func Start(options Options) (*Mailbox, error) {
 	if options.StartTLS && options.ImplicitTLS {
 		return nil, errors.New("the mailbox takes STARTTLS or implicit TLS, not both")
 	}
-	m := &Mailbox{options: options, byRecipient: map[string][]*Message{}, answers: map[answerKey]*smtp.SMTPError{}}
+	m := &Mailbox{options: options, limits: options.Limits, byRecipient: map[string][]*Message{}, answers: map[answerKey]*smtp.SMTPError{}}
 	if options.StartTLS || options.ImplicitTLS {
 		if m.tls, m.caFile, err = selfSigned(addr.IP); err != nil {
 			return nil, fmt.Errorf("make the mailbox's certificate: %w", err)
 		}
+	}
+	if options.ClientID != "" {
+		m.issuer = startIssuer(options.ClientID, options.ClientSecret)
 	}
 	if err := m.listen(addr.String()); err != nil {
 		m.Close()
@@ -90,11 +102,7 @@ func (m *Mailbox) listen(addr string) error {
 	if err != nil {
 		return fmt.Errorf("start the mailbox: %w", err)
 	}
-	m.listener = newListener(socket, func() {
-		m.mu.Lock()
-		defer m.mu.Unlock()
-		m.connections++
-	})
+	m.listener = newListener(socket, m.admitConnection)
 
 	server := smtp.NewServer(smtp.BackendFunc(func(conn *smtp.Conn) (smtp.Session, error) {
 		return &session{mailbox: m, conn: conn}, nil
@@ -126,6 +134,9 @@ func (m *Mailbox) Stop() {
 // Close stops the server for good and removes its CAFile.
 func (m *Mailbox) Close() {
 	m.Stop()
+	if m.issuer != nil {
+		m.issuer.server.Close()
+	}
 	if m.caFile != "" {
 		_ = os.Remove(m.caFile)
 	}
@@ -143,7 +154,9 @@ func (m *Mailbox) URL() string {
 	if m.options.ImplicitTLS {
 		u.Scheme = "smtps"
 	}
-	if m.options.User != "" {
+	if m.issuer != nil {
+		u.User = url.User(m.options.User)
+	} else if m.options.User != "" {
 		u.User = url.UserPassword(m.options.User, m.options.Password)
 	}
 	if m.caFile != "" {
@@ -173,7 +186,7 @@ func (m *Mailbox) Count() int {
 	return len(m.messages)
 }
 
-// Connections returns how many connections were ever accepted.
+// Connections returns how many connections were ever made.
 func (m *Mailbox) Connections() int {
 	m.mu.Lock()
 	defer m.mu.Unlock()

@@ -26,7 +26,9 @@ type Message struct {
 	// Encrypted and User tell how the client connected and signed in.
 	Encrypted bool
 	User      string
-	Raw       []byte
+	// Hello is the name that the client gave in EHLO.
+	Hello string
+	Raw   []byte
 
 	once    sync.Once
 	content content

@@ -2,6 +2,7 @@ package mailbox
 
 import (
 	"io"
+	"strings"
 	"time"
 
 	"github.com/emersion/go-sasl"
@@ -21,6 +22,8 @@ func (s *session) AuthMechanisms() []string {
 	switch {
 	case s.mailbox.options.User == "":
 		return nil
+	case s.mailbox.issuer != nil:
+		return []string{"XOAUTH2"}
 	case s.mailbox.options.LoginOnly:
 		return []string{sasl.Login}
 	}
@@ -31,6 +34,8 @@ func (s *session) Auth(mechanism string) (sasl.Server, error) {
 	switch offered := s.AuthMechanisms(); {
 	case len(offered) == 0 || offered[0] != mechanism:
 		return nil, smtp.ErrAuthUnknownMechanism
+	case mechanism == "XOAUTH2":
+		return xoauth2(s.signInWithToken), nil
 	case mechanism == sasl.Login:
 		return &login{signIn: s.signIn}, nil
 	}
@@ -45,6 +50,14 @@ func (s *session) signIn(user, password string) error {
 	return nil
 }
 
+func (s *session) signInWithToken(user, token string) error {
+	if user != s.mailbox.options.User || !s.mailbox.issuer.isValid(token) {
+		return &smtp.SMTPError{Code: 535, EnhancedCode: smtp.EnhancedCode{5, 7, 3}, Message: "Authentication unsuccessful"}
+	}
+	s.user = user
+	return nil
+}
+
 func (s *session) Mail(from string, _ *smtp.MailOptions) error {
 	if s.mailbox.options.StartTLS && !s.encrypted() {
 		return &smtp.SMTPError{Code: 530, EnhancedCode: smtp.EnhancedCode{5, 7, 0}, Message: "Must issue a STARTTLS command first"}
@@ -52,11 +65,20 @@ func (s *session) Mail(from string, _ *smtp.MailOptions) error {
 	if s.user != s.mailbox.options.User {
 		return &smtp.SMTPError{Code: 530, EnhancedCode: smtp.EnhancedCode{5, 7, 0}, Message: "Authentication required"}
 	}
+	if err := s.mailbox.admitMessage(); err != nil {
+		return err
+	}
 	s.from = from
 	return s.mailbox.answer(atSender, from)
 }
 
 func (s *session) Rcpt(to string, _ *smtp.RcptOptions) error {
+	if hello := s.conn.Hostname(); s.mailbox.options.QualifiedHello && !strings.Contains(hello, ".") {
+		return &smtp.SMTPError{
+			Code: 504, EnhancedCode: smtp.EnhancedCode{5, 5, 2},
+			Message: "<" + hello + ">: Helo command rejected: need fully-qualified hostname",
+		}
+	}
 	if err := s.mailbox.answer(atRecipient, to); err != nil {
 		return err
 	}
@@ -74,7 +96,7 @@ func (s *session) Data(r io.Reader) error {
 			return err
 		}
 	}
-	message := &Message{From: s.from, To: s.to, Received: time.Now(), Encrypted: s.encrypted(), User: s.user, Raw: raw}
+	message := &Message{From: s.from, To: s.to, Received: time.Now(), Encrypted: s.encrypted(), User: s.user, Hello: s.conn.Hostname(), Raw: raw}
 	if drop := s.mailbox.store(message); drop {
 		return s.conn.Conn().Close()
 	}
