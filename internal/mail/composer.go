@@ -3,6 +3,7 @@ package mail
 import (
 	"bytes"
 	"cmp"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	netmail "net/mail"
@@ -33,15 +34,9 @@ type Composer struct {
 // or else under the brand's. The files mail.txt and mail.html in templateDir,
 // if they exist, replace the built-in layouts.
 func NewComposer(catalog *locale.Catalog, brand locale.Brand, from, templateDir string) (*Composer, error) {
-	sender, err := netmail.ParseAddress(from)
-	if addr, name, typedErr := guest.ParseAddress(from); err != nil && typedErr == nil { // such as Acme, Inc. <…> without quotes
-		sender, err = &netmail.Address{Name: name, Address: string(addr)}, nil
-	}
-	if err == nil {
-		sender, err = mailbox(cmp.Or(sender.Name, brand.Name), sender.Address)
-	}
+	sender, err := parseSender(from, brand.Name)
 	if err != nil {
-		return nil, fmt.Errorf("the sender %q is not like guests@example.org or Name <guests@example.org>: %w", from, err)
+		return nil, err
 	}
 	text, textErr := loadLayout(templateDir, "mail.txt", parseText)
 	html, htmlErr := loadLayout(templateDir, "mail.html", parseHTML)
@@ -49,6 +44,21 @@ func NewComposer(catalog *locale.Catalog, brand locale.Brand, from, templateDir 
 		return nil, err
 	}
 	return &Composer{catalog: catalog, brand: brand, from: sender, text: text, html: html}, nil
+}
+
+// parseSender reads an address with or without a name, and returns it in ASCII.
+func parseSender(from, defaultName string) (*netmail.Address, error) {
+	sender, err := netmail.ParseAddress(from)
+	if addr, name, typedErr := guest.ParseAddress(from); err != nil && typedErr == nil { // such as Acme, Inc. <…> without quotes
+		sender, err = &netmail.Address{Name: name, Address: string(addr)}, nil
+	}
+	if err == nil {
+		sender, err = mailbox(cmp.Or(sender.Name, defaultName), sender.Address)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("the sender %q is not like guests@example.org or Name <guests@example.org>: %w", from, err)
+	}
+	return sender, nil
 }
 
 // Compose writes the mail for letter. Its errors repeat nothing that the
@@ -62,6 +72,16 @@ func (c *Composer) Compose(letter Letter) (*Message, error) {
 	case letter.Link != "" && !isWebLink(letter.Link):
 		return nil, errors.New("the letter's link is not an http or https URL")
 	}
+	return c.compose(letter)
+}
+
+// TestMail writes a mail that only says that mail works, in the default language.
+// Without an address, it goes to the sender's own.
+func (c *Composer) TestMail(address string) (*Message, error) {
+	return c.compose(Letter{Kind: "test", ID: "test." + rand.Text(), To: guest.Person{Mail: cmp.Or(address, c.from.Address)}})
+}
+
+func (c *Composer) compose(letter Letter) (*Message, error) {
 	to, err := mailbox(letter.To.Name, letter.To.Mail)
 	if err != nil {
 		return nil, fmt.Errorf("the recipient: %w", err)
@@ -78,9 +98,10 @@ func (c *Composer) Compose(letter Letter) (*Message, error) {
 		v.Logo = logoURL
 	}
 	m := &Message{
-		ID:           messageID(letter.ID, c.from.Address[strings.LastIndex(c.from.Address, "@")+1:]),
+		ID:           messageID(letter.ID, domainOf(c.from.Address)),
 		To:           to.Address,
 		Subject:      v.Subject,
+		from:         c.from.Address,
 		envelopeFrom: (&netmail.Address{Address: c.from.Address}).String(),
 		envelopeTo:   (&netmail.Address{Address: to.Address}).String(),
 	}

@@ -7,7 +7,6 @@ import (
 	"errors"
 	"fmt"
 	"net"
-	"os"
 	"slices"
 	"strings"
 	"time"
@@ -23,6 +22,12 @@ const (
 	quitTimeout = time.Second
 )
 
+// The steps that callers tell apart. Each wraps the cause.
+var (
+	errSignIn     = errors.New("sign in")
+	errNameSender = errors.New("name the sender")
+)
+
 // connection is one SMTP session, used by one goroutine at a time. It is built
 // on go-mail's smtp package and not on its Client, which takes no context for
 // sending and reports a failed RSET after an accepted message as a failure.
@@ -33,14 +38,15 @@ type connection struct {
 }
 
 // dial returns a connection that is ready for MAIL FROM.
-func dial(ctx context.Context, server Server) (*connection, error) {
+// token is the OAuth access token, if the server is to get one.
+func dial(ctx context.Context, server Server, token string) (*connection, error) {
 	dialer := net.Dialer{Timeout: dialTimeout}
 	socket, err := dialer.DialContext(ctx, "tcp", server.address())
 	if err != nil {
 		return nil, fmt.Errorf("connect: %w", err)
 	}
 	c := &connection{socket: socket}
-	if err := c.within(ctx, dialTimeout, func() error { return c.open(server) }); err != nil {
+	if err := c.within(ctx, dialTimeout, func() error { return c.open(server, token) }); err != nil {
 		c.drop()
 		return nil, err
 	}
@@ -60,7 +66,7 @@ func (c *connection) within(ctx context.Context, limit time.Duration, talk func(
 	return err
 }
 
-func (c *connection) open(server Server) (err error) {
+func (c *connection) open(server Server, token string) (err error) {
 	config := &tls.Config{ServerName: server.host, RootCAs: server.roots, MinVersion: tls.VersionTLS12}
 	stream := c.socket
 	if server.encryption == implicitTLS {
@@ -72,8 +78,7 @@ func (c *connection) open(server Server) (err error) {
 	// Addresses and headers are ASCII. Asking for SMTPUTF8 anyway could make a
 	// relay bounce mail to a server that lacks it.
 	c.client.SkipSMTPUTF8(true)
-	hostname, _ := os.Hostname()
-	if err := c.client.Hello(cmp.Or(server.helo, hostname, "localhost")); err != nil {
+	if err := c.client.Hello(cmp.Or(server.helo, addressLiteral(c.socket.LocalAddr()))); err != nil {
 		return fmt.Errorf("say EHLO: %w", err)
 	}
 	if server.encryption == startTLS {
@@ -87,45 +92,50 @@ func (c *connection) open(server Server) (err error) {
 	if server.user == "" {
 		return nil
 	}
-	if err := c.signIn(server); err != nil {
-		return fmt.Errorf("sign in: %w", err)
+	if err := c.signIn(server, token); err != nil {
+		return fmt.Errorf("%w: %w", errSignIn, err)
 	}
 	return nil
 }
 
-func (c *connection) signIn(server Server) error {
+func (c *connection) signIn(server Server, token string) error {
 	_, list := c.client.Extension("AUTH")
 	offered := strings.Fields(strings.ToUpper(list))
 	unencrypted := server.encryption == noTLS
 	switch {
+	case len(offered) == 0 && unencrypted:
+		return errors.New("the server offers no authentication without encryption; try ?starttls=required")
+	case token != "" && slices.Contains(offered, "XOAUTH2"):
+		return c.client.Auth(smtp.XOAuth2Auth(server.user, token))
+	case token != "":
+		return fmt.Errorf("the server does not offer XOAUTH2, but %s", cmp.Or(list, "no authentication"))
 	case slices.Contains(offered, "PLAIN"):
 		return c.client.Auth(smtp.PlainAuth("", server.user, server.password, server.host, unencrypted))
 	case slices.Contains(offered, "LOGIN"):
 		return c.client.Auth(smtp.LoginAuth(server.user, server.password, server.host, unencrypted))
-	case len(offered) == 0 && unencrypted:
-		return errors.New("the server offers no authentication without encryption; try ?starttls=required")
+	case slices.Contains(offered, "XOAUTH2"):
+		return errors.New("the server takes no password, only OAuth (XOAUTH2)")
 	default:
 		return fmt.Errorf("the server offers neither PLAIN nor LOGIN, but %s", cmp.Or(list, "no authentication"))
 	}
 }
 
-// send hands over one message. begun reports whether the server took MAIL
-// FROM; until then it is certain that nothing was delivered.
-func (c *connection) send(ctx context.Context, m *Message) (begun bool, err error) {
-	err = c.within(ctx, sendTimeout, func() error {
-		if err := c.client.Mail(m.envelopeFrom); err != nil {
-			return fmt.Errorf("name the sender: %w", err)
+// send hands over one message. If its error matches errNameSender, it is certain that nothing was delivered.
+func (c *connection) send(ctx context.Context, m *Message) error {
+	return c.within(ctx, sendTimeout, func() error {
+		if err := c.address(m); err != nil {
+			return err
 		}
-		begun = true
-		if err := c.client.Rcpt(m.envelopeTo); err != nil {
-			return judge("name the recipient", err, m)
-		}
-		if err := c.write(m.raw); err != nil {
-			return judge("send the message", err, m)
-		}
-		return nil
+		return judge(afterContent, c.write(m.raw), m)
 	})
-	return begun, err
+}
+
+// address names the sender and the recipient of m.
+func (c *connection) address(m *Message) error {
+	if err := c.client.Mail(m.envelopeFrom); err != nil {
+		return fmt.Errorf("%w: %w", errNameSender, err)
+	}
+	return judge(atRecipient, c.client.Rcpt(m.envelopeTo), m)
 }
 
 func (c *connection) write(raw []byte) error {

@@ -87,7 +87,12 @@ func startMailbox(t testing.TB, options mailbox.Options) *mailbox.Mailbox {
 
 func newSender(t testing.TB, smtpURL string) *mail.Sender {
 	t.Helper()
-	server, err := mail.ParseServer(smtpURL)
+	return senderFor(t, mail.Settings{URL: smtpURL})
+}
+
+func senderFor(t testing.TB, settings mail.Settings) *mail.Sender {
+	t.Helper()
+	server, err := mail.NewServer(settings)
 	require.NoError(t, err)
 	sender := mail.NewSender(server)
 	t.Cleanup(sender.Close)

@@ -4,68 +4,90 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"sync"
-	"time"
+	"net/textproto"
 )
-
-// maxIdle is how long a connection is trusted without use. A firewall that has
-// forgotten one says nothing, and a send would wait for its whole timeout.
-const maxIdle = 30 * time.Second
 
 // Sender hands messages to one SMTP server over a few reused connections. It
 // is safe for concurrent use.
 type Sender struct {
 	server Server
-	// slots holds one token for each send in progress.
-	slots chan struct{}
-
-	mu     sync.Mutex
-	idle   []*connection
-	closed bool
+	tokens *tokens
+	pool   *pool
+	pacer  *pacer // nil without a rate limit
 }
 
 // NewSender returns a Sender that connects when it is first used.
 func NewSender(server Server) *Sender {
-	return &Sender{server: server, slots: make(chan struct{}, max(server.connections, 1))}
+	s := &Sender{server: server, tokens: newTokens(server.oauth), pool: newPool(server.connections)}
+	if server.perMinute > 0 {
+		s.pacer = newPacer(server.perMinute)
+	}
+	return s
 }
 
-// Send returns nil once the server has accepted m. A *RefusedError is final.
-// Any other error is worth a retry. If it was only the server's answer that
-// got lost, the retry delivers a second copy with the same Message-ID.
+// Send returns nil once the server has accepted m. A *RefusedError is final, and a
+// *BusyError means that it is not yet m's turn. Any other error is worth a retry. If it was
+// only the server's answer that got lost, the retry delivers a second copy with the same Message-ID.
 func (s *Sender) Send(ctx context.Context, m *Message) error {
 	if err := ctx.Err(); err != nil {
 		return err
 	}
-	select {
-	case s.slots <- struct{}{}:
-		defer func() { <-s.slots }()
-	case <-ctx.Done():
-		return ctx.Err()
+	if s.pacer != nil {
+		if err := s.pacer.begin(ctx, m.ID, m.Bulk); err != nil {
+			return err
+		}
+		defer s.pacer.end()
 	}
-	return s.named(s.send(ctx, m))
+	for {
+		if err := s.pool.acquire(ctx); err != nil {
+			return err
+		}
+		err := s.send(ctx, m)
+		if isCrowded(err) {
+			if retired := s.pool.retire(); retired {
+				continue // with one connection fewer
+			}
+		}
+		s.pool.release()
+		return s.named(err)
+	}
 }
 
 func (s *Sender) send(ctx context.Context, m *Message) error {
-	if c := s.takeIdle(); c != nil {
-		begun, err := c.send(ctx, m)
-		s.release(ctx, c, err)
-		if begun {
+	if c := s.pool.takeIdle(); c != nil {
+		if err := s.sendOn(ctx, c, m); !errors.Is(err, errNameSender) {
 			return err
 		}
 		// The server has closed this connection, or allows it no more messages.
 	}
-	c, err := dial(ctx, s.server)
+	c, err := s.connect(ctx)
 	if err != nil {
 		return err
 	}
-	_, err = c.send(ctx, m)
-	s.release(ctx, c, err)
+	return s.sendOn(ctx, c, m)
+}
+
+func (s *Sender) sendOn(ctx context.Context, c *connection, m *Message) error {
+	err := c.send(ctx, m)
+	s.pool.putBack(c, err == nil && ctx.Err() == nil)
 	return err
+}
+
+func (s *Sender) connect(ctx context.Context) (*connection, error) {
+	token, err := s.tokens.get(ctx)
+	if err != nil {
+		return nil, err
+	}
+	c, err := dial(ctx, s.server, token)
+	if errors.Is(err, errSignIn) {
+		s.tokens.forget()
+	}
+	return c, err
 }
 
 // Check connects, sets up TLS and signs in, and sends nothing.
 func (s *Sender) Check(ctx context.Context) error {
-	c, err := dial(ctx, s.server)
+	c, err := s.connect(ctx)
 	if err != nil {
 		return s.named(err)
 	}
@@ -73,19 +95,19 @@ func (s *Sender) Check(ctx context.Context) error {
 	return nil
 }
 
-// Close ends the idle connections. One in use ends when its send is over.
-func (s *Sender) Close() {
-	s.mu.Lock()
-	idle := s.idle
-	s.idle, s.closed = nil, true
-	s.mu.Unlock()
-
-	var quitting sync.WaitGroup
-	for _, c := range idle {
-		quitting.Go(c.quit)
+// Probe is Check, and also names the sender and the recipient of m, as many
+// servers say only then what they have against a client. It sends nothing.
+func (s *Sender) Probe(ctx context.Context, m *Message) error {
+	c, err := s.connect(ctx)
+	if err != nil {
+		return s.named(err)
 	}
-	quitting.Wait()
+	defer c.quit()
+	return s.named(c.within(ctx, dialTimeout, func() error { return c.address(m) }))
 }
+
+// Close ends the idle connections. One in use ends when its send is over.
+func (s *Sender) Close() { s.pool.close() }
 
 func (s *Sender) named(err error) error {
 	if _, refused := errors.AsType[*RefusedError](err); err == nil || refused {
@@ -94,31 +116,14 @@ func (s *Sender) named(err error) error {
 	return fmt.Errorf("mail server %s: %w", s.server, err)
 }
 
-// takeIdle returns the connection that was used last, or nil.
-func (s *Sender) takeIdle() *connection {
-	s.mu.Lock()
-	defer s.mu.Unlock()
-	for len(s.idle) > 0 {
-		c := s.idle[len(s.idle)-1]
-		s.idle = s.idle[:len(s.idle)-1]
-		if time.Since(c.lastUsed) < maxIdle {
-			return c
-		}
-		c.drop()
-	}
-	return nil
-}
+var crowdedPattern = anyOf(`\btoo many\b.{0,30}\b(connections|sessions|clients)|\bconcurrent\b|\b(connection|thread)s? (count )?limit`)
 
-// release keeps c for the next message if its last one went through.
-func (s *Sender) release(ctx context.Context, c *connection, sendErr error) {
-	s.mu.Lock()
-	keep := sendErr == nil && ctx.Err() == nil && !s.closed
-	if keep {
-		c.lastUsed = time.Now()
-		s.idle = append(s.idle, c)
+// isCrowded reports whether the server answered that it has too many of our
+// connections. It has not taken the message then, at whatever step it says so.
+func isCrowded(err error) bool {
+	if answer, ok := errors.AsType[*textproto.Error](err); ok {
+		return crowdedPattern.MatchString(answer.Msg)
 	}
-	s.mu.Unlock()
-	if !keep {
-		c.quit()
-	}
+	answer, ok := errors.AsType[*unclearError](err)
+	return ok && crowdedPattern.MatchString(answer.text)
 }

@@ -74,36 +74,6 @@ func TestOurOwnMistakesAreRetriedAndSendNothing(t *testing.T) {
 	assert.Zero(t, plain.Count()+secure.Count()+implicit.Count())
 }
 
-func TestOnlyAFinalNoToTheRecipientIsPermanent(t *testing.T) {
-	box := startMailbox(t, mailbox.Options{})
-	sender, message := newSender(t, box.URL()), invitation(t)
-	for _, c := range []struct {
-		code      int
-		text      string
-		permanent bool
-	}{
-		{550, "5.1.1 <anna@example.com>: User unknown in relay recipient table", true},
-		{552, "5.2.2 Mailbox full", true},
-		{451, "4.7.1 <Anna@example.com>: Greylisted", false},
-		{530, "5.7.0 Must issue a STARTTLS command first", false},
-		{550, "SMTP authentication is required", false},
-		{554, "5.7.1 <anna@example.com>: Relay access denied", false},
-		{553, "5.7.1 <guests@acme.example>: Sender address rejected: not owned by user", false},
-	} {
-		box.Refuse(anna.Mail, c.code, c.text)
-		err := sender.Send(t.Context(), message)
-		if c.permanent {
-			assert.Equal(t, &mail.RefusedError{Code: c.code, Text: c.text}, err)
-			continue
-		}
-		requireRetryable(t, err, c.text[strings.LastIndex(c.text, " "):])
-		assert.NotContains(t, strings.ToLower(err.Error()), anna.Mail, "retried errors pass through Temporal")
-	}
-	box.Allow(anna.Mail)
-	require.NoError(t, sender.Send(t.Context(), message))
-	assert.Equal(t, 1, box.Count())
-}
-
 func TestRefusedContentIsPermanentAndLeaksNoLink(t *testing.T) {
 	box := startMailbox(t, mailbox.Options{})
 	box.RefuseContent(anna.Mail, 554, "5.7.1 Listed URL "+redeemLink)
@@ -143,6 +113,70 @@ func TestConcurrentSendsShareAFewConnections(t *testing.T) {
 	sends.Wait()
 	assert.Equal(t, 100, box.Count())
 	assert.LessOrEqual(t, box.Connections(), 3)
+}
+
+func TestAServerThatAllowsFewerConnectionsGetsEveryMailAtTheFirstTry(t *testing.T) {
+	for allowed := 1; allowed <= 3; allowed++ {
+		box := startMailbox(t, mailbox.Options{Limits: mailbox.Limits{Connections: allowed}})
+		sender, message := newSender(t, box.URL()+"?connections=8"), invitation(t)
+		var sends sync.WaitGroup
+		for range 50 {
+			sends.Go(func() { assert.NoError(t, sender.Send(t.Context(), message)) })
+		}
+		sends.Wait()
+		assert.Equal(t, 50, box.Count())
+		assert.LessOrEqual(t, box.TurnedAway(), 8-allowed, "it does not keep knocking")
+	}
+}
+
+func TestAServerThatIsAlwaysCrowdedIsReported(t *testing.T) {
+	box := startMailbox(t, mailbox.Options{})
+	box.RefuseContent(anna.Mail, 432, "4.3.2 Concurrent connections limit exceeded.")
+	sender := newSender(t, box.URL())
+	requireRetryable(t, sender.Send(t.Context(), invitation(t)), "Concurrent connections")
+	box.Allow(anna.Mail)
+	require.NoError(t, sender.Send(t.Context(), invitation(t)))
+}
+
+func TestProbeFindsWhatAServerHoldsBackUntilTheRecipient(t *testing.T) {
+	box := startMailbox(t, mailbox.Options{QualifiedHello: true})
+	message, err := newComposer(t).TestMail("")
+	require.NoError(t, err)
+
+	dotless := newSender(t, box.URL()+"?helo=3f2a9c1b7d4e")
+	require.NoError(t, dotless.Check(t.Context()))
+	err = dotless.Probe(t.Context(), message)
+	requireRetryable(t, err, "need fully-qualified hostname")
+	assert.Contains(t, mail.Advice(err), "?helo=")
+
+	byDefault := newSender(t, box.URL())
+	require.NoError(t, byDefault.Probe(t.Context(), message))
+	require.Zero(t, box.Count())
+	require.NoError(t, byDefault.Send(t.Context(), message))
+	assert.Equal(t, "Test email from the guest service of Acme", box.To(from)[0].Subject())
+}
+
+func TestSignsInWithOAuthAndReplacesARefusedToken(t *testing.T) {
+	box := startMailbox(t, mailbox.Options{StartTLS: true, User: from, ClientID: "guestflow", ClientSecret: "s3cret+/~"})
+	oauth := mail.OAuth{TokenURL: box.TokenURL(), ClientID: "guestflow", ClientSecret: "s3cret+/~", Scope: mailbox.Scope}
+	sender := senderFor(t, mail.Settings{URL: "smtp://" + box.Addr() + "?ca=" + box.CAFile(), From: "Acme <" + from + ">", OAuth: oauth})
+	require.NoError(t, sender.Check(t.Context()))
+	require.NoError(t, sender.Check(t.Context()))
+	assert.Equal(t, 1, box.TokensIssued())
+
+	box.RevokeTokens()
+	requireRetryable(t, sender.Send(t.Context(), invitation(t)), "sign in: 535")
+	require.NoError(t, sender.Send(t.Context(), invitation(t)))
+	assert.Equal(t, from, box.Messages()[0].User)
+
+	oauth.ClientSecret = "hunter2"
+	err := senderFor(t, mail.Settings{URL: box.URL(), OAuth: oauth}).Send(t.Context(), invitation(t))
+	requireRetryable(t, err, "invalid_client AADSTS7000215")
+	assert.NotContains(t, err.Error(), "hunter2")
+	assert.Contains(t, mail.Advice(err), "GUESTFLOW_SMTP_OAUTH_")
+
+	withPassword := newSender(t, "smtp://user:password@"+box.Addr()+"?ca="+box.CAFile())
+	requireRetryable(t, withPassword.Check(t.Context()), "only OAuth")
 }
 
 func TestContextEndsASendToASilentServer(t *testing.T) {

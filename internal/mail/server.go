@@ -17,7 +17,8 @@ import (
 )
 
 const (
-	defaultConnections = 4
+	// defaultConnections is as many as Microsoft 365 allows one mailbox.
+	defaultConnections = 3
 	maxConnections     = 64
 )
 
@@ -29,7 +30,20 @@ const (
 	noTLS
 )
 
-// Server says where and how to hand over mail. Get one from ParseServer.
+// Settings are what an operator says about the mail server.
+type Settings struct {
+	// URL is smtp[s]://[user[:password]@]host[:port][?options], with the options starttls, ca, helo and connections.
+	URL string
+	// From is the sender. With OAuth, it is the user unless the URL names one.
+	From string
+	// PublicURL lends its host to EHLO on a machine that has no qualified name.
+	PublicURL string
+	OAuth     OAuth
+	// PerMinute is the most mails to hand over in any minute, and zero for no limit.
+	PerMinute int
+}
+
+// Server says where and how to hand over mail. Get one from NewServer.
 type Server struct {
 	host, port     string
 	encryption     encryption
@@ -37,12 +51,49 @@ type Server struct {
 	roots          *x509.CertPool // nil: the system's
 	helo           string
 	connections    int
+	oauth          OAuth
+	perMinute      int
 }
 
-// ParseServer reads smtp[s]://[user:password@]host[:port][?options], with the
-// options starttls, ca, helo and connections. Its errors repeat no part of the
+// ParseServer is NewServer with a URL alone.
+func ParseServer(smtpURL string) (Server, error) { return NewServer(Settings{URL: smtpURL}) }
+
+// NewServer checks settings, and contacts nobody. Its errors repeat no part of the
 // URL that a password with a character left unescaped could have spilled into.
-func ParseServer(smtpURL string) (Server, error) {
+func NewServer(settings Settings) (Server, error) {
+	server, err := parseURL(settings.URL)
+	if err != nil {
+		return Server{}, err
+	}
+	if server.perMinute = settings.PerMinute; server.perMinute < 0 {
+		return Server{}, errors.New("the number of mails a minute cannot be negative")
+	}
+	var from string
+	if sender, err := parseSender(settings.From, ""); err == nil { // NewComposer reports a bad one.
+		from = sender.Address
+	}
+	if server.helo == "" {
+		machine, _ := os.Hostname()
+		server.helo = qualifiedName(machine, hostOf(settings.PublicURL), domainOf(from))
+	}
+
+	if settings.OAuth == (OAuth{}) {
+		if (server.user == "") != (server.password == "") {
+			return Server{}, errors.New("the SMTP URL needs both a user name and a password, or neither")
+		}
+		return server, nil
+	}
+	server.oauth, server.user = settings.OAuth, cmp.Or(server.user, from)
+	switch {
+	case server.password != "":
+		return Server{}, errors.New("with OAuth, the SMTP URL must not hold a password")
+	case server.user == "":
+		return Server{}, errors.New("with OAuth, the SMTP URL needs the mailbox as its user name")
+	}
+	return server, server.oauth.check()
+}
+
+func parseURL(smtpURL string) (Server, error) {
 	const escapeHint = "percent-encode any of / ? # % @ and spaces in the user name and password"
 	u, err := url.Parse(strings.TrimSpace(smtpURL))
 	switch {
@@ -63,9 +114,6 @@ func ParseServer(smtpURL string) (Server, error) {
 	}
 	if port, err := strconv.ParseUint(server.port, 10, 16); err != nil || port == 0 {
 		return Server{}, errors.New("the port in the SMTP URL must be between 1 and 65535")
-	}
-	if (server.user == "") != (server.password == "") {
-		return Server{}, errors.New("the SMTP URL needs both a user name and a password, or neither")
 	}
 
 	options, err := url.ParseQuery(u.RawQuery)

@@ -52,3 +52,19 @@ func TestBadURLNamesTheCauseButNeverThePassword(t *testing.T) {
 		assert.NotContains(t, err.Error(), "hunter2")
 	}
 }
+
+func TestIncompleteOAuthIsRefused(t *testing.T) {
+	good := mail.OAuth{TokenURL: "https://login.example/token", ClientID: "id", ClientSecret: "hunter2"}
+	plainText, noSecret := good, good
+	plainText.TokenURL, noSecret.ClientSecret = "http://login.example/token", ""
+	for want, settings := range map[string]mail.Settings{
+		"must not hold a password":     {URL: "smtp://u:hunter2@mail.example", OAuth: good},
+		"the mailbox as its user name": {URL: "smtp://mail.example", OAuth: good},
+		"must start with https://":     {URL: "smtp://u@mail.example", OAuth: plainText},
+		"and a client secret":          {URL: "smtp://u@mail.example", OAuth: noSecret},
+	} {
+		_, err := mail.NewServer(settings)
+		require.ErrorContains(t, err, want)
+		assert.NotContains(t, err.Error(), "hunter2")
+	}
+}

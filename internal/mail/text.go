@@ -85,6 +85,8 @@ func mailbox(name, address string) (*netmail.Address, error) {
 	return &netmail.Address{Name: name, Address: local + "@" + domain}, nil
 }
 
+func domainOf(address string) string { return address[strings.LastIndex(address, "@")+1:] }
+
 func isASCII(s string) bool {
 	return !strings.ContainsFunc(s, func(r rune) bool { return r > unicode.MaxASCII })
 }

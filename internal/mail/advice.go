@@ -1,0 +1,41 @@
+package mail
+
+import (
+	"errors"
+	"regexp"
+)
+
+var (
+	helloPattern = anyOf(`\b(helo|ehlo)\b|fully.qualified`)
+	quotaPattern = anyOf(`quota|throttl|\b(send|sending|rate|daily|hourly) ?limit|too many (messages|mails|emails)`)
+	relayPattern = anyOf(`relay|authenticat`)
+	fromPattern  = anyOf(`\bsender\b|send ?as|\bfrom address|not verified`)
+)
+
+// Advice tells an operator what to try after an error from a Sender.
+func Advice(err error) string {
+	_, refused := errors.AsType[*RefusedError](err)
+	answer, answered := errors.AsType[*unclearError](err)
+	says := func(pattern *regexp.Regexp) bool {
+		return answered && pattern.MatchString(answer.text)
+	}
+	switch {
+	case refused:
+		return "the server refuses this recipient or this message; try another address"
+	case errors.Is(err, errToken):
+		return "check GUESTFLOW_SMTP_OAUTH_TOKEN_URL, _CLIENT_ID, _CLIENT_SECRET and _SCOPE"
+	case errors.Is(err, errSignIn):
+		return "check the user name and password in GUESTFLOW_SMTP_URL, or with OAuth that the client may send as this user"
+	case says(helloPattern):
+		return "add ?helo=NAME to GUESTFLOW_SMTP_URL, with a full host name that the server accepts"
+	case says(quotaPattern):
+		return "the sender's quota is used up, and mail waits until it is renewed; GUESTFLOW_MAIL_RATE limits the mails a minute"
+	case says(fromPattern), errors.Is(err, errNameSender):
+		return "check that the user in GUESTFLOW_SMTP_URL may send as GUESTFLOW_MAIL_FROM"
+	case says(relayPattern):
+		return "put a user name and password into GUESTFLOW_SMTP_URL, or let the server relay for this machine"
+	case answered:
+		return "show this answer to whoever runs the mail server; mail waits meanwhile"
+	}
+	return "check the host and port in GUESTFLOW_SMTP_URL: smtp:// is STARTTLS (587), smtps:// is TLS from the start (465)"
+}
