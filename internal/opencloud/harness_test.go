@@ -9,6 +9,7 @@ import (
 	"os"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/require"
 
@@ -29,7 +30,12 @@ const (
 	// tests then run. Optional. Each test's issuer has a new key, so start it
 	// with PROXY_OIDC_ACCESS_TOKEN_VERIFY_METHOD=none.
 	envIssuer = "GUESTFLOW_TEST_OPENCLOUD_ISSUER_ADDR"
+	// The address of its event stream. Optional.
+	envNATS = "GUESTFLOW_TEST_OPENCLOUD_NATS_URL"
 )
+
+// How long, and how often, a test looks for something that must happen.
+const patience, poll = time.Minute, 50 * time.Millisecond
 
 const password = "Correct-Horse-7"
 
@@ -38,6 +44,7 @@ type server struct {
 	client *opencloud.Client
 	admin  opencloud.Session
 	issuer *issuer.Issuer // nil if a real one has none that we can run
+	isReal bool
 }
 
 // onEach runs a test against the stand-in, and against a real OpenCloud when one
@@ -55,7 +62,7 @@ func onEach(t *testing.T, opts cloud.Options, test func(*testing.T, server)) {
 		if opts.ReadOnly != (os.Getenv(envReadOnly) == "true") {
 			t.Skip("needs the other value of " + envReadOnly)
 		}
-		s := server{client: opencloud.New(os.Getenv(envURL), nil)}
+		s := server{client: opencloud.New(os.Getenv(envURL), nil), isReal: true}
 		s.admin = s.client.As(opencloud.Basic("admin", os.Getenv(envPassword)))
 		if addr := os.Getenv(envIssuer); addr != "" {
 			s.issuer = startIssuer(t, addr)
@@ -68,7 +75,7 @@ func standIn(t *testing.T, opts cloud.Options) (server, *cloud.Cloud) {
 	opts.Issuer = startIssuer(t, "")
 	c := cloud.New(opts)
 	client := serve(t, c.ServeHTTP)
-	return server{client, client.As(opencloud.Basic("admin", cloud.Password)), opts.Issuer}, c
+	return server{client: client, admin: client.As(opencloud.Basic("admin", cloud.Password)), issuer: opts.Issuer}, c
 }
 
 func serve(t *testing.T, handler http.HandlerFunc) *opencloud.Client {

@@ -188,8 +188,14 @@ func (s Session) UpdatePermission(ctx context.Context, r Resource, permissionID,
 	}
 	var updated graphPermission
 	err := s.call(ctx, http.MethodPatch, sharingAt(r).then("/permissions").id(permissionID), request, &updated)
-	if hasStatus(err, http.StatusInternalServerError) { // which is also the answer for a member who has left
-		if gone, _ := s.permissionGone(ctx, r, permissionID); gone {
+	// In a space, that is also the answer if the member has left, or if the caller is no manager.
+	if hasStatus(err, http.StatusInternalServerError) {
+		switch sharing, listErr := s.Sharing(ctx, r); {
+		case listErr != nil:
+			return Permission{}, listErr
+		case !sharing.MayShare:
+			return Permission{}, &Error{Status: http.StatusForbidden, Code: "accessDenied", Message: "no permission to change the share"}
+		case !slices.ContainsFunc(sharing.Permissions, func(p Permission) bool { return p.ID == permissionID }):
 			return Permission{}, notFound("the share no longer exists")
 		}
 	}

@@ -43,6 +43,8 @@ func (c *Cloud) changeShare(caller *user, s *share, roleID string, expires time.
 		return badRequest("role not applicable to this resource")
 	case !s.node.isRoot() && !caller.can(createShares):
 		return forbidden("no permission to create user share")
+	case !c.access(caller, s.node).has(updateGrant) && s.node.isRoot():
+		return failure("error committing share to storage grant")
 	case !c.access(caller, s.node).has(updateGrant):
 		return forbidden("no permission to remove grants on shared resource")
 	case s.roleID == SpaceManager && roleID != SpaceManager && !c.hasOtherManager(s):
