@@ -38,6 +38,9 @@ type Broker struct {
 
 	mu        sync.Mutex
 	userNames map[string]string // of inviters, by id, as last seen; only for impersonation
+
+	sweeping sync.Mutex
+	tries    map[string]sweepTries // by inviter
 }
 
 // As runs fn with an inviter's rights of this moment. A guest.Refusal means that there is no way to act as them.

@@ -194,3 +194,24 @@ func TestATokenWhoseSecretWasLostGoesWithTheNext(t *testing.T) {
 		assert.Equal(t, "Alan's phone", s.cloud.AppTokens("alan")[0].Label)
 	})
 }
+
+func TestADisabledInvitersTokenIsTriedLessAndLessOften(t *testing.T) {
+	s, now := newShakySite(t), time.Now()
+	s.Now = func() time.Time { return now }
+	id, err := s.invite(t.Context(), "kim@example.com")
+	require.NoError(t, err)
+	require.NoError(t, s.cloud.SetEnabled("alan", false))
+	s.finish(t, id)
+
+	s.cloud.ResetCalls()
+	for range 1000 {
+		now = now.Add(15 * time.Second)
+		require.NoError(t, s.Sweep(t.Context()))
+	}
+	assert.Less(t, s.cloud.Calls().Total(), 100)
+
+	require.NoError(t, s.cloud.SetEnabled("alan", true))
+	now = now.Add(time.Hour)
+	require.NoError(t, s.Sweep(t.Context()))
+	assert.Empty(t, s.cloud.AppTokens("alan"))
+}

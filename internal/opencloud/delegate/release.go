@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"strings"
+	"time"
 
 	"github.com/guestflow/guestflow/internal/opencloud"
 	"github.com/guestflow/guestflow/internal/store"
@@ -22,14 +23,34 @@ func (b *Broker) Release(ctx context.Context, inviterID string) error {
 
 // Sweep finishes releases that failed or were cut short, and renews tokens before they expire.
 func (b *Broker) Sweep(ctx context.Context) error {
+	b.sweeping.Lock()
+	defer b.sweeping.Unlock()
 	due, err := b.Store.DelegationsDue(ctx, b.Now().Add(grace/2))
+	tries := map[string]sweepTries{}
 	for _, d := range due {
-		if waitErr := b.Directory.Gently(ctx); waitErr != nil {
-			return errors.Join(err, waitErr)
+		tried, known := b.tries[d.UserID]
+		if !known {
+			tried.first = b.Now()
 		}
-		err = errors.Join(err, b.locked(ctx, d.UserID, func() error { return b.renewOrDelete(ctx, d.UserID) }))
+		if tried.isDue(b.Now()) {
+			if waitErr := b.Directory.Gently(ctx); waitErr != nil {
+				return errors.Join(err, waitErr)
+			}
+			tried.last = b.Now()
+			err = errors.Join(err, b.locked(ctx, d.UserID, func() error { return b.renewOrDelete(ctx, d.UserID) }))
+		}
+		tries[d.UserID] = tried
 	}
+	b.tries = tries
 	return err
+}
+
+// sweepTries spaces out the tries on a token that stays due, as that of a disabled inviter does for ever.
+type sweepTries struct{ first, last time.Time }
+
+// isDue waits a quarter of the time that the tries have taken so far, and at most an hour.
+func (t sweepTries) isDue(now time.Time) bool {
+	return t.last.IsZero() || now.Sub(t.last) >= min(t.last.Sub(t.first)/4, time.Hour)
 }
 
 // renewOrDelete does to an inviter's token what their grants require. The caller holds their lock.
