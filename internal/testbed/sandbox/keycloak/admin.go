@@ -2,11 +2,13 @@ package keycloak
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/rand"
 	"encoding/json"
 	"io"
 	"net/http"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/google/uuid"
@@ -16,6 +18,8 @@ const (
 	manageUsers = "manage-users"
 	viewUsers   = "view-users"
 	viewRealm   = "view-realm"
+	viewClients = "view-clients"
+	viewEvents  = "view-events"
 )
 
 // call is a request to the Admin API, with its body read.
@@ -64,7 +68,11 @@ func (r reply) send(w http.ResponseWriter) {
 
 // admin adds a route of the Admin API for callers who have role.
 func (r *Realm) admin(method, path, role string, handle func(call) reply) {
-	r.mux.HandleFunc(method+" /admin/realms/"+Name+path, func(w http.ResponseWriter, req *http.Request) {
+	r.mux.HandleFunc(method+" /admin/realms/"+Name+path, r.guard(role, handle))
+}
+
+func (r *Realm) guard(role string, handle func(call) reply) http.HandlerFunc {
+	return func(w http.ResponseWriter, req *http.Request) {
 		body, err := io.ReadAll(http.MaxBytesReader(w, req.Body, 1<<20))
 		if err != nil {
 			badBody(err).send(w)
@@ -72,6 +80,7 @@ func (r *Realm) admin(method, path, role string, handle func(call) reply) {
 		}
 		r.mu.Lock()
 		defer r.mu.Unlock()
+		r.calls++
 		token := strings.TrimPrefix(req.Header.Get("Authorization"), "Bearer ")
 		switch {
 		case !r.opts.Now().Before(r.tokens[token]):
@@ -81,7 +90,7 @@ func (r *Realm) admin(method, path, role string, handle func(call) reply) {
 		default:
 			r.withFaults(call{req, body, w.Header()}, handle).send(w)
 		}
-	})
+	}
 }
 
 // may reports whether the client has a role, or for "" any.
@@ -123,12 +132,53 @@ func (r *Realm) getRealm(call) reply {
 		smtp = map[string]string{"host": host, "port": port, "from": sender}
 	}
 	return ok(map[string]any{
-		"realm": Name, "enabled": true, "eventsEnabled": false, "smtpServer": smtp,
-		"defaultGroups": append([]string{}, s.DefaultGroups...), "duplicateEmailsAllowed": s.DuplicateEmails,
+		"realm": Name, "enabled": true, "smtpServer": smtp,
+		"eventsEnabled": s.Events, "enabledEventTypes": append([]string{}, s.EventTypes...), "eventsExpiration": int(s.EventsExpiration.Seconds()),
+		"internationalizationEnabled": len(s.Locales) > 0, "supportedLocales": append([]string{}, s.Locales...),
+		"offlineSessionIdleTimeout": int(offlineIdle.Seconds()),
+		"defaultGroups":             append([]string{}, s.DefaultGroups...), "duplicateEmailsAllowed": s.DuplicateEmails,
 		"defaultRole": roleJSON{idOf(defaultRole), defaultRole}, "registrationAllowed": s.Registration,
 		"editUsernameAllowed": s.EditUsername, "registrationEmailAsUsername": s.EmailAsUsername,
 		"loginWithEmailAllowed": s.LoginWithEmail, "ssoSessionIdleTimeout": int(s.SessionIdle.Seconds()),
 	})
+}
+
+// getServerInfo tells the version only to the master realm's admins, from 26.4 on.
+func (r *Realm) getServerInfo(call) reply {
+	if r.since(26, 4) {
+		return ok(struct{}{})
+	}
+	return ok(map[string]map[string]string{"systemInfo": {"version": r.opts.Version}})
+}
+
+func (r *Realm) getProfile(call) reply {
+	editors := []string{"admin"}
+	if r.settings.UsersEditEmail {
+		editors = append(editors, "user")
+	}
+	return ok(map[string]any{"attributes": []map[string]any{
+		{"name": "firstName", "permissions": map[string][]string{"edit": {"admin", "user"}}},
+		{"name": "email", "permissions": map[string][]string{"edit": editors}},
+	}})
+}
+
+func (r *Realm) listComponents(c call) reply {
+	const mapper = "org.keycloak.storage.ldap.mappers.LDAPStorageMapper"
+	if wanted := c.URL.Query().Get("type"); !r.opts.LDAP || wanted != "" && wanted != mapper {
+		return ok([]struct{}{})
+	}
+	return ok([]map[string]any{{
+		"name": "ldap-groups", "providerId": "group-ldap-mapper", "providerType": mapper,
+		"config": map[string][]string{"drop.non.existing.groups.during.sync": {strconv.FormatBool(r.settings.DropsGroups)}},
+	}})
+}
+
+// pageOf applies first and max, which is 100 by default.
+func pageOf[T any](c call, all []T) reply {
+	first, _ := strconv.Atoi(c.URL.Query().Get("first"))
+	limit, _ := strconv.Atoi(cmp.Or(c.URL.Query().Get("max"), "100"))
+	rest := all[min(first, len(all)):]
+	return ok(append([]T{}, rest[:min(limit, len(rest))]...))
 }
 
 func (r *Realm) listActions(call) reply {

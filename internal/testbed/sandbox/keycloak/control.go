@@ -66,6 +66,14 @@ func (r *Realm) change(who string, do func(*user) error) error {
 	return fmt.Errorf("keycloak: no user %q", who)
 }
 
+// Calls returns how many calls the Admin API has had since this was last asked.
+func (r *Realm) Calls() (calls int) {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	calls, r.calls = r.calls, 0
+	return calls
+}
+
 // Fault makes calls to the Admin API fail.
 type Fault struct {
 	// Method and Suffix, the end of the path, choose the calls. Who narrows them to the paths of one
@@ -125,5 +133,6 @@ func Mirror(c *cloud.Cloud) func(User) {
 		}
 		name := strings.TrimSpace(u.FirstName + " " + u.LastName)
 		_, _ = c.AddUser(cloud.User{ID: u.UUID, UserName: u.Username, DisplayName: cmp.Or(name, u.Email), Mail: u.Email})
+		_ = c.SetMail(u.UUID, u.Email)
 	}
 }

@@ -74,8 +74,36 @@ func listRoles(names []string) reply {
 	return ok(roles)
 }
 
-func listGroups(_ call, u *user) reply {
+func (r *Realm) listMembers(c call) reply {
+	p := r.groupIn(c)
+	if p == "" {
+		return noGroup
+	}
+	var members []userJSON
+	for _, u := range r.sorted() {
+		if slices.Contains(u.Groups, p) {
+			members = append(members, r.json(u))
+		}
+	}
+	return pageOf(c, members)
+}
+
+// SyncGroups is the hourly sync of an LDAP realm. A group gets into the directory with its first member.
+func (r *Realm) SyncGroups() {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	for p := range r.settings.Groups {
+		if r.settings.DropsGroups && !slices.ContainsFunc(r.sorted(), func(u *user) bool { return slices.Contains(u.Groups, p) }) {
+			delete(r.settings.Groups, p)
+		}
+	}
+}
+
+func (r *Realm) listGroups(_ call, u *user) reply {
 	groups := []groupJSON{}
+	if r.settings.DirectoryDown {
+		return ok(groups)
+	}
 	for _, p := range u.Groups {
 		groups = append(groups, describeGroup(p))
 	}
@@ -110,7 +138,9 @@ func mapRoles(c call, u *user) reply {
 		if !slices.Contains(realmRoles, role.Name) || role.ID != idOf(role.Name) {
 			return failure(http.StatusNotFound, "Role not found")
 		}
-		u.Roles = append(u.Roles, role.Name)
+		if u.Roles = without(u.Roles, role.Name); c.Method == http.MethodPost {
+			u.Roles = append(u.Roles, role.Name)
+		}
 	}
 	return done
 }

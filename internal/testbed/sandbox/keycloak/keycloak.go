@@ -2,10 +2,12 @@
 // follows Keycloak's source and API description, traps included, and shares no code with the bridge.
 // It was never compared with a running Keycloak, and it is no OIDC provider.
 //
-// A new realm is one of the two that OpenCloud ships, with deploy/keycloak/guestflow.json imported.
+// A new realm is one of the two that OpenCloud ships, set up as docs/idm.md says.
 package keycloak
 
 import (
+	"cmp"
+	"fmt"
 	"net/http"
 	"sync"
 	"time"
@@ -27,6 +29,11 @@ type Options struct {
 	// LDAP chooses the realm that writes to a directory: accounts get the attribute uuid, undeclared
 	// attributes are dropped, and everyone has the guest role. The other is for autoprovisioning.
 	LDAP bool
+	// AsShipped leaves out the manual's changes to the realm's settings: no events are stored, there is
+	// one language, and users edit their own address.
+	AsShipped bool
+	// Version defaults to the newest that the stand-in knows.
+	Version string
 	// OnChange is called after an account appears, changes or is deleted, before the request is
 	// answered. It must not call the Realm. See [Mirror].
 	OnChange func(User)
@@ -49,7 +56,17 @@ type Settings struct {
 
 	UnmanagedAttributes, DuplicateEmails, Registration bool
 	EditUsername, EmailAsUsername, LoginWithEmail      bool
-	TokenLifespan, SessionIdle                         time.Duration
+	UsersEditEmail, Events                             bool
+	// Locales is empty while internationalization is off.
+	Locales []string
+	// EventTypes is empty for the default ones. EventsExpiration is zero for never.
+	EventTypes                                   []string
+	TokenLifespan, SessionIdle, EventsExpiration time.Duration
+
+	// DirectoryDown is an outage of the LDAP server.
+	DirectoryDown bool
+	// DropsGroups drops those at a sync that the directory lacks. See [Realm.SyncGroups].
+	DropsGroups bool
 }
 
 // Realm is the stand-in. It is an http.Handler for the root of a server, and safe for concurrent use.
@@ -62,7 +79,9 @@ type Realm struct {
 	users    map[string]*user     // by id
 	tokens   map[string]time.Time // the client's access tokens, and when they end
 	links    map[string]*link     // by key
+	events   []event              // oldest first
 	faults   []*Fault
+	calls    int
 }
 
 // New returns a realm without accounts.
@@ -70,16 +89,20 @@ func New(opts Options) *Realm {
 	if opts.Now == nil {
 		opts.Now = time.Now
 	}
+	opts.Version = cmp.Or(opts.Version, "26.6.2")
 	r := &Realm{
 		opts: opts, mux: http.NewServeMux(),
 		users: map[string]*user{}, tokens: map[string]time.Time{}, links: map[string]*link{},
 		settings: Settings{
 			SMTPAddr:            opts.SMTPAddr,
-			ClientRoles:         []string{manageUsers, viewRealm},
+			ClientRoles:         []string{manageUsers, viewRealm, viewClients, viewEvents},
 			Groups:              map[string][]string{"/guests": {"opencloudGuest"}, "/users": nil},
 			Actions:             map[string]bool{verifyEmail: true, updatePassword: true, "CONFIGURE_TOTP": true},
 			RedirectURIs:        map[string][]string{"web": nil},
 			UnmanagedAttributes: !opts.LDAP,
+			UsersEditEmail:      opts.AsShipped,
+			Events:              !opts.AsShipped,
+			DropsGroups:         opts.LDAP && opts.AsShipped,
 			LoginWithEmail:      true,
 			TokenLifespan:       5 * time.Minute,
 			SessionIdle:         30 * time.Minute,
@@ -89,8 +112,18 @@ func New(opts Options) *Realm {
 		r.settings.Groups["/users"] = []string{"opencloudUser"}
 		r.settings.DefaultRoles = []string{"opencloudGuest"}
 	}
+	if !opts.AsShipped {
+		r.settings.Locales = []string{"en", "de", "fr"}
+	}
 	r.route()
 	return r
+}
+
+// since reports whether the stand-in plays this version or a later one.
+func (r *Realm) since(major, minor int) bool {
+	var ourMajor, ourMinor int
+	_, _ = fmt.Sscanf(r.opts.Version, "%d.%d", &ourMajor, &ourMinor) // any other text is the oldest version
+	return ourMajor > major || ourMajor == major && ourMinor >= minor
 }
 
 func (r *Realm) ServeHTTP(w http.ResponseWriter, req *http.Request) { r.mux.ServeHTTP(w, req) }
@@ -100,27 +133,39 @@ func (r *Realm) route() {
 	r.mux.HandleFunc("GET "+linkPath, r.serveSignUp)
 	r.mux.HandleFunc("POST "+linkPath, r.serveSignUp)
 
+	r.mux.HandleFunc("GET /admin/serverinfo", r.guard("", r.getServerInfo))
 	r.admin("GET", "", "", r.getRealm)
 	r.admin("GET", "/authentication/required-actions", viewRealm, r.listActions)
-	r.admin("GET", "/events", "view-events", func(call) reply { return ok([]struct{}{}) }) // storage is off
+	r.admin("GET", "/events", viewEvents, r.listEvents)
+	r.admin("GET", "/components", viewRealm, r.listComponents)
+	r.admin("GET", "/clients", viewClients, func(call) reply { return ok([]map[string]string{{"id": idOf(webClient), "clientId": webClient}}) })
+	r.admin("GET", "/client-session-stats", viewRealm, r.countSessions)
+	r.admin("GET", "/clients/{client}/user-sessions", viewClients, r.listClientSessions)
+	r.admin("GET", "/clients/{client}/offline-sessions", viewClients, r.listClientSessions)
 	r.admin("GET", "/roles/{role}", viewRealm, getRole)
 	r.admin("GET", "/roles/"+defaultRole+"/composites/realm", viewRealm, r.listDefaultRoles)
 	r.admin("GET", "/group-by-path/{path...}", viewUsers, r.getGroup)
 	r.admin("GET", "/groups/{group}", viewUsers, r.getGroup)
 	r.admin("GET", "/groups/{group}/role-mappings/realm/composite", viewUsers, r.listGroupRoles)
 
+	r.admin("GET", "/groups/{group}/members", viewUsers, r.listMembers)
+
+	r.admin("GET", "/users/profile", "", r.getProfile)
 	r.admin("GET", "/users", viewUsers, r.searchUsers)
 	r.admin("POST", "/users", manageUsers, r.createUser)
 	r.admin("GET", "/users/{user}", viewUsers, r.withUser(r.getUser))
 	r.admin("PUT", "/users/{user}", manageUsers, r.withUser(r.updateUser))
 	r.admin("DELETE", "/users/{user}", manageUsers, r.withUser(r.deleteUser))
-	r.admin("GET", "/users/{user}/groups", viewUsers, r.withUser(listGroups))
+	r.admin("GET", "/users/{user}/groups", viewUsers, r.withUser(r.listGroups))
 	r.admin("PUT", "/users/{user}/groups/{group}", manageUsers, r.withUser(r.setMembership))
 	r.admin("DELETE", "/users/{user}/groups/{group}", manageUsers, r.withUser(r.setMembership))
 	r.admin("GET", "/users/{user}/role-mappings/realm/composite", viewUsers, r.withUser(r.listUserRoles))
 	r.admin("GET", "/users/{user}/role-mappings/realm/available", manageUsers, r.withUser(listAvailableRoles))
 	r.admin("POST", "/users/{user}/role-mappings/realm", manageUsers, r.withUser(mapRoles))
-	r.admin("GET", "/users/{user}/credentials", viewUsers, r.withUser(listCredentials))
+	r.admin("DELETE", "/users/{user}/role-mappings/realm", manageUsers, r.withUser(mapRoles))
+	r.admin("GET", "/users/{user}/role-mappings/realm", viewUsers, r.withUser(func(_ call, u *user) reply { return listRoles(u.Roles) }))
+	r.admin("GET", "/users/{user}/credentials", viewUsers, r.withUser(r.listCredentials))
+	r.admin("GET", "/users/{user}/configured-user-storage-credential-types", viewUsers, r.withUser(r.listStorageCredentials))
 	r.admin("PUT", "/users/{user}/reset-password", manageUsers, r.withUser(resetPassword))
 	r.admin("PUT", "/users/{user}/execute-actions-email", manageUsers, r.withUser(r.mailActions))
 	r.admin("GET", "/users/{user}/sessions", viewUsers, r.withUser(r.listSessions))

@@ -172,8 +172,7 @@ func TestAnOfflineTokenShowsOnlyInItsOwnListAndOutlastsDisablingButNotLogout(t *
 	a.call(404, "GET", kim+"/offline-sessions/OpenCloudDesktop", "")
 	client := a.list(kim + "/consents")[0]["additionalGrants"].([]any)[0].(map[string]any)["client"]
 	assert.EqualValues(t, a.now.UnixMilli(), a.list(fmt.Sprint(kim, "/offline-sessions/", client))[0]["lastAccess"])
-	a.Configure(func(s *keycloak.Settings) { s.ClientRoles = append(s.ClientRoles, "view-events") })
-	assert.Empty(t, a.list("/events"))
+	assert.Len(t, a.list("/events"), 1, "a refresh is no event")
 
 	a.call(204, "PUT", kim, `{"enabled":false}`)
 	assert.Error(t, session.Refresh())

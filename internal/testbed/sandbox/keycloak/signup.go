@@ -12,6 +12,7 @@ import (
 	"net/smtp"
 	"slices"
 	"strconv"
+	"strings"
 	"time"
 )
 
@@ -40,6 +41,20 @@ type link struct {
 	used     bool
 }
 
+// redirectMatches takes a star at the end of an allowed URI for any rest.
+func (l *link) redirectMatches(allowed string) bool {
+	start, hasStar := strings.CutSuffix(allowed, "*")
+	return l.redirect == allowed || hasStar && strings.HasPrefix(l.redirect, start)
+}
+
+// language is the user's only if the realm has internationalization on, and supports it.
+func (r *Realm) language(u *user) string {
+	if locale := u.Attributes["locale"]; len(locale) > 0 && slices.Contains(r.settings.Locales, locale[0]) {
+		return locale[0]
+	}
+	return "en"
+}
+
 func (r *Realm) baseURL(req *http.Request) string { return cmp.Or(r.opts.URL, "http://"+req.Host) }
 
 // mailActions sends the set-up mail. It requires nothing of the account until the link is opened.
@@ -58,7 +73,7 @@ func (r *Realm) mailActions(c call, u *user) reply {
 		return refuse(http.StatusBadRequest, "User is disabled")
 	case query.Has("client_id") && !known:
 		return refuse(http.StatusBadRequest, "Client doesn't exist")
-	case l.redirect != "" && !slices.Contains(allowed, l.redirect):
+	case l.redirect != "" && !slices.ContainsFunc(allowed, l.redirectMatches):
 		return refuse(http.StatusBadRequest, "Invalid redirect uri.")
 	case slices.ContainsFunc(l.actions, func(a string) bool { _, known := credentialOf[a]; return !known }):
 		return refuse(http.StatusBadRequest, "Provided invalid required actions")
@@ -66,9 +81,9 @@ func (r *Realm) mailActions(c call, u *user) reply {
 		return refuse(http.StatusInternalServerError, "Failed to send execute actions email: Invalid sender address 'null'")
 	}
 	key, lifespan := rand.Text(), time.Duration(seconds)*time.Second
-	message := fmt.Sprintf("From: Keycloak stand-in <%s>\r\nTo: %s\r\nSubject: %s\r\nDate: %s\r\nContent-Type: text/plain; charset=utf-8\r\n\r\n"+
+	message := fmt.Sprintf("From: Keycloak stand-in <%s>\r\nTo: %s\r\nSubject: %s\r\nDate: %s\r\nContent-Language: %s\r\nContent-Type: text/plain; charset=utf-8\r\n\r\n"+
 		"Set up your account here:\r\n\r\n%s%s?key=%s\r\n\r\nThe link lasts %s.\r\n",
-		sender, &mail.Address{Address: u.Email}, MailSubject, time.Now().Format(time.RFC1123Z), r.baseURL(c.Request), linkPath, key, lifespan)
+		sender, &mail.Address{Address: u.Email}, MailSubject, time.Now().Format(time.RFC1123Z), r.language(u), r.baseURL(c.Request), linkPath, key, lifespan)
 	if err := smtp.SendMail(r.settings.SMTPAddr, nil, sender, []string{u.Email}, []byte(message)); err != nil {
 		return refuse(http.StatusInternalServerError, "Failed to send execute actions email: "+err.Error())
 	}

@@ -48,11 +48,13 @@ type userJSON struct {
 	EmailVerified   *bool               `json:"emailVerified,omitempty"`
 	RequiredActions []string            `json:"requiredActions"`
 	Attributes      map[string][]string `json:"attributes,omitempty"`
+	FederationLink  string              `json:"federationLink,omitempty"`
 	Groups          []string            `json:"groups,omitempty"`
 	RealmRoles      []string            `json:"realmRoles,omitempty"` // taken, and silently ignored
 }
 
-func (u *user) json() userJSON {
+// json shows a user as disabled while the directory is down, as Keycloak does from about 26.4.
+func (r *Realm) json(u *user) userJSON {
 	optional := func(s string) *string {
 		if s == "" {
 			return nil
@@ -61,12 +63,13 @@ func (u *user) json() userJSON {
 	}
 	out := userJSON{
 		ID: u.ID, Username: &u.Username, Email: optional(u.Email), FirstName: optional(u.FirstName), LastName: optional(u.LastName),
-		Enabled: new(!u.Disabled), EmailVerified: &u.EmailVerified,
+		Enabled: new(!u.Disabled && !r.settings.DirectoryDown), EmailVerified: &u.EmailVerified,
 		RequiredActions: append([]string{}, u.RequiredActions...), Attributes: map[string][]string{},
 	}
 	maps.Copy(out.Attributes, u.Attributes)
 	if u.UUID != "" {
 		out.Attributes["uuid"] = []string{u.UUID}
+		out.FederationLink = idOf("ldap")
 	}
 	return out
 }
@@ -76,6 +79,9 @@ func (r *Realm) withUser(handle func(call, *user) reply) func(call) reply {
 		u := r.users[c.PathValue("user")]
 		if u == nil {
 			return failure(http.StatusNotFound, "User not found")
+		}
+		if r.settings.DirectoryDown && c.Method != http.MethodGet {
+			return failure(http.StatusInternalServerError, "unknown_error")
 		}
 		answer := handle(c, u)
 		if c.Method != http.MethodGet && answer.status == http.StatusNoContent {
@@ -123,7 +129,7 @@ func (r *Realm) searchUsers(c call) reply {
 			continue
 		}
 		if skip--; skip < 0 && len(found) < limit {
-			out := u.json()
+			out := r.json(u)
 			if query.Get("briefRepresentation") == "true" {
 				out.Attributes = nil
 			}
@@ -133,7 +139,7 @@ func (r *Realm) searchUsers(c call) reply {
 	return ok(found)
 }
 
-func (r *Realm) getUser(_ call, u *user) reply { return ok(u.json()) }
+func (r *Realm) getUser(_ call, u *user) reply { return ok(r.json(u)) }
 
 func (r *Realm) createUser(c call) reply {
 	var in userJSON
@@ -186,6 +192,8 @@ func (r *Realm) merge(u User, in userJSON) User {
 		u.Email, u.FirstName, u.LastName, u.Attributes = "", "", "", nil
 		if r.settings.UnmanagedAttributes {
 			u.Attributes = in.Attributes
+		} else if locale := in.Attributes["locale"]; locale != nil && len(r.settings.Locales) > 0 {
+			u.Attributes = map[string][]string{"locale": locale}
 		}
 	}
 	for field, value := range map[*string]*string{&u.Username: in.Username, &u.Email: in.Email, &u.FirstName: in.FirstName, &u.LastName: in.LastName} {
@@ -236,9 +244,21 @@ func (r *Realm) deleteUser(_ call, u *user) reply {
 	return done
 }
 
-func listCredentials(_ call, u *user) reply {
+// listStorageCredentials names the password for every user in LDAP, as Keycloak cannot look whether one is set.
+func (r *Realm) listStorageCredentials(call, *user) reply {
+	if r.opts.LDAP {
+		return ok([]string{"password"})
+	}
+	return ok([]string{})
+}
+
+// listCredentials omits a password that lives in LDAP, before 26.2.
+func (r *Realm) listCredentials(_ call, u *user) reply {
 	credentials := []map[string]string{}
 	for _, kind := range u.Credentials {
+		if kind == "password" && r.opts.LDAP && !r.since(26, 2) {
+			continue
+		}
 		credentials = append(credentials, map[string]string{"id": idOf(u.ID + kind), "type": kind})
 	}
 	return ok(credentials)

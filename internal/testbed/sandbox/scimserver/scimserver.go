@@ -3,11 +3,15 @@
 package scimserver
 
 import (
+	"bytes"
 	"maps"
 	"net/http"
+	"net/http/httptest"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/elimity-com/scim"
 	scimerrors "github.com/elimity-com/scim/errors"
@@ -29,12 +33,21 @@ type Options struct {
 	IgnoreFilters bool
 	// Drop names attributes that are not kept.
 	Drop []string
+	// NeedsName refuses a user without a given and a family name, as Zitadel does.
+	NeedsName bool
+	// UpperCase answers with the names of a user's attributes in capitals.
+	UpperCase bool
+	// Meta says when each user was created.
+	Meta bool
+	// Adopts is Authentik's way: searches omit users from elsewhere, and a creation takes over the user of that name.
+	Adopts bool
 }
 
 // User is the part of an account that tests look at.
 type User struct {
 	ID, ExternalID, UserName, DisplayName, UserType string
 	Emails                                          []string
+	GivenName, FamilyName                           string
 	Disabled, Deleted                               bool
 }
 
@@ -47,7 +60,7 @@ type Server struct {
 
 // New returns a server without users.
 func New(opts Options) (*Server, error) {
-	s := &Server{store: store{opts, map[string]scim.ResourceAttributes{}}}
+	s := &Server{store: store{opts, map[string]scim.ResourceAttributes{}, map[string]time.Time{}, map[string]bool{}}}
 	var err error
 	s.protocol, err = scim.NewServer(&scim.ServerArgs{
 		ServiceProviderConfig: &scim.ServiceProviderConfig{SupportFiltering: true, SupportPatch: !opts.NoPatch},
@@ -65,16 +78,27 @@ func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	default:
 		s.mu.Lock()
 		defer s.mu.Unlock()
-		s.protocol.ServeHTTP(w, r)
+		answer := httptest.NewRecorder()
+		s.protocol.ServeHTTP(answer, r)
+		body := answer.Body.Bytes()
+		if s.store.opts.UpperCase {
+			body = attributeName.ReplaceAllFunc(body, bytes.ToUpper)
+		}
+		maps.Copy(w.Header(), answer.Header())
+		w.WriteHeader(answer.Code)
+		_, _ = w.Write(body) // it fails only when the client has gone
 	}
 }
 
-// Put adds a user behind the protocol's back, replaces the one with the same ID, or with Deleted deletes it.
+var attributeName = regexp.MustCompile(`"(externalId|userName|userType|active|emails|displayName|id)":`)
+
+// Put adds a user of a year's standing behind the protocol's back, replaces the one with the same ID, or with Deleted deletes it.
 func (s *Server) Put(u User) User {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	if u.ID == "" {
 		u.ID = uuid.NewString()
+		s.store.created[u.ID], s.store.fromElsewhere[u.ID] = time.Now().AddDate(-1, 0, 0), true
 	}
 	var emails []any
 	for _, address := range u.Emails {
@@ -97,10 +121,24 @@ func (s *Server) User(name string) (User, bool) {
 	return s.store.named(name)
 }
 
+// UserAt returns the user with an address.
+func (s *Server) UserAt(address string) (User, bool) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	for id := range s.store.users {
+		if u := s.store.user(id); slices.Contains(u.Emails, address) {
+			return u, true
+		}
+	}
+	return User{}, false
+}
+
 // store implements scim.ResourceHandler.
 type store struct {
-	opts  Options
-	users map[string]scim.ResourceAttributes // by id
+	opts          Options
+	users         map[string]scim.ResourceAttributes // by id
+	created       map[string]time.Time
+	fromElsewhere map[string]bool // not made through SCIM
 }
 
 func (s store) user(id string) User {
@@ -110,6 +148,9 @@ func (s store) user(id string) User {
 		ID: id, ExternalID: text("externalId"), UserName: text("userName"), DisplayName: text("displayName"),
 		UserType: text("userType"), Disabled: attributes["active"] == false,
 	}
+	name, _ := attributes["name"].(map[string]any)
+	u.GivenName, _ = name["givenName"].(string)
+	u.FamilyName, _ = name["familyName"].(string)
 	emails, _ := attributes["emails"].([]any)
 	for _, email := range emails {
 		fields, _ := email.(map[string]any)
@@ -131,6 +172,9 @@ func (s store) named(name string) (User, bool) {
 
 func (s store) resource(id string) scim.Resource {
 	r := scim.Resource{ID: id, Attributes: maps.Clone(s.users[id])}
+	if s.opts.Meta {
+		r.Meta.Created = new(s.created[id])
+	}
 	if external := s.user(id).ExternalID; external != "" {
 		r.ExternalID = optional.NewString(external)
 	}
@@ -156,10 +200,21 @@ func (s store) remove(id string) {
 
 func (s store) Create(_ *http.Request, attributes scim.ResourceAttributes) (scim.Resource, error) {
 	name, _ := attributes["userName"].(string)
-	if _, taken := s.named(name); taken {
+	parts, _ := attributes["name"].(map[string]any)
+	lacks := func(part string) bool { return parts[part] == nil || parts[part] == "" }
+	existing, taken := s.named(name)
+	switch {
+	case s.opts.NeedsName && (lacks("givenName") || lacks("familyName")):
+		return scim.Resource{}, scimerrors.ScimErrorInvalidValue
+	case taken && s.opts.Adopts:
+		delete(s.fromElsewhere, existing.ID)
+		return s.save(existing.ID, attributes), nil
+	case taken:
 		return scim.Resource{}, scimerrors.ScimErrorUniqueness
 	}
-	return s.save(uuid.NewString(), attributes), nil
+	id := uuid.NewString()
+	s.created[id] = time.Now()
+	return s.save(id, attributes), nil
 }
 
 func (s store) Get(_ *http.Request, id string) (scim.Resource, error) {
@@ -171,6 +226,9 @@ func (s store) Get(_ *http.Request, id string) (scim.Resource, error) {
 
 func (s store) GetAll(_ *http.Request, params scim.ListRequestParams) (page scim.Page, _ error) {
 	for id, attributes := range s.users {
+		if s.opts.Adopts && s.fromElsewhere[id] {
+			continue
+		}
 		if s.opts.IgnoreFilters || params.FilterValidator == nil || params.FilterValidator.PassesFilter(attributes) == nil {
 			page.Resources = append(page.Resources, s.resource(id))
 		}
