@@ -1,5 +1,4 @@
-// Command guestflow-bridge makes and maintains the accounts of Guestflow's guests in Keycloak, on a
-// SCIM server or in OpenCloud itself.
+// Command guestflow-bridge makes and maintains the accounts of Guestflow's guests in an identity management.
 package main
 
 import (
@@ -19,6 +18,9 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/guestflow/guestflow/internal/bridge"
+	"github.com/guestflow/guestflow/internal/bridge/backend"
+	"github.com/guestflow/guestflow/internal/config"
+	"github.com/guestflow/guestflow/internal/program/envvar"
 	"github.com/guestflow/guestflow/internal/program/version"
 )
 
@@ -34,8 +36,8 @@ func main() {
 func command() *cobra.Command {
 	root := &cobra.Command{
 		Use:   "guestflow-bridge",
-		Short: "Connect Guestflow to Keycloak, a SCIM server or OpenCloud's own directory",
-		Long: "Connect Guestflow to Keycloak, a SCIM server or OpenCloud's own directory.\n\n" +
+		Short: "Connect Guestflow to an identity management",
+		Long: "Connect Guestflow to Keycloak, LDAP, Authentik, Pocket ID, a SCIM server or OpenCloud's own directory.\n\n" +
 			"Settings are environment variables that start with GUESTFLOW_BRIDGE_; see docs/idm.md.",
 		Version: version.String(), Args: cobra.NoArgs, RunE: serve, SilenceUsage: true,
 		CompletionOptions: cobra.CompletionOptions{DisableDefaultCmd: true},
@@ -60,7 +62,12 @@ func load(ctx context.Context) (*bridge.Bridge, bridge.Config, error) {
 	return b, cfg, err
 }
 
+func unknownSettings() envvar.Unknowns {
+	return config.UnknownToBridge(os.Environ(), envvar.Names[bridge.Config](backend.EnvPrefix))
+}
+
 func serve(cmd *cobra.Command, _ []string) error {
+	unknownSettings().Log(slog.Default()) // first, since a misspelt setting may be why the next step fails
 	b, cfg, err := load(cmd.Context())
 	if err != nil {
 		return err
@@ -89,6 +96,9 @@ func serve(cmd *cobra.Command, _ []string) error {
 }
 
 func doctor(cmd *cobra.Command, _ []string) error {
+	if err := unknownSettings().Findings().Print(cmd.OutOrStdout()); err != nil {
+		return err
+	}
 	b, _, err := load(cmd.Context())
 	if err != nil {
 		return err

@@ -5,21 +5,19 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
-	"net/url"
+	"maps"
+	"reflect"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/sethvargo/go-envconfig"
 	webhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
 
-	"github.com/guestflow/guestflow/internal/bridge/keycloak"
-	"github.com/guestflow/guestflow/internal/bridge/opencloud"
-	"github.com/guestflow/guestflow/internal/bridge/scim"
+	"github.com/guestflow/guestflow/internal/bridge/backend"
 	"github.com/guestflow/guestflow/internal/program/envvar"
 )
-
-const envPrefix = "GUESTFLOW_BRIDGE_"
 
 // Config is the bridge's settings, described in docs/idm.md. [Load] fills in the defaults.
 type Config struct {
@@ -38,29 +36,29 @@ type Config struct {
 	PollInterval    envvar.Duration `env:"POLL_INTERVAL, default=15s"`
 	SignInInterval  envvar.Duration `env:"SIGNIN_INTERVAL, default=10m"`
 
-	Keycloak  keycloak.Config  `env:", prefix=KEYCLOAK_"`
-	SCIM      scim.Config      `env:", prefix=SCIM_"`
-	OpenCloud opencloud.Config `env:", prefix=OPENCLOUD_"`
+	Backends
 
-	Log *slog.Logger `env:", noinit"` // nil for the default logger
+	Log *slog.Logger     `env:", noinit"` // nil for the default logger
+	Now func() time.Time // nil for time.Now
 }
 
 // Load reads the settings from env, under their full names, and reports all bad ones at once.
 func Load(ctx context.Context, env envconfig.Lookuper) (Config, error) {
 	var cfg Config
-	var p problems
 	files := envvar.From(env)
-	if err := envconfig.ProcessWith(ctx, &envconfig.Config{Target: &cfg, Lookuper: fullNames{files}, Mutators: []envconfig.Mutator{&p}}); err != nil {
-		return cfg, fmt.Errorf("reading the %s settings: %w", envPrefix, err)
+	syntax := &syntaxCheck{types: map[string]reflect.Type{}}
+	syntax.learn("", reflect.TypeFor[Config]())
+	if err := envconfig.ProcessWith(ctx, &envconfig.Config{Target: &cfg, Lookuper: fullNames{files}, Mutators: []envconfig.Mutator{syntax}}); err != nil {
+		return cfg, fmt.Errorf("reading the %s settings: %w", backend.EnvPrefix, err)
 	}
-	return cfg, errors.Join(files.Err(), errors.Join(p...), cfg.validate())
+	return cfg, errors.Join(files.Err(), syntax.Err(), cfg.validate())
 }
 
-// fullNames adds the prefix, and falls back to the names that OpenCloud's own invitations service reads.
+// fullNames adds the prefix, and falls back to the names that OpenCloud, its own invitations service and Guestflow read.
 type fullNames struct{ env envconfig.Lookuper }
 
 func (n fullNames) Lookup(key string) (string, bool) {
-	candidates := []string{envPrefix + key}
+	candidates := []string{backend.EnvPrefix + key}
 	if theirs, ok := map[string]string{
 		"KEYCLOAK_URL": "BASE_PATH", "KEYCLOAK_REALM": "USER_REALM", "KEYCLOAK_CLIENT_REALM": "CLIENT_REALM",
 		"KEYCLOAK_CLIENT_ID": "CLIENT_ID", "KEYCLOAK_CLIENT_SECRET": "CLIENT_SECRET",
@@ -68,8 +66,11 @@ func (n fullNames) Lookup(key string) (string, bool) {
 	}[key]; ok {
 		candidates = append(candidates, "INVITATIONS_KEYCLOAK_"+theirs, "OC_KEYCLOAK_"+theirs)
 	}
-	if key == "OPENCLOUD_URL" {
+	switch key {
+	case "OPENCLOUD_URL":
 		candidates = append(candidates, "OC_URL")
+	case "KEYCLOAK_INVITER_GROUPS":
+		candidates = append(candidates, "GUESTFLOW_INVITER_GROUPS")
 	}
 	for _, name := range candidates {
 		if value, _ := n.env.Lookup(name); value != "" {
@@ -80,73 +81,71 @@ func (n fullNames) Lookup(key string) (string, bool) {
 }
 
 func (c Config) validate() error {
-	var p problems
-	p.url("GUESTFLOW_URL", c.GuestflowURL)
-	p.need(c.Token != "", "TOKEN", "is required: Guestflow's token for this middleware")
+	var p backend.Problems
+	p.URL("GUESTFLOW_URL", c.GuestflowURL)
+	p.Need(c.Token != "", "TOKEN", "is required: Guestflow's token for this middleware")
 	if c.WebhookSecret == "" {
-		p.need(c.NATSURL != "", "WEBHOOK_SECRET", "is required unless events come from NATS")
+		p.Need(c.NATSURL != "", "WEBHOOK_SECRET", "is required unless events come from NATS")
 	} else {
 		_, err := webhooks.NewWebhook(string(c.WebhookSecret))
-		p.need(err == nil && c.WebhookSecret != "whsec_", "WEBHOOK_SECRET", "must be one secret of the form whsec_<base64>")
+		p.Need(err == nil && c.WebhookSecret != "whsec_", "WEBHOOK_SECRET", "must be one secret of the form whsec_<base64>")
 	}
-	p.oneOf("BACKEND", c.Backend, "keycloak", "scim", "opencloud")
-	p.oneOf("CREATE_ON", c.CreateOn, "redeem", "invite")
-	p.oneOf("USER_ID", c.UserID, "name", "attribute", "precreate")
-	p.oneOf("PRECREATE_AS", c.PrecreateAs, "id", "name")
-	p.need(c.PollInterval > 0, "POLL_INTERVAL", "must be more than zero")
-	p.need(c.SignInInterval > 0, "SIGNIN_INTERVAL", "must be more than zero")
+	p.OneOf("BACKEND", c.Backend, slices.Sorted(maps.Keys(c.byName()))...)
+	p.OneOf("CREATE_ON", c.CreateOn, "redeem", "invite")
+	p.OneOf("USER_ID", c.UserID, "name", "attribute", "precreate")
+	p.OneOf("PRECREATE_AS", c.PrecreateAs, "id", "name")
+	p.Need(c.PollInterval > 0, "POLL_INTERVAL", "must be more than zero")
+	p.Need(c.SignInInterval > 0, "SIGNIN_INTERVAL", "must be more than zero")
 
-	switch c.Backend {
-	case "keycloak":
-		p.url("KEYCLOAK_URL", c.Keycloak.URL)
-		p.need(c.Keycloak.ClientSecret != "", "KEYCLOAK_CLIENT_SECRET", "is required")
-		p.oneOf("KEYCLOAK_SECOND_FACTOR", c.Keycloak.SecondFactor, "none", "totp", "passkey")
-	case "scim":
-		p.url("SCIM_URL", c.SCIM.URL)
-		p.need(c.SCIM.Token != "", "SCIM_TOKEN", "is required")
-	case "opencloud":
-		p.need(c.UserID != "precreate", "USER_ID", "cannot be precreate: the opencloud back end makes the user itself")
-		p.oneOf("OPENCLOUD_API", c.OpenCloud.API, "provisioning", "education")
-		p.need(c.OpenCloud.API != "education" || c.OpenCloud.Issuer != "", "OPENCLOUD_ISSUER", "is required by the Education API")
+	if settings, known := c.byName()[c.Backend]; known {
+		settings.Validate(&p)
 	}
-	if c.Backend == "opencloud" || c.UserID == "precreate" {
-		p.url("OPENCLOUD_URL", c.OpenCloud.URL)
-		p.need(c.OpenCloud.User != "", "OPENCLOUD_USER", "is required")
-		p.need(c.OpenCloud.Token != "", "OPENCLOUD_TOKEN", "is required")
+	switch {
+	case c.UserID != "precreate":
+	case c.Backend == "opencloud":
+		p.Need(false, "USER_ID", "cannot be precreate: the opencloud back end makes the user itself")
+	default:
+		c.OpenCloud.Validate(&p)
 	}
-	return errors.Join(p...)
+	if c.hasDisabledGroup() {
+		c.LDAP.ValidateDisabledGroup(&p)
+	}
+	return p.Err()
 }
 
-type problems []error
+// hasDisabledGroup reports whether a lock takes a second step, in a directory behind the IdM. The ldap back end needs none.
+func (c Config) hasDisabledGroup() bool { return c.Backend != "ldap" && c.LDAP.DisabledGroup != "" }
 
-// EnvMutate notes a value that would not parse and passes on one that does, since envconfig stops at the first.
-func (p *problems) EnvMutate(_ context.Context, _, name, _, value string) (string, bool, error) {
-	switch name {
-	case "POLL_INTERVAL", "SIGNIN_INTERVAL":
+// syntaxCheck notes each value that would not parse and passes on one that does, since envconfig stops at the first.
+type syntaxCheck struct {
+	backend.Problems
+	types map[string]reflect.Type // by setting
+}
+
+func (s *syntaxCheck) learn(prefix string, section reflect.Type) {
+	for field := range section.Fields() {
+		name, options, _ := strings.Cut(field.Tag.Get("env"), ",")
+		if _, inner, _ := strings.Cut(options, "prefix="); field.Type.Kind() == reflect.Struct {
+			s.learn(prefix+inner, field.Type)
+		} else {
+			s.types[prefix+name] = field.Type
+		}
+	}
+}
+
+// EnvMutate implements envconfig.Mutator.
+func (s *syntaxCheck) EnvMutate(_ context.Context, _, name, _, value string) (string, bool, error) {
+	switch s.types[name] {
+	case reflect.TypeFor[envvar.Duration]():
 		if _, err := envvar.ParseDuration(value); err != nil {
-			p.need(false, name, "is not valid: "+err.Error())
+			s.Need(false, name, "is not valid: "+err.Error())
 			value = "1s"
 		}
-	case "KEYCLOAK_INSECURE_SKIP_VERIFY", "SCIM_TRUST_ALIASES":
+	case reflect.TypeFor[bool]():
 		if _, err := strconv.ParseBool(value); err != nil {
-			p.need(false, name, "must be true or false")
+			s.Need(false, name, "must be true or false")
 			value = "false"
 		}
 	}
 	return value, false, nil
-}
-
-func (p *problems) need(ok bool, name, problem string) {
-	if !ok {
-		*p = append(*p, errors.New(envPrefix+name+" "+problem))
-	}
-}
-
-func (p *problems) oneOf(name, value string, allowed ...string) {
-	p.need(slices.Contains(allowed, value), name, fmt.Sprintf("is %q, but must be one of %s", value, strings.Join(allowed, ", ")))
-}
-
-func (p *problems) url(name, value string) {
-	u, err := url.Parse(value)
-	p.need(err == nil && u.Host != "" && (u.Scheme == "http" || u.Scheme == "https"), name, "must be an http or https URL")
 }

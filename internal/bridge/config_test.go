@@ -14,20 +14,21 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/guestflow/guestflow/internal/bridge"
+	. "github.com/guestflow/guestflow/internal/testbed/bridgetest" //nolint:staticcheck // the vocabulary of these tests
 )
 
 func TestAllBadSettingsAreReportedAtOnce(t *testing.T) {
-	bad := env{
+	bad := Env{
 		"GUESTFLOW_URL": "guestflow:9265", "WEBHOOK_SECRET": "no base64!", "CREATE_ON": "never", "POLL_INTERVAL": "often",
 		"SIGNIN_INTERVAL": "0s", "KEYCLOAK_SECOND_FACTOR": "sms", "KEYCLOAK_INSECURE_SKIP_VERIFY": "maybe", "PRECREATE_AS": "mail",
 		"TOKEN_FILE": filepath.Join(t.TempDir(), "missing"), "KEYCLOAK_URL": "", "KEYCLOAK_CLIENT_SECRET": "", "OPENCLOUD_TOKEN": "",
 	}
-	_, err := load(bad)
+	_, err := Load(bad)
 	require.Error(t, err)
 	assert.NotContains(t, err.Error(), "OPENCLOUD_TOKEN", "it is not needed yet")
 
 	bad["USER_ID"] = "precreate"
-	_, err = load(bad)
+	_, err = Load(bad)
 	delete(bad, "USER_ID")
 	for name := range bad {
 		assert.ErrorContains(t, err, "GUESTFLOW_BRIDGE_"+name)
@@ -57,7 +58,7 @@ func defaults(prefix string, section reflect.Type) map[string]string {
 	all := map[string]string{}
 	for field := range section.Fields() {
 		name, options, _ := strings.Cut(field.Tag.Get("env"), ", ")
-		if inner, nested := strings.CutPrefix(options, "prefix="); nested {
+		if inner, nested := strings.CutPrefix(options, "prefix="); nested || field.Anonymous {
 			maps.Copy(all, defaults(inner, field.Type))
 		} else if name != "" {
 			all[prefix+name] = strings.TrimPrefix(options, "default=")
@@ -87,14 +88,14 @@ func TestEachRecipeInTheManualLoads(t *testing.T) {
 	assignment := regexp.MustCompile(`(?m)^GUESTFLOW_BRIDGE_(\w+)=(\S+)`)
 	recipes := 0
 	for _, block := range strings.Split(manual(t), "```") {
-		settings := env{"TOKEN": token, "WEBHOOK_SECRET": secret}
+		settings := Env{"TOKEN": token, "WEBHOOK_SECRET": secret}
 		for _, line := range assignment.FindAllStringSubmatch(block, -1) {
 			name := strings.TrimSuffix(line[1], "_FILE")
 			assert.Contains(t, known, name)
 			settings[name] = line[2]
 		}
 		if settings["BACKEND"] != "" {
-			_, err := load(settings)
+			_, err := Load(settings)
 			assert.NoError(t, err, block)
 			recipes++
 		}

@@ -5,17 +5,17 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/nats-io/nats.go/jetstream"
 
+	"github.com/guestflow/guestflow/internal/bridge/backend"
 	"github.com/guestflow/guestflow/internal/bridge/contract"
 	"github.com/guestflow/guestflow/internal/program/diagnosis"
 )
 
 // Doctor checks everything that the bridge depends on. It changes nothing.
 func (b *Bridge) Doctor(ctx context.Context) diagnosis.Report {
-	pending, err := b.guestflow.List(ctx, contract.Pending)
+	pending, err := b.guestflow.List(ctx, contract.Filter{States: []contract.State{contract.Pending}})
 	report := diagnosis.Report{diagnosis.OK("Guestflow", fmt.Sprintf("takes the token; pending invitations: %d", len(pending)))}
 	if err != nil {
 		report[0] = diagnosis.Fail("Guestflow", err.Error(),
@@ -25,13 +25,16 @@ func (b *Bridge) Doctor(ctx context.Context) diagnosis.Report {
 		report = append(report, b.checkQueue(ctx))
 	}
 	report = append(report, b.idm.Check(ctx)...)
+	if b.disabledGroup != nil {
+		report = append(report, b.disabledGroup.Check(ctx)...)
+	}
 	if b.cloud != nil {
 		report = append(report, b.cloud.Check(ctx)...)
 	}
 	if report.Failed() {
 		return report // the rest would only repeat the cause
 	}
-	return slices.Concat(report, b.checkAttribute(ctx, pending), b.checkSignIns(ctx))
+	return slices.Concat(report, b.checkAttribute(ctx, pending), b.checkSignIns())
 }
 
 func (b *Bridge) checkQueue(ctx context.Context) diagnosis.Finding {
@@ -54,6 +57,9 @@ func (b *Bridge) checkAttribute(ctx context.Context, pending []contract.Invitati
 		return nil
 	}
 	for _, inv := range pending {
+		if !b.needsAccount(inv) {
+			continue
+		}
 		switch a, err := b.idm.ByInvitation(ctx, inv.ID); {
 		case err != nil:
 			return diagnosis.Report{diagnosis.Fail(check, err.Error(), "Check the back end's settings.")}
@@ -67,19 +73,9 @@ func (b *Bridge) checkAttribute(ctx context.Context, pending []contract.Invitati
 	return nil
 }
 
-func (b *Bridge) checkSignIns(ctx context.Context) diagnosis.Report {
-	const check = "Sign-ins"
-	if b.sessions == nil {
-		return diagnosis.Report{diagnosis.OK(check, "this back end has none to report, so Guestflow must get them from OpenCloud")}
+func (b *Bridge) checkSignIns() diagnosis.Report {
+	if _, knows := b.idm.(backend.SignInSource); knows {
+		return nil // its own check says how much it knows
 	}
-	interval := time.Duration(b.cfg.SignInInterval)
-	idle, err := b.sessions.SessionIdle(ctx)
-	switch {
-	case err != nil || idle == 0:
-		return nil // the back end has warned that it cannot read its settings
-	case interval >= idle:
-		return diagnosis.Report{diagnosis.Fail(check, fmt.Sprintf("sessions end after %s but are read every %s, so visits go unseen", idle, interval),
-			"Lower GUESTFLOW_BRIDGE_SIGNIN_INTERVAL.")}
-	}
-	return diagnosis.Report{diagnosis.OK(check, fmt.Sprintf("sessions last at least %s and are read every %s", idle, interval))}
+	return diagnosis.Report{diagnosis.OK("Sign-ins", "this back end has none to report, so Guestflow must get them from OpenCloud")}
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/idm"
 	"github.com/guestflow/guestflow/internal/store"
+	. "github.com/guestflow/guestflow/internal/testbed/bridgetest" //nolint:staticcheck // the vocabulary of these tests
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/keycloak"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/scimserver"
 	"github.com/guestflow/guestflow/internal/testbed/testenv/natstest"
@@ -23,12 +24,12 @@ import (
 const otherSecret = "whsec_ZmVkY2JhOTg3NjU0MzIxMGZlZGNiYTk4NzY1NDMyMTA="
 
 func TestOnlyAFreshSignedEventIsActedOn(t *testing.T) {
-	s := newSite(t)
-	server := s.withSCIM(scimserver.Options{})
-	inv := s.invite("kim").quietly(redeem)
-	event := string(inv.event(guest.IdMRedeemed))
+	s := NewSite(t)
+	server := withSCIM(s, scimserver.Options{})
+	inv := s.Invite("kim").Quietly(Redeem)
+	event := string(inv.Event(guest.IdMRedeemed))
 	post := func(key string, at time.Time, signed, sent string) int {
-		req, err := http.NewRequestWithContext(t.Context(), http.MethodPost, s.webhook+"/any/path", strings.NewReader(sent))
+		req, err := http.NewRequestWithContext(t.Context(), http.MethodPost, s.Webhook+"/any/path", strings.NewReader(sent))
 		require.NoError(t, err)
 		if key != "" {
 			signer, err := webhooks.NewWebhook(key)
@@ -51,66 +52,66 @@ func TestOnlyAFreshSignedEventIsActedOn(t *testing.T) {
 	assert.Equal(t, http.StatusBadRequest, signed("not JSON"))
 	assert.Equal(t, http.StatusBadRequest, signed(`{"type":"guest.deleted"}`))
 	assert.Equal(t, http.StatusNoContent, signed(`{"type":"of.the.future","data":[1]}`))
-	require.Zero(t, server.look(inv.address))
+	require.Zero(t, server.Look(inv.Address))
 
 	assert.Equal(t, http.StatusNoContent, signed(event))
-	assert.NotZero(t, server.look(inv.address))
+	assert.NotZero(t, server.Look(inv.Address))
 }
 
 func TestAWrongGuestflowURLIsNeverAnsweredAsDone(t *testing.T) {
-	s := newSite(t)
-	inv := s.invite("kim").onboard(s.withSCIM(scimserver.Options{}))
-	s.start(env{"GUESTFLOW_URL": s.env["GUESTFLOW_URL"] + "/wrong"})
-	assert.ErrorContains(t, inv.quietly(deactivate).deliver(), "Guestflow answered 404")
+	s := NewSite(t)
+	inv := s.Invite("kim").Onboard(withSCIM(s, scimserver.Options{}))
+	s.Start(Env{"GUESTFLOW_URL": s.Env["GUESTFLOW_URL"] + "/wrong"})
+	assert.ErrorContains(t, inv.Quietly(Deactivate).Deliver(), "Guestflow answered 404")
 }
 
 func TestWorkIsFoundOnEveryPageOfTheList(t *testing.T) {
-	s := newSite(t)
-	server := s.withSCIM(scimserver.Options{})
-	require.NoError(t, s.svc.Store.Transact(t.Context(), func(tx *store.Tx) error {
+	s := NewSite(t)
+	server := withSCIM(s, scimserver.Options{})
+	require.NoError(t, s.Service.Store.Transact(t.Context(), func(tx *store.Tx) error {
 		for i := range 1000 {
-			inv, err := guest.Invite(s.act(), guest.Request{Address: guest.Address(s.address(strconv.Itoa(i)))})
+			inv, err := guest.Invite(s.Act(), guest.Request{Address: guest.Address(s.Address(strconv.Itoa(i)))})
 			require.NoError(t, err)
 			tx.Add(inv)
 		}
 		return nil
 	}))
-	s.skip(time.Second)
-	last := s.invite("last").quietly(redeem)
-	s.poll()
-	assert.NotZero(t, server.look(last.address))
+	s.Skip(time.Second)
+	last := s.Invite("last").Quietly(Redeem)
+	s.Poll()
+	assert.NotZero(t, server.Look(last.Address))
 }
 
 func TestQueuedEventsAreConfirmedAndOutlastFailures(t *testing.T) {
-	s := newSite(t)
+	s := NewSite(t)
 	nats := natstest.Start(t)
-	r := s.withKeycloak(keycloak.Options{}, env{"NATS_URL": nats.URL(), "POLL_INTERVAL": "50ms"})
+	r := withKeycloak(s, keycloak.Options{}, Env{"NATS_URL": nats.URL(), "POLL_INTERVAL": "50ms"})
 	queue := func(secret string) idm.Channel {
 		channel, err := idm.NewQueue(nats.URL(), "default", []string{secret})
 		require.NoError(t, err)
 		t.Cleanup(channel.Close)
 		return channel
 	}
-	kim, lee := r.signUp(s.invite("kim")).do(deactivate), r.signUp(s.invite("lee")).do(deactivate)
-	confirmed := func() bool { return kim.record().Account.Confirmed }
-	s.run() // before there is a stream
+	kim, lee := r.signUp(s.Invite("kim")).Do(Deactivate), r.signUp(s.Invite("lee")).Do(Deactivate)
+	confirmed := func() bool { return kim.Record().Account.Confirmed }
+	s.RunBridge() // before there is a stream
 
 	// Nothing but an event enables an account, so these cannot have come from the list.
-	s.channel = queue(otherSecret)
-	lee.do(activate)
-	s.channel = queue(secret)
-	_, err := s.send("junk", []byte("not JSON"))
+	s.Channel = queue(otherSecret)
+	lee.Do(Activate)
+	s.Channel = queue(secret)
+	_, err := s.Send("junk", []byte("not JSON"))
 	require.NoError(t, err)
-	r.Inject(keycloak.Fault{Method: http.MethodPut, Who: kim.address, Status: http.StatusServiceUnavailable, Times: 2})
-	kim.do(activate)
+	r.Inject(keycloak.Fault{Method: http.MethodPut, Who: kim.Address, Status: http.StatusServiceUnavailable, Times: 2})
+	kim.Do(Activate)
 	require.Eventually(t, confirmed, patience, tick)
-	assert.False(t, r.user(s, kim.address).Disabled)
+	assert.False(t, r.user(s, kim.Address).Disabled)
 
 	nats.Stop()
 	nats.Start()
-	s.channel = queue(secret)
-	kim.do(deactivate)
+	s.Channel = queue(secret)
+	kim.Do(Deactivate)
 	require.Eventually(t, confirmed, patience, tick)
-	assert.True(t, r.user(s, kim.address).Disabled)
-	assert.True(t, r.user(s, lee.address).Disabled, "that event had the wrong signature")
+	assert.True(t, r.user(s, kim.Address).Disabled)
+	assert.True(t, r.user(s, lee.Address).Disabled, "that event had the wrong signature")
 }

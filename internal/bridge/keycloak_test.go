@@ -12,11 +12,12 @@ import (
 
 	"github.com/guestflow/guestflow/internal/bridge/rest"
 	"github.com/guestflow/guestflow/internal/guest"
+	. "github.com/guestflow/guestflow/internal/testbed/bridgetest" //nolint:staticcheck // the vocabulary of these tests
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/keycloak"
 )
 
-func (r realm) user(s *site, who string) keycloak.User {
+func (r realm) user(s *Site, who string) keycloak.User {
 	s.Helper()
 	u, exists := r.User(who)
 	require.True(s, exists, who)
@@ -24,98 +25,98 @@ func (r realm) user(s *site, who string) keycloak.User {
 }
 
 // signUp takes an invitation to an active guest, by the set-up mail.
-func (r realm) signUp(inv invitation) invitation {
-	inv.s.Helper()
-	require.NoError(inv.s, r.CompleteSignUp(inv.do(redeem).address))
-	inv.s.poll()
-	require.Equal(inv.s, guest.Active, inv.record().State)
-	return inv.quietly(link)
+func (r realm) signUp(inv Invitation) Invitation {
+	inv.Site.Helper()
+	require.NoError(inv.Site, r.CompleteSignUp(inv.Do(Redeem).Address))
+	inv.Site.Poll()
+	require.Equal(inv.Site, guest.Active, inv.Record().State)
+	return inv.Quietly(Link)
 }
 
 func TestAcceptanceWaitsForEveryRequiredStep(t *testing.T) {
 	for factor, credentials := range map[string][]string{"none": {"password"}, "totp": {"password", "otp"}, "passkey": {"password", "webauthn"}} {
 		t.Run(factor, func(t *testing.T) {
-			s := newSite(t)
-			r := s.withKeycloak(keycloak.Options{}, env{"KEYCLOAK_SECOND_FACTOR": factor})
+			s := NewSite(t)
+			r := withKeycloak(s, keycloak.Options{}, Env{"KEYCLOAK_SECOND_FACTOR": factor})
 			r.Configure(func(c *keycloak.Settings) { c.Actions["webauthn-register"] = true })
-			inv := s.invite("kim").do(redeem)
-			assert.Len(t, r.user(s, inv.address).RequiredActions, len(credentials)+1, "another way in must not skip a step")
+			inv := s.Invite("kim").Do(Redeem)
+			assert.Len(t, r.user(s, inv.Address).RequiredActions, len(credentials)+1, "another way in must not skip a step")
 
-			require.NoError(t, r.OpenLink(inv.address))
-			s.poll()
-			assert.Equal(t, guest.Pending, inv.record().State, "the address is verified, but there is no password")
+			require.NoError(t, r.OpenLink(inv.Address))
+			s.Poll()
+			assert.Equal(t, guest.Pending, inv.Record().State, "the address is verified, but there is no password")
 
-			require.NoError(t, r.Edit(inv.address, func(u *keycloak.User) { u.RequiredActions, u.Credentials = nil, credentials[:len(credentials)-1] }))
-			s.poll()
-			assert.Equal(t, guest.Pending, inv.record().State, "no action is left, but a credential is missing")
+			require.NoError(t, r.Edit(inv.Address, func(u *keycloak.User) { u.RequiredActions, u.Credentials = nil, credentials[:len(credentials)-1] }))
+			s.Poll()
+			assert.Equal(t, guest.Pending, inv.Record().State, "no action is left, but a credential is missing")
 
-			require.NoError(t, r.CompleteSignUp(inv.address))
-			s.poll()
-			assert.Equal(t, guest.Active, inv.record().State)
-			assert.ElementsMatch(t, credentials, r.user(s, inv.address).Credentials)
+			require.NoError(t, r.CompleteSignUp(inv.Address))
+			s.Poll()
+			assert.Equal(t, guest.Active, inv.Record().State)
+			assert.ElementsMatch(t, credentials, r.user(s, inv.Address).Credentials)
 		})
 	}
 }
 
 func TestTheAccountHasNamesThatKeycloakTakesAndOpenCloudsAttributes(t *testing.T) {
-	s := newSite(t)
-	r := s.withKeycloak(keycloak.Options{}, nil)
-	u := r.user(s, s.invite("o'brien", "Jo O'Brien (Acme)").do(redeem).address)
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{}, nil)
+	u := r.user(s, s.Invite("o'brien", "Jo O'Brien (Acme)").Do(Redeem).Address)
 	assert.Equal(t, []string{"Jo", "O'Brien Acme"}, []string{u.FirstName, u.LastName})
 	assert.Equal(t, []string{"Guest"}, u.Attributes["OPENCLOUD_USER_TYPE"])
 	assert.Len(t, u.Attributes["OPENCLOUD_ID"][0], 36)
 	assert.Equal(t, []string{"fr"}, u.Attributes["locale"])
-	assert.Equal(t, "kim", r.user(s, s.invite("kim").do(redeem).address).FirstName)
+	assert.Equal(t, "kim", r.user(s, s.Invite("kim").Do(Redeem).Address).FirstName)
 }
 
 func TestTheGuestRoleIsGivenEvenIfTheGroupLacksIt(t *testing.T) {
-	s := newSite(t)
-	r := s.withKeycloak(keycloak.Options{}, nil)
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{}, nil)
 	r.Configure(func(c *keycloak.Settings) { c.Groups["/guests"] = nil })
-	assert.Equal(t, []string{"opencloudGuest"}, r.user(s, s.invite("kim").do(redeem).address).Roles)
+	assert.Equal(t, []string{"opencloudGuest"}, r.user(s, s.Invite("kim").Do(Redeem).Address).Roles)
 
-	s.start(env{"KEYCLOAK_GUEST_ROLE": "visitor"})
-	assert.ErrorContains(t, s.invite("lee").quietly(redeem).deliver(), "the realm has no role visitor")
-	s.start(env{"KEYCLOAK_GUEST_ROLE": "none"})
-	assert.Empty(t, r.user(s, s.invite("max").do(redeem).address).Roles)
+	s.Start(Env{"KEYCLOAK_GUEST_ROLE": "visitor"})
+	assert.ErrorContains(t, s.Invite("lee").Quietly(Redeem).Deliver(), "the realm has no role visitor")
+	s.Start(Env{"KEYCLOAK_GUEST_ROLE": "none"})
+	assert.Empty(t, r.user(s, s.Invite("max").Do(Redeem).Address).Roles)
 }
 
 func TestTheGuestGetsOneSetUpMailForEachRequest(t *testing.T) {
-	s := newSite(t)
-	r := s.withKeycloak(keycloak.Options{}, nil)
-	inv := s.invite("kim").quietly(redeem)
-	s.poll() // ahead of the events
-	s.replay(inv.do().event(guest.IdMRedeemed))
-	s.poll()
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{}, nil)
+	inv := s.Invite("kim").Quietly(Redeem)
+	s.Poll() // ahead of the events
+	s.Replay(inv.Do().Event(guest.IdMRedeemed))
+	s.Poll()
 	assert.Equal(t, 1, r.mail.Count())
 
-	s.start(nil)
-	s.sweep()
+	s.Start(nil)
+	s.Sweep()
 	assert.Equal(t, 1, r.mail.Count(), "a restart is no request")
 
-	s.skip(time.Hour)
-	inv.do(redeem)
+	s.Skip(time.Hour)
+	inv.Do(Redeem)
 	assert.Equal(t, 2, r.mail.Count())
-	s.skip(time.Hour)
-	inv.do(resend)
-	assert.Len(t, r.mail.To(inv.address), 3)
+	s.Skip(time.Hour)
+	inv.Do(Resend)
+	assert.Len(t, r.mail.To(inv.Address), 3)
 }
 
 func TestTheSetUpLinkLastsAsLongAsTheInvitation(t *testing.T) {
-	s := newSite(t)
-	r := s.withKeycloak(keycloak.Options{Now: s.now}, nil)
-	inv := s.invite("kim").do(redeem)
-	s.skip(30*day - time.Hour)
-	assert.NoError(t, r.OpenLink(inv.address))
-	s.skip(2 * time.Hour)
-	assert.Error(t, r.OpenLink(inv.address))
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{Now: s.Now}, nil)
+	inv := s.Invite("kim").Do(Redeem)
+	s.Skip(30*day - time.Hour)
+	assert.NoError(t, r.OpenLink(inv.Address))
+	s.Skip(2 * time.Hour)
+	assert.Error(t, r.OpenLink(inv.Address))
 }
 
 func TestTheSetUpEndsAtOpenCloudIfTheClientAllowsThat(t *testing.T) {
-	s := newSite(t)
-	r := s.withKeycloak(keycloak.Options{}, env{"KEYCLOAK_REDIRECT_CLIENT": "web"})
-	lastPage := func(inv invitation) string {
-		res, err := rest.NewHTTP(false).PostForm(r.mail.To(inv.address)[0].Links()[0], url.Values{"password": {"x"}})
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{}, Env{"KEYCLOAK_REDIRECT_CLIENT": "web"})
+	lastPage := func(inv Invitation) string {
+		res, err := rest.NewHTTP(false).PostForm(r.mail.To(inv.Address)[0].Links()[0], url.Values{"password": {"x"}})
 		require.NoError(t, err)
 		defer res.Body.Close()
 		page, err := io.ReadAll(res.Body)
@@ -123,268 +124,268 @@ func TestTheSetUpEndsAtOpenCloudIfTheClientAllowsThat(t *testing.T) {
 		require.Equal(t, http.StatusOK, res.StatusCode)
 		return string(page)
 	}
-	assert.NotContains(t, lastPage(s.invite("kim").do(redeem)), "href")
+	assert.NotContains(t, lastPage(s.Invite("kim").Do(Redeem)), "href")
 	r.Configure(func(c *keycloak.Settings) { c.RedirectURIs["web"] = []string{"https://cloud.example.org/"} })
-	assert.Contains(t, lastPage(s.invite("lee").do(redeem)), `href="https://cloud.example.org/"`)
+	assert.Contains(t, lastPage(s.Invite("lee").Do(Redeem)), `href="https://cloud.example.org/"`)
 }
 
 func TestAFailedSetUpMailShowsAndItsRetryMakesNoSecondUser(t *testing.T) {
-	s := newSite(t)
-	r := s.withKeycloak(keycloak.Options{}, nil)
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{}, nil)
 	r.Configure(func(c *keycloak.Settings) { c.SMTPAddr = "" })
-	inv := s.invite("kim").do().quietly(redeem)
-	assert.ErrorContains(t, inv.deliver(), "the set-up mail was not sent")
+	inv := s.Invite("kim").Do().Quietly(Redeem)
+	assert.ErrorContains(t, inv.Deliver(), "the set-up mail was not sent")
 
 	r.Configure(func(c *keycloak.Settings) { c.SMTPAddr = r.mail.Addr() })
-	s.start(nil)
-	inv.do()
+	s.Start(nil)
+	inv.Do()
 	assert.Len(t, r.Users(), 1)
 	assert.Equal(t, 1, r.mail.Count())
 }
 
 func TestALostAnswerToTheCreationMakesNoSecondUser(t *testing.T) {
-	s := newSite(t)
-	r := s.withKeycloak(keycloak.Options{}, nil)
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{}, nil)
 	r.Inject(keycloak.Fault{Method: http.MethodPost, Suffix: "/users", Status: http.StatusGatewayTimeout, Times: 1, AfterWork: true})
-	inv := s.invite("kim").quietly(redeem)
-	assert.ErrorContains(t, inv.deliver(), "Keycloak answered 504")
-	s.poll()
+	inv := s.Invite("kim").Quietly(Redeem)
+	assert.ErrorContains(t, inv.Deliver(), "Keycloak answered 504")
+	s.Poll()
 	assert.Len(t, r.Users(), 1)
 	assert.Equal(t, 1, r.mail.Count())
 }
 
 func TestAHalfMadeAccountGoesWhenItsInvitationEnds(t *testing.T) {
-	s := newSite(t)
-	r := s.withKeycloak(keycloak.Options{}, nil)
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{}, nil)
 	other := r.AddUser(keycloak.User{Username: "other", Groups: []string{"/guests"}})
-	for name, end := range map[string]change{
-		"expired": expire, "declined": decline, "revoked": remove, "rejected": (*guest.Invitation).Reject, "accepted": acceptAs("other"),
+	for name, end := range map[string]Change{
+		"expired": Expire, "declined": Decline, "revoked": Remove, "rejected": (*guest.Invitation).Reject, "accepted": AcceptAs("other"),
 	} {
-		inv := s.invite(name).do(redeem)
+		inv := s.Invite(name).Do(Redeem)
 		require.Len(t, r.Users(), 2)
-		inv.do(end)
+		inv.Do(end)
 		assert.Equal(t, []keycloak.User{other}, r.Users(), name)
 	}
 }
 
 func TestAMergedInvitationLosesItsOwnAccountAndSparesTheGuests(t *testing.T) {
-	s := newSite(t)
-	r := s.withKeycloak(keycloak.Options{}, nil)
-	kim := r.signUp(s.invite("kim"))
-	alias := s.invite("kim+cloud").do(redeem).quietly(acceptAs(kim.record().Account.UserName))
-	accepted, holder := alias.event(guest.IdMAccepted), kim.record()
-	alias.quietly(func(inv *guest.Invitation, act guest.Act) error { inv.MergeInto(act, holder); return nil })
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{}, nil)
+	kim := r.signUp(s.Invite("kim"))
+	alias := s.Invite("kim+cloud").Do(Redeem).Quietly(AcceptAs(kim.Record().Account.UserName))
+	accepted, holder := alias.Event(guest.IdMAccepted), kim.Record()
+	alias.Quietly(func(inv *guest.Invitation, act guest.Act) error { inv.MergeInto(act, holder); return nil })
 
-	s.replay(accepted)
-	assert.Equal(t, []keycloak.User{r.user(s, kim.address)}, r.Users())
+	s.Replay(accepted)
+	assert.Equal(t, []keycloak.User{r.user(s, kim.Address)}, r.Users())
 }
 
 func TestASignUpAfterTheDeadlineOrFromABlockedDomainOpensNothing(t *testing.T) {
-	s := newSite(t)
-	r := s.withKeycloak(keycloak.Options{}, nil)
-	late := s.invite("late").do(redeem)
-	require.NoError(t, r.CompleteSignUp(late.address))
-	s.skip(31 * day)
-	s.poll()
-	assert.Equal(t, guest.Pending, late.record().State)
-	late.do(expire)
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{}, nil)
+	late := s.Invite("late").Do(Redeem)
+	require.NoError(t, r.CompleteSignUp(late.Address))
+	s.Skip(31 * day)
+	s.Poll()
+	assert.Equal(t, guest.Pending, late.Record().State)
+	late.Do(Expire)
 	assert.Empty(t, r.Users())
 
-	blocked := s.invite("blocked").do(redeem)
-	require.NoError(t, r.CompleteSignUp(blocked.address))
-	s.svc.Rules.BlockedDomains = []string{s.domain}
-	s.poll()
-	assert.Equal(t, guest.Rejected, blocked.record().State)
+	blocked := s.Invite("blocked").Do(Redeem)
+	require.NoError(t, r.CompleteSignUp(blocked.Address))
+	s.Service.Rules.BlockedDomains = []string{s.Domain}
+	s.Poll()
+	assert.Equal(t, guest.Rejected, blocked.Record().State)
 	assert.Empty(t, r.Users())
 }
 
 func TestDeactivationVoidsOfflineTokensEvenIfItsFirstTryIsCutShort(t *testing.T) {
-	s := newSite(t)
-	r := s.withKeycloak(keycloak.Options{}, nil)
-	inv := r.signUp(s.invite("kim"))
-	session, err := r.SignInOffline(inv.address)
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{}, nil)
+	inv := r.signUp(s.Invite("kim"))
+	session, err := r.SignInOffline(inv.Address)
 	require.NoError(t, err)
 
 	r.Inject(keycloak.Fault{Suffix: "/logout", Status: http.StatusServiceUnavailable, Times: 1})
-	require.Error(t, inv.quietly(deactivate).deliver())
-	inv.do().do(activate)
-	assert.False(t, r.user(s, inv.address).Disabled)
+	require.Error(t, inv.Quietly(Deactivate).Deliver())
+	inv.Do().Do(Activate)
+	assert.False(t, r.user(s, inv.Address).Disabled)
 	assert.Error(t, session.Refresh())
 }
 
 func TestAnAccountLockedInKeycloakStaysLocked(t *testing.T) {
-	s := newSite(t)
-	r := s.withKeycloak(keycloak.Options{}, nil)
-	inv := r.signUp(s.invite("kim"))
-	require.NoError(t, r.Edit(inv.address, func(u *keycloak.User) { u.Disabled = true }))
-	s.sweep()
-	s.replay(inv.event(guest.IdMUpdated))
-	assert.True(t, r.user(s, inv.address).Disabled)
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{}, nil)
+	inv := r.signUp(s.Invite("kim"))
+	require.NoError(t, r.Edit(inv.Address, func(u *keycloak.User) { u.Disabled = true }))
+	s.Sweep()
+	s.Replay(inv.Event(guest.IdMUpdated))
+	assert.True(t, r.user(s, inv.Address).Disabled)
 }
 
 func TestConversionKeepsTheProfile(t *testing.T) {
-	s := newSite(t)
-	r := s.withKeycloak(keycloak.Options{}, nil)
-	inv := r.signUp(s.invite("kim", "Kim Lee"))
-	want := r.user(s, inv.address)
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{}, nil)
+	inv := r.signUp(s.Invite("kim", "Kim Lee"))
+	want := r.user(s, inv.Address)
 	want.Groups, want.Roles, want.Attributes["OPENCLOUD_USER_TYPE"] = []string{"/users"}, []string{"opencloudUser"}, []string{"Member"}
-	assert.Equal(t, want, r.user(s, inv.do(convert).address))
+	assert.Equal(t, want, r.user(s, inv.Do(Convert).Address))
 }
 
 func TestANotFoundOnDeleteCountsAsDone(t *testing.T) {
-	s := newSite(t)
-	r := s.withKeycloak(keycloak.Options{}, nil)
-	inv := r.signUp(s.invite("kim"))
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{}, nil)
+	inv := r.signUp(s.Invite("kim"))
 	r.Inject(keycloak.Fault{Method: http.MethodDelete, Status: http.StatusNotFound, AfterWork: true})
-	assert.True(t, inv.do(remove).record().Account.Confirmed)
+	assert.True(t, inv.Do(Remove).Record().Account.Confirmed)
 }
 
 func TestAnAddressThatProvesNothingIsNotMatched(t *testing.T) {
-	s := newSite(t)
-	r := s.withKeycloak(keycloak.Options{}, nil)
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{}, nil)
 	r.Configure(func(c *keycloak.Settings) { c.Registration = true })
-	refused := func(inv invitation, why string) {
+	refused := func(inv Invitation, why string) {
 		t.Helper()
-		assert.ErrorContains(t, inv.quietly(redeem).deliver(), why)
-		assert.Equal(t, guest.Pending, inv.record().State)
+		assert.ErrorContains(t, inv.Quietly(Redeem).Deliver(), why)
+		assert.Equal(t, guest.Pending, inv.Record().State)
 	}
 
-	r.AddUser(keycloak.User{Username: "registered", Email: s.address("ann")})
-	refused(s.invite("ann"), "nothing proves")
+	r.AddUser(keycloak.User{Username: "registered", Email: s.Address("ann")})
+	refused(s.Invite("ann"), "nothing proves")
 
-	kim := r.signUp(s.invite("kim"))
-	require.NoError(t, r.Edit(kim.address, func(u *keycloak.User) { u.Email, u.EmailVerified = s.address("boss"), false }))
-	refused(s.invite("boss"), "nothing proves")
+	kim := r.signUp(s.Invite("kim"))
+	require.NoError(t, r.Edit(kim.Address, func(u *keycloak.User) { u.Email, u.EmailVerified = s.Address("boss"), false }))
+	refused(s.Invite("boss"), "nothing proves")
 
-	named := s.invite("lee")
-	r.AddUser(keycloak.User{Username: "guest-" + named.id})
+	named := s.Invite("lee")
+	r.AddUser(keycloak.User{Username: "guest-" + named.ID})
 	refused(named, "guest mark")
 
-	r.AddUser(keycloak.User{Username: "left", Email: s.address("left"), EmailVerified: true, Disabled: true})
-	refused(s.invite("left"), "is disabled")
+	r.AddUser(keycloak.User{Username: "left", Email: s.Address("left"), EmailVerified: true, Disabled: true})
+	refused(s.Invite("left"), "is disabled")
 
-	r.AddUser(keycloak.User{Username: "twin1", Email: s.address("twin"), EmailVerified: true})
-	r.AddUser(keycloak.User{Username: "twin2", Email: s.address("twin"), EmailVerified: true})
-	refused(s.invite("twin"), "several")
+	r.AddUser(keycloak.User{Username: "twin1", Email: s.Address("twin"), EmailVerified: true})
+	r.AddUser(keycloak.User{Username: "twin2", Email: s.Address("twin"), EmailVerified: true})
+	refused(s.Invite("twin"), "several")
 }
 
 func TestAGuestOfOpenCloudsOwnServiceIsTakenOver(t *testing.T) {
-	s := newSite(t)
-	r := s.withKeycloak(keycloak.Options{}, nil)
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{}, nil)
 	theirs := r.AddUser(keycloak.User{
-		Username: s.address("kim"), Email: s.address("kim"), RequiredActions: []string{"UPDATE_PASSWORD", "VERIFY_EMAIL"},
+		Username: s.Address("kim"), Email: s.Address("kim"), RequiredActions: []string{"UPDATE_PASSWORD", "VERIFY_EMAIL"},
 		Attributes: map[string][]string{"OPENCLOUD_ID": {"their-id"}, "OPENCLOUD_USER_TYPE": {"Guest"}},
 	})
-	inv := r.signUp(s.invite("kim"))
-	assert.Equal(t, theirs.Username, inv.record().Account.UserName)
+	inv := r.signUp(s.Invite("kim"))
+	assert.Equal(t, theirs.Username, inv.Record().Account.UserName)
 	assert.Len(t, r.Users(), 1)
-	assert.True(t, r.user(s, inv.do(deactivate).address).Disabled)
+	assert.True(t, r.user(s, inv.Do(Deactivate).Address).Disabled)
 }
 
 func TestAnAccountOlderThanItsInvitationIsNotPromoted(t *testing.T) {
-	s := newSite(t)
-	r := s.withKeycloak(keycloak.Options{}, nil)
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{}, nil)
 	old := r.AddUser(keycloak.User{
-		Username: "old", Email: s.address("old"), EmailVerified: true, Groups: []string{"/guests"}, Credentials: []string{"password"},
+		Username: "old", Email: s.Address("old"), EmailVerified: true, Groups: []string{"/guests"}, Credentials: []string{"password"},
 	})
-	inv := s.invite("old").do().do(func(inv *guest.Invitation, act guest.Act) error {
+	inv := s.Invite("old").Do().Do(func(inv *guest.Invitation, act guest.Act) error {
 		inv.Link(act, guest.User{Person: guest.Person{ID: old.ID, UserName: old.Username}}, true)
 		return nil
 	})
-	require.Equal(t, guest.Member, inv.record().State)
-	s.sweep()
+	require.Equal(t, guest.Member, inv.Record().State)
+	s.Sweep()
 	assert.Equal(t, old, r.user(s, old.ID))
 }
 
 func TestTheUserIDComesFromTheDirectorysAttribute(t *testing.T) {
-	s := newSite(t)
-	r := s.withKeycloak(keycloak.Options{LDAP: true}, env{"USER_ID": "attribute"})
-	inv := r.signUp(s.invite("kim"))
-	assert.Equal(t, r.user(s, inv.address).UUID, inv.record().Account.UserID)
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{LDAP: true}, Env{"USER_ID": "attribute"})
+	inv := r.signUp(s.Invite("kim"))
+	assert.Equal(t, r.user(s, inv.Address).UUID, inv.Record().Account.UserID)
 
-	s.start(env{"USER_ID_ATTRIBUTE": "OPENCLOUD_ID"}) // this realm drops it
-	other := s.invite("lee").do(redeem)
-	require.NoError(t, r.CompleteSignUp(other.address))
-	_, err := s.send("id", other.event(guest.IdMUpdated))
+	s.Start(Env{"USER_ID_ATTRIBUTE": "OPENCLOUD_ID"}) // this realm drops it
+	other := s.Invite("lee").Do(Redeem)
+	require.NoError(t, r.CompleteSignUp(other.Address))
+	_, err := s.Send("id", other.Event(guest.IdMUpdated))
 	assert.ErrorContains(t, err, "has no attribute OPENCLOUD_ID")
 }
 
 func TestThePrecreatedUserHasTheNameThatAutoprovisioningWillLookFor(t *testing.T) {
 	for _, as := range []string{"id", "name"} {
 		t.Run(as, func(t *testing.T) {
-			s := newSite(t)
-			oc := s.withCloud(cloud.Options{AnyUserName: true})
-			r := s.withKeycloak(keycloak.Options{}, env{"USER_ID": "precreate", "PRECREATE_AS": as})
-			inv := s.invite("kim").do(redeem)
-			require.Zero(t, oc.look(inv.address), "not before the address is verified")
+			s := NewSite(t)
+			oc := withCloud(s, cloud.Options{AnyUserName: true})
+			r := withKeycloak(s, keycloak.Options{}, Env{"USER_ID": "precreate", "PRECREATE_AS": as})
+			inv := s.Invite("kim").Do(Redeem)
+			require.Zero(t, oc.Look(inv.Address), "not before the address is verified")
 
-			u := r.user(s, r.signUp(inv).address)
+			u := r.user(s, r.signUp(inv).Address)
 			name := map[string]string{"id": u.ID, "name": u.Username}[as]
-			assert.Equal(t, seen{ID: inv.record().Account.UserID, Name: name, Enabled: true, Guest: true}, oc.look(inv.address))
-			assert.Zero(t, oc.look(inv.do(remove).address))
+			assert.Equal(t, Seen{ID: inv.Record().Account.UserID, Name: name, Enabled: true, Guest: true}, oc.Look(inv.Address))
+			assert.Zero(t, oc.Look(inv.Do(Remove).Address))
 			assert.Empty(t, r.Users())
 		})
 	}
 }
 
 func TestOpenCloudsRuleForUserNamesIsNamedWhenItRefusesOne(t *testing.T) {
-	s := newSite(t)
-	s.withCloud(cloud.Options{})
-	r := s.withKeycloak(keycloak.Options{}, env{"USER_ID": "precreate"})
+	s := NewSite(t)
+	withCloud(s, cloud.Options{})
+	r := withKeycloak(s, keycloak.Options{}, Env{"USER_ID": "precreate"})
 	r.AddUser(keycloak.User{
-		ID: "0c9aa618-1366-4687-8e45-960fba475ec7", Username: "kim", Email: s.address("kim"), EmailVerified: true,
+		ID: "0c9aa618-1366-4687-8e45-960fba475ec7", Username: "kim", Email: s.Address("kim"), EmailVerified: true,
 		Groups: []string{"/guests"}, Credentials: []string{"password"},
 	})
-	assert.ErrorContains(t, s.invite("kim").deliver(), "GRAPH_USERNAME_MATCH=none")
+	assert.ErrorContains(t, s.Invite("kim").Deliver(), "GRAPH_USERNAME_MATCH=none")
 }
 
 func TestActivityComesFromOnlineAndOfflineSessions(t *testing.T) {
-	s := newSite(t)
-	r := s.withKeycloak(keycloak.Options{Now: s.now}, nil)
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{Now: s.Now}, nil)
 	r.Configure(func(c *keycloak.Settings) { c.TokenLifespan = 1000 * day }) // the bridge's clock does not skip
-	syncing, browsing, silent := r.signUp(s.invite("syncing")), r.signUp(s.invite("browsing")), r.signUp(s.invite("silent"))
-	session, err := r.SignInOffline(syncing.address)
+	syncing, browsing, silent := r.signUp(s.Invite("syncing")), r.signUp(s.Invite("browsing")), r.signUp(s.Invite("silent"))
+	session, err := r.SignInOffline(syncing.Address)
 	require.NoError(t, err)
 	for range 13 {
-		s.skip(10 * day)
+		s.Skip(10 * day)
 		require.NoError(t, session.Refresh())
 	}
-	_, err = r.SignIn(browsing.address)
+	_, err = r.SignIn(browsing.Address)
 	require.NoError(t, err)
 
-	require.NoError(t, s.bridge.Load().ReportSignIns(t.Context()))
-	assert.WithinDuration(t, s.now(), syncing.record().LastSignIn, time.Hour)
-	assert.WithinDuration(t, s.now().Add(120*day), syncing.record().ExpiresAt, time.Hour)
-	assert.WithinDuration(t, s.now(), browsing.record().LastSignIn, time.Hour)
-	assert.Zero(t, silent.record().LastSignIn)
+	require.NoError(t, s.Bridge().ReportSignIns(t.Context()))
+	assert.WithinDuration(t, s.Now(), syncing.Record().LastSignIn, time.Hour)
+	assert.WithinDuration(t, s.Now().Add(120*day), syncing.Record().ExpiresAt, time.Hour)
+	assert.WithinDuration(t, s.Now(), browsing.Record().LastSignIn, time.Hour)
+	assert.Zero(t, silent.Record().LastSignIn)
 }
 
 func TestAReportThatMissesAGuestIsNotCalledComplete(t *testing.T) {
-	s := newSite(t)
-	r := s.withKeycloak(keycloak.Options{}, nil)
-	kim, lee := r.signUp(s.invite("kim")), r.signUp(s.invite("lee"))
-	_, err := r.SignIn(kim.address)
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{}, nil)
+	kim, lee := r.signUp(s.Invite("kim")), r.signUp(s.Invite("lee"))
+	_, err := r.SignIn(kim.Address)
 	require.NoError(t, err)
 	completeUntil := func() time.Time {
-		require.NoError(t, s.bridge.Load().ReportSignIns(t.Context()))
-		sources, err := s.svc.Sources(t.Context(), kim.record())
+		require.NoError(t, s.Bridge().ReportSignIns(t.Context()))
+		sources, err := s.Service.Sources(t.Context(), kim.Record())
 		require.NoError(t, err)
 		return sources[0].Until
 	}
 
-	lift := r.Inject(keycloak.Fault{Suffix: "/sessions", Who: lee.address, Status: http.StatusInternalServerError})
+	lift := r.Inject(keycloak.Fault{Suffix: "/sessions", Who: lee.Address, Status: http.StatusInternalServerError})
 	assert.Zero(t, completeUntil())
-	assert.NotZero(t, kim.record().LastSignIn)
+	assert.NotZero(t, kim.Record().LastSignIn)
 	lift()
 	assert.WithinDuration(t, time.Now(), completeUntil(), patience)
 }
 
 func TestANewTokenIsFetchedWhenTheOldOneEnds(t *testing.T) {
-	s := newSite(t)
-	r := s.withKeycloak(keycloak.Options{Now: s.now}, nil)
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{Now: s.Now}, nil)
 	r.Configure(func(c *keycloak.Settings) { c.TokenLifespan = 9 * time.Second }) // within the client's margin
-	s.invite("kim").do(redeem)
-	s.skip(time.Minute)
-	s.invite("lee").do(redeem)
+	s.Invite("kim").Do(Redeem)
+	s.Skip(time.Minute)
+	s.Invite("lee").Do(Redeem)
 	assert.Len(t, r.Users(), 2)
 }

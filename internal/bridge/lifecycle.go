@@ -1,144 +1,221 @@
 package bridge
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/guestflow/guestflow/internal/bridge/account"
+	"github.com/guestflow/guestflow/internal/bridge/backend"
 	"github.com/guestflow/guestflow/internal/bridge/contract"
 )
 
-// listed is the type of the event that the bridge makes up for an invitation found by listing.
-const listed = "listed"
+// noEvent is the type of the event that the bridge makes up when it looks at an invitation of its own accord.
+const noEvent = "none"
 
-// handle makes the account match the event's invitation. With confirm it tells Guestflow so, for
-// callers that have no webhook to answer.
-func (b *Bridge) handle(ctx context.Context, e contract.Event, confirm bool) error {
-	ctx, cancel := context.WithTimeout(ctx, workTimeout)
-	defer cancel()
-	unlock, err := b.busy.lock(ctx, e.Data.ID)
-	if err != nil {
-		return err
-	}
-	defer unlock()
+// outcome is what came of handling an invitation.
+type outcome int
 
+const (
+	matched   outcome = iota // the account already was as the invitation says
+	changed                  // it is now
+	leftAlone                // it may not be, and nothing must be confirmed
+)
+
+// handle makes the account match the event's invitation. It returns the invitation that it went by,
+// which is zero if Guestflow no longer has one of that id. The caller holds the invitation's lock.
+func (b *Bridge) handle(ctx context.Context, e contract.Event) (contract.Invitation, outcome, error) {
 	// A queued event or a long list may be stale, and acting on it could undo a later change.
 	inv, found, err := b.guestflow.Get(ctx, e.Data.ID)
-	switch {
-	case err != nil:
-		return err
-	case !found && !e.Data.State.Over():
-		return nil // erased since, so the event of its end is still to come
-	case !found: // erased, but the account made for it may be left
-		inv, confirm = contract.Invitation{ID: e.Data.ID, State: e.Data.State, UserType: e.Data.UserType}, false
-	case inv.ID != e.Data.ID: // merged into another guest's, which is its end
-		inv, confirm = contract.Invitation{ID: e.Data.ID, State: contract.Deleted}, false
+	if err != nil {
+		return contract.Invitation{}, leftAlone, err
 	}
+	if inv.ID == e.Data.ID && inv.State == contract.Pending {
+		return inv, matched, b.onboard(ctx, inv, e)
+	}
+	b.setUps.forget(e.Data.ID)
 
-	if inv.State == contract.Pending {
-		return b.onboard(ctx, inv, e)
+	var result outcome
+	switch {
+	case !found && !e.Data.State.Over(): // erased since, so the event of its end is still to come
+	case !found: // erased, but its account may be left
+		result, err = b.follow(ctx, e.Data, e.Type)
+	case inv.ID != e.Data.ID: // it has become an alias of another guest, and needs no account of its own
+		result, err = b.follow(ctx, contract.Invitation{ID: e.Data.ID, State: contract.Deleted}, e.Type)
+	default:
+		result, err = b.follow(ctx, inv, e.Type)
+		return inv, result, err
 	}
-	b.setUps.forget(inv.ID)
-	acted, err := b.follow(ctx, inv, e)
-	if err != nil || !confirm || e.Type == listed && !acted {
-		return err
-	}
-	return b.guestflow.Confirm(ctx, inv.ID, inv.State)
+	return contract.Invitation{}, result, err
 }
 
-// follow applies what became of an invitation that is no longer pending.
-func (b *Bridge) follow(ctx context.Context, inv contract.Invitation, e contract.Event) (acted bool, err error) {
-	if e.Type == listed && inv.State.Over() {
-		inv.User = contract.User{} // it may have ended years ago, and the name be someone else's by now
+// follow applies what became of an invitation that is no longer pending. Whether an account is a
+// guest's or a member's is Guestflow's decision, and the bridge never makes one of its own.
+func (b *Bridge) follow(ctx context.Context, inv contract.Invitation, event string) (outcome, error) {
+	if inv.Undecided() {
+		return leftAlone, nil
 	}
-	a, spare, err := b.accountOf(ctx, inv)
-	if spare != nil && spare.Guest && !spare.Ready {
-		err = b.remove(ctx, inv, spare) // half-made, and now of no use
+	if inv.IsMember() && !inv.Converted() {
+		return matched, b.deleteUnusedAccount(ctx, inv)
 	}
-	if err != nil || a == nil {
-		return false, err
+	if event == noEvent && inv.State.Over() {
+		inv.User = contract.User{} // it may have ended weeks ago, and the name be someone else's by now
 	}
-	locked := inv.State == contract.Inactive || inv.State == contract.Deactivated
+	found, err := b.accountsOf(ctx, inv)
+	if err != nil {
+		return leftAlone, err
+	}
+	if unused := found.unused; unused != nil && unused.Guest && (!unused.Ready || inv.State.Over()) {
+		if err := b.deleteUnlessInUse(ctx, inv, unused); err != nil {
+			return leftAlone, err
+		}
+	}
 	switch {
 	case inv.IsMember():
-		// An invitation also ends as a member when its address had an account. That promotes nobody.
-		overdue := a.Invitation == inv.ID && a.Ready && a.Enabled && names(inv.User, a)
-		if a.Guest && (e.Type == contract.GuestConverted || overdue) {
-			return true, b.did("promoted", inv, b.idm.Promote(ctx, a))
-		}
-	case !a.Guest:
-		if a.Enabled && (locked || inv.State == contract.Deleted && e.Type != listed) {
-			return false, fmt.Errorf("the account %s is not marked as a guest, so the bridge leaves it alone: mark it, or disable it by hand", a.Name)
-		}
+		return b.followConversion(ctx, inv, found.inUse, event)
 	case inv.State.Over():
-		return true, b.remove(ctx, inv, a)
-	case locked && (a.Enabled || e.Type != listed): // an event may be the retry of a half-done lock
-		return true, b.did("disabled", inv, b.idm.SetEnabled(ctx, a, false))
-	case inv.State == contract.Active && !a.Enabled && strings.HasPrefix(e.Type, "guest."):
-		// Only on Guestflow's word: an admin may have locked the account in the IdM on purpose.
-		return true, b.did("enabled", inv, b.idm.SetEnabled(ctx, a, true))
+		return b.followEnd(ctx, inv, found.inUse, event)
 	}
-	return false, nil
+	return b.followGuest(ctx, inv, found, event)
 }
 
-// accountOf returns the account made for the invitation. If it was accepted with another, it returns
-// that one, and the one made for it as spare.
-func (b *Bridge) accountOf(ctx context.Context, inv contract.Invitation) (a, spare *account.Account, err error) {
-	own, err := b.idm.ByInvitation(ctx, inv.ID)
-	if err != nil || inv.User.Name == "" || own != nil && names(inv.User, own) {
-		return own, nil, err
+func (b *Bridge) followConversion(ctx context.Context, inv contract.Invitation, a *account.Account, event string) (outcome, error) {
+	asked := event == contract.GuestConverted
+	if a == nil {
+		if asked && !inv.State.Over() {
+			return leftAlone, errNotFound(inv)
+		}
+		return matched, nil
 	}
-	other, err := b.idm.ByName(ctx, inv.User.Name)
-	if err != nil || other == nil {
-		return own, nil, err
+	own := madeFor(inv, a)
+	missed := inv.DecidedBy == contract.ByAdmin && own && a.Guest && a.Enabled && isUser(a, inv.User)
+	if !missed && (!asked || !own && !a.Guest && !inv.Adopted) {
+		return matched, nil
 	}
-	return other, own, nil
+	if err := b.setDisabledGroup(ctx, a, false); err != nil {
+		return leftAlone, err
+	}
+	return changed, b.logChange("promoted", inv, b.idm.Promote(ctx, a))
 }
 
-// names reports whether an OpenCloud user is this account.
-func names(u contract.User, a *account.Account) bool {
-	return u.ID != "" && u.ID == a.CloudID || strings.EqualFold(u.Name, a.Name) || u.Name == a.ID
+func (b *Bridge) followEnd(ctx context.Context, inv contract.Invitation, a *account.Account, event string) (outcome, error) {
+	wasAccepted := inv.User != contract.User{}
+	switch {
+	case a == nil && wasAccepted:
+		return matched, b.checkNotRenamed(ctx, inv)
+	case a == nil:
+		return matched, nil
+	case a.Guest || adopted(inv, a):
+		return changed, b.deleteUnlessInUse(ctx, inv, a)
+	case event == noEvent:
+		return leftAlone, nil
+	case wasAccepted && (a.Enabled || madeFor(inv, a)):
+		return leftAlone, errNotMarked(a, "delete")
+	}
+	// After a restore from a backup, this may be the account of a guest who has become an employee.
+	b.log.Info("account kept, as it is not marked as a guest", "invitation", inv.ID)
+	return matched, nil
 }
 
-// remove deletes a guest's account, unless a live invitation was accepted with it or waits for it.
-func (b *Bridge) remove(ctx context.Context, inv contract.Invitation, a *account.Account) error {
-	live, err := b.guestflow.List(ctx, contract.Pending, contract.Active, contract.Inactive, contract.Deactivated, contract.Member)
-	needs := func(l contract.Invitation) bool { return names(l.User, a) || l.ID == a.Invitation && l.ID != inv.ID }
-	if err != nil || slices.ContainsFunc(live, needs) {
+func (b *Bridge) followGuest(ctx context.Context, inv contract.Invitation, found accounts, event string) (outcome, error) {
+	a := found.inUse
+	toMark := event == contract.GuestDemoted || event == contract.InvitationAccepted && inv.Adopted
+	toReaddress := event == contract.GuestAddressChanged
+	// Only on Guestflow's word: an admin may have locked the account in the IdM on purpose.
+	toUnlock := inv.State == contract.Active && event == contract.GuestActivated
+	toLock := inv.State.Locked()
+	switch {
+	case !toMark && !toReaddress && !toUnlock && !toLock:
+		return matched, nil
+	case a == nil:
+		return leftAlone, errNotFound(inv)
+	}
+
+	// No failure keeps the other steps from being tried, least of all the lock.
+	var markErr, accessErr, addressErr error
+	if toMark {
+		markErr = b.logChange("marked as a guest", inv, b.idm.Demote(ctx, a))
+	}
+	mayChange := toMark || a.Guest || madeFor(inv, a) || adopted(inv, a)
+	result := changed
+	switch {
+	case !toLock && !toUnlock:
+	case !mayChange && a.Enabled == toUnlock: // someone has done it by hand
+		result = matched
+	case !mayChange && toLock:
+		accessErr = errNotMarked(a, "disable")
+	case !mayChange:
+		accessErr = errNotMarked(a, "enable")
+	case toLock && !a.Enabled && event == noEvent: // whereas an event may be the retry of a half-done lock
+		result, accessErr = matched, b.setDisabledGroup(ctx, a, true)
+	default:
+		accessErr = b.setEnabled(ctx, inv, a, toUnlock)
+	}
+	if accessErr == nil && toLock && found.doubtful {
+		accessErr = errNotFound(inv)
+	}
+	if toReaddress {
+		addressErr = b.setAddress(ctx, inv, a, mayChange)
+	}
+	return result, cmp.Or(accessErr, markErr, addressErr)
+}
+
+func (b *Bridge) setEnabled(ctx context.Context, inv contract.Invitation, a *account.Account, enabled bool) error {
+	what := "disabled"
+	if enabled {
+		what = "enabled"
+	}
+	// Both are tried, so that an outage of one leaves as little open as it can.
+	if err := errors.Join(b.setDisabledGroup(ctx, a, !enabled), b.idm.SetEnabled(ctx, a, enabled)); err != nil {
 		return err
 	}
-	// OpenCloud's user goes first, because only the account leads to it.
-	if err := b.removePrecreated(ctx, a); err != nil {
-		return err
-	}
-	return b.did("deleted", inv, b.idm.Delete(ctx, a))
+	return b.logChange(what, inv, b.verify(ctx, a, what, func(now *account.Account) bool { return now.Enabled == enabled }))
 }
 
-func (b *Bridge) removePrecreated(ctx context.Context, a *account.Account) error {
-	if b.cloud == nil {
+func (b *Bridge) setDisabledGroup(ctx context.Context, a *account.Account, disabled bool) error {
+	if b.disabledGroup == nil {
 		return nil
 	}
-	user, err := b.cloud.ByName(ctx, b.cloudName(a))
-	if err != nil || user == nil {
+	return b.disabledGroup.SetDisabled(ctx, a, disabled)
+}
+
+func (b *Bridge) setAddress(ctx context.Context, inv contract.Invitation, a *account.Account, mayChange bool) error {
+	hasIt := func(a *account.Account) bool { return strings.EqualFold(a.Address, inv.Email) }
+	switch {
+	case !mayChange && hasIt(a):
+		return nil
+	case !mayChange:
+		return fmt.Errorf("%w: the account %s is not marked as a guest, so change its address by hand", backend.ErrUnsupported, a.Name)
+	}
+	if err := b.idm.SetAddress(ctx, a, inv.Email); err != nil {
 		return err
 	}
-	return b.cloud.Delete(ctx, user)
+	return b.logChange("given a new address", inv, b.verify(ctx, a, "at its new address", hasIt))
 }
 
-// cloudName returns the user name that autoprovisioning gives the account.
-func (b *Bridge) cloudName(a *account.Account) string {
-	if b.cfg.PrecreateAs == "id" {
-		return a.ID
+// verify reads an account again, since an IdM may answer a change with success and ignore it.
+func (b *Bridge) verify(ctx context.Context, a *account.Account, wanted string, holds func(*account.Account) bool) error {
+	now, err := b.idm.ByName(ctx, a.Name)
+	if err == nil && (now == nil || !holds(now)) {
+		err = fmt.Errorf("the IdM took the change, but does not show the account %s as %s", a.Name, wanted)
 	}
-	return a.Name
+	return err
 }
 
-// did logs a change to an account, if it worked.
-func (b *Bridge) did(what string, inv contract.Invitation, err error) error {
+// logChange logs a change to an account if it worked, and passes err on.
+func (b *Bridge) logChange(what string, inv contract.Invitation, err error) error {
 	if err == nil {
 		b.log.Info("account "+what, "invitation", inv.ID)
 	}
 	return err
+}
+
+func errNotFound(inv contract.Invitation) error {
+	return fmt.Errorf("the IdM has no account for the OpenCloud user %s: if it was renamed, give it its old name again", inv.User)
+}
+
+func errNotMarked(a *account.Account, verb string) error {
+	return fmt.Errorf("the account %s is not marked as a guest, so the bridge leaves it alone: mark it, or %s it by hand", a.Name, verb)
 }

@@ -1,10 +1,12 @@
 package bridge
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"net/http"
+	"time"
 
 	"github.com/guestflow/guestflow/internal/bridge/account"
 	"github.com/guestflow/guestflow/internal/bridge/contract"
@@ -14,46 +16,67 @@ import (
 // onboard takes a pending invitation as far as it can go now: find or make the account, start its
 // set-up, and accept once that is done.
 func (b *Bridge) onboard(ctx context.Context, inv contract.Invitation, e contract.Event) error {
+	if b.needsAccount(inv) {
+		b.setUps.update(inv, func(s *setUp) { s.waitsFor = "" }) // so that a poll tries again if this fails
+	}
 	a, err := b.findOrCreate(ctx, inv)
 	if err != nil || a == nil {
 		return err
 	}
-	if a.Guest && !a.Ready {
-		if !b.wanted(inv) || !b.setUps.due(inv, e) {
-			return nil
-		}
-		if err := b.idm.SetUp(ctx, a, inv); err != nil {
+	if a.Guest && !a.Ready && b.needsAccount(inv) && b.setUps.linkIsDue(inv, e.Type) {
+		if a, err = b.startSetUp(ctx, inv, a); err != nil {
 			return err
 		}
-		b.setUps.done(inv)
-		if a, err = b.idm.ByName(ctx, a.Name); err != nil || a == nil || !a.Ready {
-			return err // it is the guest's turn, and Poll will see when they are done
-		}
 	}
-	return b.accept(ctx, inv, a)
+	switch {
+	case !a.Guest || a.Ready:
+		return b.accept(ctx, inv, a)
+	case !b.needsAccount(inv):
+	case e.Type == noEvent:
+		b.setUps.wait(inv, a, time.Time{})
+	default:
+		b.setUps.wait(inv, a, b.now())
+	}
+	return nil
 }
 
-// wanted reports whether it is time for the invitation to have an account.
-func (b *Bridge) wanted(inv contract.Invitation) bool {
+// needsAccount reports whether it is time for the invitation to have an account.
+func (b *Bridge) needsAccount(inv contract.Invitation) bool {
 	return b.cfg.CreateOn == "invite" || !inv.Redeemed.IsZero()
+}
+
+// startSetUp returns the account as it is afterwards, since some IdMs need nothing from the guest.
+func (b *Bridge) startSetUp(ctx context.Context, inv contract.Invitation, a *account.Account) (*account.Account, error) {
+	link, err := b.idm.SetUp(ctx, a, inv)
+	if err == nil && link.URL != "" {
+		// Guestflow hands it only to whoever holds the invited mailbox.
+		err = b.guestflow.OfferSetUp(ctx, inv.ID, link)
+	}
+	if err != nil {
+		return nil, err
+	}
+	b.setUps.linkSent(inv, b.now())
+	now, err := b.idm.ByName(ctx, a.Name)
+	return cmp.Or(now, a), err
 }
 
 // findOrCreate returns nil if there is no account, and it is too early to make one.
 func (b *Bridge) findOrCreate(ctx context.Context, inv contract.Invitation) (*account.Account, error) {
-	a, err := b.idm.ByInvitation(ctx, inv.ID)
+	a, err := b.ownAccount(ctx, inv)
 	if err == nil && a == nil {
-		if a, err = b.holderOf(ctx, inv); err != nil || a != nil || !b.wanted(inv) {
+		if a, err = b.holderOf(ctx, inv); err != nil || a != nil || !b.needsAccount(inv) {
 			return a, err
 		}
-		b.setUps.owe(inv.ID)
-		if err := b.did("created", inv, b.idm.Create(ctx, inv)); err != nil {
+		b.setUps.oweLink(inv)
+		if err := b.logChange("created", inv, b.idm.Create(ctx, inv)); err != nil {
 			return nil, fmt.Errorf("creating the account: %w", err)
 		}
-		a, err = b.idm.ByInvitation(ctx, inv.ID)
+		a, err = b.ownAccount(ctx, inv)
 	}
 	if err == nil && (a == nil || !a.Guest) {
-		// Reporting it as an ordinary account would skip both the set-up and the guest role.
-		return nil, errors.New("the account for this invitation has lost its name or its guest mark: run guestflow-bridge doctor")
+		// It may have become an employee's before a restore from a backup, so it is not marked again.
+		// Nor is it reported as an ordinary account, which would skip the set-up and the guest role.
+		return nil, errors.New("the account for this invitation has lost its name or its guest mark: run guestflow-bridge doctor, or accept by hand")
 	}
 	return a, err
 }
@@ -69,11 +92,11 @@ func (b *Bridge) holderOf(ctx context.Context, inv contract.Invitation) (*accoun
 		switch {
 		case err != nil:
 			return nil, err
-		case earlier.IsMember():
+		case earlier.Converted():
 			a.Guest = false
-		case earlier.State.Over():
+		case earlier.State.Over() && !earlier.IsMember() && !earlier.Undecided():
 			// Its own event has not come yet. A new guest must not inherit the old password.
-			if err := b.remove(ctx, earlier, a); err != nil {
+			if err := b.deleteUnlessInUse(ctx, earlier, a); err != nil {
 				return nil, err
 			}
 			if a, err = b.idm.ByAddress(ctx, inv.Email); err != nil || a == nil {
@@ -98,7 +121,10 @@ func (b *Bridge) accept(ctx context.Context, inv contract.Invitation, a *account
 	if err != nil {
 		return err
 	}
-	refusal := b.did("accepted", inv, b.guestflow.Accept(ctx, inv.ID, who))
+	refusal := b.logChange("accepted", inv, b.guestflow.Accept(ctx, inv.ID, who))
+	if refusal == nil {
+		b.setUps.forget(inv.ID)
+	}
 	switch rest.Status(refusal) {
 	case http.StatusForbidden:
 		if err := b.guestflow.Reject(ctx, inv.ID, "The address's domain is no longer allowed."); err != nil {
@@ -109,7 +135,7 @@ func (b *Bridge) accept(ctx context.Context, inv contract.Invitation, a *account
 		return refusal
 	}
 
-	if !a.Guest || a.Invitation != inv.ID {
+	if !a.Guest || !madeFor(inv, a) {
 		return refusal
 	}
 	now, _, err := b.guestflow.Get(ctx, inv.ID)
@@ -117,15 +143,19 @@ func (b *Bridge) accept(ctx context.Context, inv contract.Invitation, a *account
 		return err
 	}
 	if now.State == contract.Pending { // past its deadline, and about to expire
-		return errors.Join(refusal, b.removePrecreated(ctx, a))
+		return errors.Join(refusal, b.deletePrecreated(ctx, a))
+	}
+	if now.Undecided() {
+		return nil
 	}
 	a.CloudID = who.UserID
-	return b.remove(ctx, inv, a)
+	return b.deleteUnlessInUse(ctx, inv, a)
 }
 
 // identify says who the account is in OpenCloud.
 func (b *Bridge) identify(ctx context.Context, inv contract.Invitation, a *account.Account) (who contract.Acceptance, err error) {
-	who.ExistingAccount = !a.Guest
+	// This claim makes a member, so an account that looks like a guest's is left for Guestflow to judge.
+	who.ExistingAccount = !a.Guest && !a.HasGuestRole
 	switch {
 	case a.CloudID != "":
 		who.UserID = a.CloudID

@@ -20,6 +20,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	. "github.com/guestflow/guestflow/internal/testbed/bridgetest" //nolint:staticcheck // the vocabulary of these tests
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/keycloak"
 	"github.com/guestflow/guestflow/internal/testbed/testenv"
 )
@@ -81,7 +82,7 @@ func asDescribed(t *testing.T, standIn http.Handler) http.Handler {
 	}
 	d := keycloakDescription(t)
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if !strings.HasPrefix(r.URL.Path, "/admin/") {
+		if !strings.HasPrefix(r.URL.Path, "/admin/realms/") {
 			standIn.ServeHTTP(w, r)
 			return
 		}
@@ -149,12 +150,12 @@ func TestTheRealmAdditionsAreAllThatTheDefaultSettingsNeed(t *testing.T) {
 	assert.Equal(t, keycloak.ClientID, file.Users[0].ServiceAccountClientID)
 	assert.Empty(t, file.Clients[0].Secret, "each realm makes its own")
 
-	s := newSite(t)
-	r := s.withKeycloak(keycloak.Options{}, nil)
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{}, nil)
 	r.Configure(func(c *keycloak.Settings) {
 		c.Groups = map[string][]string{"/users": nil, file.Groups[0].Path: file.Groups[0].RealmRoles}
 		c.ClientRoles = file.Users[0].ClientRoles["realm-management"]
 	})
-	assert.Empty(t, s.complaints())
-	r.signUp(s.invite("kim")).do(deactivate).do(convert)
+	assert.Empty(t, s.Complaints())
+	r.signUp(s.Invite("kim")).Do(Deactivate).Do(Convert)
 }

@@ -9,44 +9,45 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/guestflow/guestflow/internal/guest"
+	. "github.com/guestflow/guestflow/internal/testbed/bridgetest" //nolint:staticcheck // the vocabulary of these tests
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/scimserver"
 )
 
 func TestWithoutPatchTheWholeUserSurvivesAChange(t *testing.T) {
-	s := newSite(t)
-	idm := s.withSCIM(scimserver.Options{NoPatch: true})
-	inv := s.invite("o'brien", "Jo O'Brien (Acme)").onboard(idm).do(deactivate)
-	u, _ := idm.User(inv.address)
+	s := NewSite(t)
+	idm := withSCIM(s, scimserver.Options{NoPatch: true})
+	inv := s.Invite("o'brien", "Jo O'Brien (Acme)").Onboard(idm).Do(Deactivate)
+	u, _ := idm.User(inv.Address)
 	assert.Equal(t, scimserver.User{
-		ID: u.ID, ExternalID: "guest-" + inv.id, UserName: inv.address, DisplayName: "Jo O'Brien (Acme)", UserType: "Guest",
-		Emails: []string{inv.address}, Disabled: true,
+		ID: u.ID, ExternalID: "guest-" + inv.ID, UserName: inv.Address, DisplayName: "Jo O'Brien (Acme)", UserType: "Guest",
+		Emails: []string{inv.Address}, Disabled: true,
 	}, u)
 }
 
 func TestTheUserIDComesFromASCIMAttribute(t *testing.T) {
-	s := newSite(t)
-	idm := s.withSCIM(scimserver.Options{})
-	s.start(env{"USER_ID": "attribute", "USER_ID_ATTRIBUTE": "id"})
-	inv := s.invite("kim").onboard(idm)
-	assert.Equal(t, idm.look(inv.address).ID, inv.record().Account.UserID)
+	s := NewSite(t)
+	idm := withSCIM(s, scimserver.Options{})
+	s.Start(Env{"USER_ID": "attribute", "USER_ID_ATTRIBUTE": "id"})
+	inv := s.Invite("kim").Onboard(idm)
+	assert.Equal(t, idm.Look(inv.Address).ID, inv.Record().Account.UserID)
 }
 
 func TestAServerThatIgnoresFiltersGetsNobodyMatched(t *testing.T) {
-	s := newSite(t)
-	idm := s.withSCIM(scimserver.Options{IgnoreFilters: true})
-	idm.addEmployee("ann", s.address("ann"))
-	inv := s.invite("kim").quietly(redeem)
-	assert.ErrorContains(t, inv.deliver(), "ignores the filter")
-	assert.Equal(t, guest.Pending, inv.record().State)
+	s := NewSite(t)
+	idm := withSCIM(s, scimserver.Options{IgnoreFilters: true})
+	idm.AddEmployee("ann", s.Address("ann"))
+	inv := s.Invite("kim").Quietly(Redeem)
+	assert.ErrorContains(t, inv.Deliver(), "ignores the filter")
+	assert.Equal(t, guest.Pending, inv.Record().State)
 }
 
 func TestAnEmployeeIsFoundOnAServerThatRefusesOneFormOfTheFilter(t *testing.T) {
-	s := newSite(t)
-	idm := s.withSCIM(scimserver.Options{})
-	idm.addEmployee("ann", s.address("ann"))
+	s := NewSite(t)
+	idm := withSCIM(s, scimserver.Options{})
+	idm.AddEmployee("ann", s.Address("ann"))
 	refuse := func(part string) {
-		s.start(env{"SCIM_URL": s.serve(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		s.Start(Env{"SCIM_URL": s.Serve(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			if strings.Contains(r.URL.Query().Get("filter"), part) {
 				http.Error(w, "invalidFilter", http.StatusBadRequest)
 				return
@@ -55,59 +56,59 @@ func TestAnEmployeeIsFoundOnAServerThatRefusesOneFormOfTheFilter(t *testing.T) {
 		}))})
 	}
 	refuse("emails")
-	ann := s.invite("ann")
-	assert.ErrorContains(t, ann.deliver(), "invalidFilter")
+	ann := s.Invite("ann")
+	assert.ErrorContains(t, ann.Deliver(), "invalidFilter")
 	refuse("emails.")
-	assert.Equal(t, guest.Member, ann.do().record().State)
+	assert.Equal(t, guest.Member, ann.Do().Record().State)
 	refuse("emails[")
-	s.invite("kim").onboard(idm)
+	s.Invite("kim").Onboard(idm)
 }
 
 func TestAServerThatDropsTheMarkMakesNoMemberOfAGuest(t *testing.T) {
-	s := newSite(t)
-	idm := s.withSCIM(scimserver.Options{Drop: []string{"externalId"}})
-	inv := s.invite("kim").quietly(redeem)
+	s := NewSite(t)
+	idm := withSCIM(s, scimserver.Options{Drop: []string{"externalId"}})
+	inv := s.Invite("kim").Quietly(Redeem)
 	for range 2 {
-		assert.ErrorContains(t, inv.deliver(), "does not keep externalId")
+		assert.ErrorContains(t, inv.Deliver(), "does not keep externalId")
 	}
-	assert.Equal(t, guest.Pending, inv.record().State)
-	assert.Zero(t, idm.look(inv.address))
+	assert.Equal(t, guest.Pending, inv.Record().State)
+	assert.Zero(t, idm.Look(inv.Address))
 }
 
 func TestAServerThatDropsTheUserTypeStillHasItsGuestsLocked(t *testing.T) {
-	s := newSite(t)
-	idm := s.withSCIM(scimserver.Options{Drop: []string{"userType"}})
-	inv := s.invite("kim").onboard(idm).do(deactivate)
-	require.NotZero(t, idm.look(inv.address))
-	assert.False(t, idm.look(inv.address).Enabled)
+	s := NewSite(t)
+	idm := withSCIM(s, scimserver.Options{Drop: []string{"userType"}})
+	inv := s.Invite("kim").Onboard(idm).Do(Deactivate)
+	require.NotZero(t, idm.Look(inv.Address))
+	assert.False(t, idm.Look(inv.Address).Enabled)
 }
 
 func TestAnotherSystemsGuestIsAnExistingAccount(t *testing.T) {
-	s := newSite(t)
-	s.withSCIM(scimserver.Options{}).Put(scimserver.User{UserName: s.address("kim"), UserType: "Guest"})
-	assert.Equal(t, guest.Member, s.invite("kim").do().record().State)
+	s := NewSite(t)
+	withSCIM(s, scimserver.Options{}).Put(scimserver.User{UserName: s.Address("kim"), UserType: "Guest"})
+	assert.Equal(t, guest.Member, s.Invite("kim").Do().Record().State)
 }
 
 func TestAGuestsAliasCountsOnlyIfTheServerVouchesForIt(t *testing.T) {
-	s := newSite(t)
-	idm := s.withSCIM(scimserver.Options{})
-	kim, _ := idm.User(s.invite("kim").onboard(idm).address)
-	kim.Emails = append(kim.Emails, s.address("kim+cloud"))
+	s := NewSite(t)
+	idm := withSCIM(s, scimserver.Options{})
+	kim, _ := idm.User(s.Invite("kim").Onboard(idm).Address)
+	kim.Emails = append(kim.Emails, s.Address("kim+cloud"))
 	idm.Put(kim)
 
-	alias := s.invite("kim+cloud")
-	assert.ErrorContains(t, alias.deliver(), "nothing proves")
-	s.start(env{"SCIM_TRUST_ALIASES": "true"})
-	assert.Equal(t, guest.Account{UserName: kim.UserName, Task: guest.TaskSetUp}, alias.do().record().Account)
+	alias := s.Invite("kim+cloud")
+	assert.ErrorContains(t, alias.Deliver(), "nothing proves")
+	s.Start(Env{"SCIM_TRUST_ALIASES": "true"})
+	assert.Equal(t, guest.Account{UserName: kim.UserName, Task: guest.TaskSetUp}, alias.Do().Record().Account)
 }
 
 func TestAGuestWhoWasMadeAnAdminInOpenCloudIsNotDemoted(t *testing.T) {
-	s := newSite(t)
-	idm := s.withDirectory(cloud.Options{}, "provisioning")
-	inv := s.invite("kim").onboard(idm)
-	id := idm.look(inv.address).ID
+	s := NewSite(t)
+	idm := withDirectory(s, cloud.Options{}, "provisioning")
+	inv := s.Invite("kim").Onboard(idm)
+	id := idm.Look(inv.Address).ID
 	require.NoError(t, idm.SetRole(id, cloud.RoleAdmin))
-	inv.do(convert)
+	inv.Do(Convert)
 	u, _ := idm.User(id)
 	assert.Equal(t, cloud.RoleAdmin, u.RoleID)
 }

@@ -72,12 +72,12 @@ func (b *Bridge) consume(ctx context.Context) error {
 		if err != nil {
 			return errors.Join(err, pool.Wait())
 		}
-		pool.Go(func() error { return b.take(ctx, msg) })
+		pool.Go(func() error { return b.handleMessage(ctx, msg) })
 	}
 }
 
-// take handles one message, and tells NATS whether to bring it back.
-func (b *Bridge) take(ctx context.Context, msg jetstream.Msg) error {
+// handleMessage handles one message, and tells NATS whether to bring it back.
+func (b *Bridge) handleMessage(ctx context.Context, msg jetstream.Msg) error {
 	header := http.Header{}
 	for name := range msg.Headers() {
 		header.Set(name, msg.Headers().Get(name))
@@ -93,7 +93,7 @@ func (b *Bridge) take(ctx context.Context, msg jetstream.Msg) error {
 		err = b.verifier.VerifyIgnoringTimestamp(msg.Data(), header)
 	}
 	if err == nil && e.Known() {
-		err = b.handle(ctx, e, true)
+		err = b.handleAndReport(ctx, e)
 	}
 	if err == nil {
 		return msg.Ack()

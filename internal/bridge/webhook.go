@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"strings"
 
 	"github.com/guestflow/guestflow/internal/bridge/contract"
 )
@@ -39,14 +38,19 @@ func (b *Bridge) receive(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, err.Error(), http.StatusBadRequest)
 		return
 	}
-	if e.Known() {
-		if err := b.handle(r.Context(), e, false); err != nil {
-			b.log.Warn("event failed", "type", e.Type, "invitation", e.Data.ID, "error", err)
-			http.Error(w, strings.ReplaceAll(err.Error(), "\n", "; "), http.StatusBadGateway)
-			return
-		}
+	if !e.Known() {
+		w.WriteHeader(http.StatusNoContent)
+		return
 	}
-	w.WriteHeader(http.StatusNoContent)
+	switch done, err := b.handleWebhook(r.Context(), e); {
+	case err != nil:
+		b.log.Warn("event failed", "type", e.Type, "invitation", e.Data.ID, "error", err)
+		http.Error(w, oneLine(err), http.StatusBadGateway)
+	case done:
+		w.WriteHeader(http.StatusNoContent)
+	default:
+		w.WriteHeader(http.StatusAccepted)
+	}
 }
 
 // decode reads an event. One of an unknown type may carry any data.

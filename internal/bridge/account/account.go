@@ -1,7 +1,10 @@
 // Package account describes an account in the terms that all of the bridge's back ends share.
 package account
 
-import "strings"
+import (
+	"strings"
+	"time"
+)
 
 // Account is a user of the identity management.
 type Account struct {
@@ -13,12 +16,16 @@ type Account struct {
 	// Invitation is the id of the invitation that the bridge made the account for, if it did.
 	Invitation string
 	// Guest is true if the account carries the back end's guest mark, such as a group. No other is ever deleted.
-	Guest   bool
-	Enabled bool
+	Guest bool
+	// HasGuestRole is true if an account without the mark was given the guest role by hand. Only ByAddress need set it.
+	HasGuestRole bool
+	Enabled      bool
 	// Verified is true if the back end vouches for the address, so that its holder did not just type it in.
 	Verified bool
 	// Ready is true if a guest has no set-up step left.
 	Ready bool
+	// Created is set by a back end whose IdM may answer Create with an account that it already had.
+	Created time.Time
 }
 
 const prefix = "guest-"

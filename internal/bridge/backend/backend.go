@@ -71,6 +71,8 @@ type Activity struct {
 	// Complete promises that no use is missing, token refreshes included. Guestflow expires guests on
 	// that word. An IdM that does not record refreshes never gives it.
 	Complete bool
+	// CompleteSince narrows that promise, if the IdM's memory does not reach back as far as was asked.
+	CompleteSince time.Time
 	// Gap tells the operator why the activity is not complete.
 	Gap string
 }

@@ -25,6 +25,8 @@ type Settings interface {
 type Common struct {
 	// IDAttribute names the attribute that holds OpenCloud's user id. It is empty unless USER_ID is attribute.
 	IDAttribute string
+	// Autoprovisioning is true if OpenCloud makes users from their tokens, as USER_ID=precreate says.
+	Autoprovisioning bool
 	// SignInInterval is how often [SignInSource.SignIns] is called.
 	SignInInterval time.Duration
 }

@@ -2,7 +2,6 @@ package contract
 
 import (
 	"context"
-	"fmt"
 	"net/http"
 	"net/url"
 	"strings"
@@ -35,16 +34,51 @@ func (c *Client) Get(ctx context.Context, id string) (inv Invitation, found bool
 	return inv, err == nil, err
 }
 
-// List returns the invitations in the given states, or in all, oldest first.
-func (c *Client) List(ctx context.Context, states ...State) ([]Invitation, error) {
-	query := "$top=1000"
-	if len(states) > 0 {
-		quoted := make([]string, len(states))
-		for i, s := range states {
-			quoted[i] = "'" + string(s) + "'"
-		}
-		query += "&$filter=" + rest.Escape(fmt.Sprintf("state in (%s)", strings.Join(quoted, ",")))
+// Filter chooses invitations.
+type Filter struct {
+	States       []State
+	ModifiedFrom time.Time // zero for any time
+}
+
+// List returns the invitations that pass a filter, oldest first.
+func (c *Client) List(ctx context.Context, f Filter) ([]Invitation, error) {
+	filter := stateIn(f.States...)
+	if !f.ModifiedFrom.IsZero() {
+		filter += " and modifiedDateTime ge " + f.ModifiedFrom.UTC().Format(time.RFC3339Nano)
 	}
+	return c.list(ctx, filter)
+}
+
+// HasLiveUser reports whether a guest or a member is the OpenCloud user with this id, or with one of these names.
+func (c *Client) HasLiveUser(ctx context.Context, id string, names ...string) (bool, error) {
+	var conditions []string
+	if id != "" {
+		conditions = append(conditions, "invitedUser/id eq "+quote(id))
+	}
+	for _, name := range names {
+		conditions = append(conditions, "invitedUser/onPremisesSamAccountName eq "+quote(name))
+	}
+	for _, condition := range conditions {
+		found, err := c.list(ctx, stateIn(Active, Inactive, Deactivated, Member)+" and "+condition)
+		if err != nil || len(found) > 0 {
+			return len(found) > 0, err
+		}
+	}
+	return false, nil
+}
+
+func stateIn(states ...State) string {
+	quoted := make([]string, len(states))
+	for i, s := range states {
+		quoted[i] = quote(string(s))
+	}
+	return "state in (" + strings.Join(quoted, ",") + ")"
+}
+
+func quote(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }
+
+func (c *Client) list(ctx context.Context, filter string) ([]Invitation, error) {
+	query := "$top=1000&$filter=" + rest.Escape(filter)
 	var all []Invitation
 	for query != "" {
 		var page struct {
@@ -72,26 +106,35 @@ func (c *Client) Reject(ctx context.Context, id, reason string) error {
 	return c.post(ctx, id, "reject", map[string]string{"reason": reason})
 }
 
-// Confirm says that the account matches state. If the invitation has moved on, another event is on
-// its way, so that is no error.
+// OfferSetUp passes on the link at which the guest sets up their account.
+func (c *Client) OfferSetUp(ctx context.Context, id string, link SetUpLink) error {
+	return unlessMovedOn(c.post(ctx, id, "set-up", link))
+}
+
+// Confirm says that the account matches state.
 func (c *Client) Confirm(ctx context.Context, id string, state State) error {
-	err := c.post(ctx, id, "confirm", map[string]State{"state": state})
+	return unlessMovedOn(c.post(ctx, id, "confirm", map[string]State{"state": state}))
+}
+
+// Fail says why the account does not match state. Admins see that until the next confirmation.
+func (c *Client) Fail(ctx context.Context, id string, state State, reason string) error {
+	return unlessMovedOn(c.post(ctx, id, "fail", map[string]string{"state": string(state), "reason": reason}))
+}
+
+// unlessMovedOn drops the refusal for an invitation that has changed meanwhile, as another event is then on its way.
+func unlessMovedOn(err error) error {
 	return rest.Ignore(http.StatusNotFound, rest.Ignore(http.StatusConflict, err))
 }
 
-// ReportSignIns reports activity. Unless completeUntil is zero, it promises that there was no other
-// before that time. The promise goes with the last batch, so that it is never made too early.
-func (c *Client) ReportSignIns(ctx context.Context, signIns []SignIn, completeUntil time.Time) error {
-	type report struct {
-		SignIns       []SignIn  `json:"signIns"`
-		CompleteUntil time.Time `json:"completeUntil,omitzero"`
-	}
-	for ; len(signIns) > maxSignIns; signIns = signIns[maxSignIns:] {
-		if err := c.api.Do(ctx, http.MethodPost, "/sign-ins", report{SignIns: signIns[:maxSignIns]}, nil); err != nil {
+// ReportSignIns reports activity. The promise of completeness goes with the last batch, so that it is never made too early.
+func (c *Client) ReportSignIns(ctx context.Context, report SignInReport) error {
+	for ; len(report.SignIns) > maxSignIns; report.SignIns = report.SignIns[maxSignIns:] {
+		if err := c.api.Do(ctx, http.MethodPost, "/sign-ins", SignInReport{SignIns: report.SignIns[:maxSignIns]}, nil); err != nil {
 			return err
 		}
 	}
-	return c.api.Do(ctx, http.MethodPost, "/sign-ins", report{append([]SignIn{}, signIns...), completeUntil}, nil)
+	report.SignIns = append([]SignIn{}, report.SignIns...) // never null
+	return c.api.Do(ctx, http.MethodPost, "/sign-ins", report, nil)
 }
 
 func (c *Client) post(ctx context.Context, id, action string, body any) error {

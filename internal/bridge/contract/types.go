@@ -3,7 +3,9 @@
 package contract
 
 import (
+	"cmp"
 	"slices"
+	"strings"
 	"time"
 )
 
@@ -37,9 +39,12 @@ func (e Event) Known() bool {
 	return slices.Contains([]string{
 		InvitationCreated, InvitationRedeemed, InvitationResent, InvitationAccepted, InvitationUpdated,
 		InvitationDeclined, InvitationExpired, InvitationRevoked,
-		GuestDeactivated, GuestActivated, GuestExpired, GuestConverted, GuestDeleted,
+		GuestDeactivated, GuestActivated, GuestExpired, GuestConverted, GuestDemoted, GuestAddressChanged, GuestDeleted,
 	}, e.Type)
 }
+
+// AsksForChange reports whether Guestflow waits to hear that the account has followed the event.
+func (e Event) AsksForChange() bool { return strings.HasPrefix(e.Type, "guest.") }
 
 // State is where an invitation is in its life.
 type State string
@@ -60,6 +65,9 @@ const (
 // Over reports whether the invitation has ended for good.
 func (s State) Over() bool { return s == Deleted || s == Expired || s == Declined || s == Rejected }
 
+// Locked reports whether the guest is to keep their account, but not use it.
+func (s State) Locked() bool { return s == Inactive || s == Deactivated }
+
 // Invitation is one invited address and, after acceptance, its guest.
 type Invitation struct {
 	ID          string      `json:"id"`
@@ -70,8 +78,15 @@ type Invitation struct {
 	UserType    string      `json:"invitedUserType"`
 	User        User        `json:"invitedUser,omitzero"`
 	RedirectURL string      `json:"inviteRedirectUrl"`
+	Created     time.Time   `json:"createdDateTime"`
+	Modified    time.Time   `json:"modifiedDateTime"`
 	Redeemed    time.Time   `json:"redeemedDateTime,omitzero"`
 	Expires     time.Time   `json:"expirationDateTime,omitzero"`
+
+	AccountState  string `json:"accountState"`
+	DecidedBy     string `json:"decidedBy"` // why a member is one
+	Adopted       bool   `json:"adopted"`   // an admin has made a guest of an account that was there before
+	PreviousEmail string `json:"previousEmailAddress"`
 
 	// AddressVerified is when the guest proved their mailbox, by accepting on the link that only they were mailed.
 	AddressVerified time.Time `json:"addressVerifiedDateTime,omitzero"`
@@ -82,6 +97,20 @@ type Invitation struct {
 
 // IsMember reports whether the account is an ordinary one, which must never be disabled or deleted.
 func (i Invitation) IsMember() bool { return i.UserType == "Member" || i.State == Member }
+
+// The values of DecidedBy that stand for a conversion.
+const (
+	ByAdmin      = "admin"
+	ByRoleChange = "roleChange" // where the operator has switched that on
+)
+
+// Converted reports whether a guest was made a member. Other members had an ordinary account all along.
+func (i Invitation) Converted() bool {
+	return i.IsMember() && (i.DecidedBy == ByAdmin || i.DecidedBy == ByRoleChange)
+}
+
+// Undecided reports whether an admin has yet to say if the account is a guest's. Until then it must not be changed.
+func (i Invitation) Undecided() bool { return i.AccountState == "undecided" }
 
 // MessageInfo says how to write to the guest.
 type MessageInfo struct {
@@ -94,6 +123,8 @@ type User struct {
 	Name string `json:"onPremisesSamAccountName"`
 }
 
+func (u User) String() string { return cmp.Or(u.Name, u.ID) }
+
 // Acceptance names the account for an invitation, by OpenCloud's user id or user name.
 type Acceptance struct {
 	UserID          string `json:"userId,omitempty"`
@@ -105,6 +136,14 @@ type Acceptance struct {
 type SignIn struct {
 	UserID string    `json:"userId"`
 	At     time.Time `json:"at"`
+}
+
+// SignInReport is some sign-ins. Unless CompleteUntil is zero, it promises that there was no other
+// between the two times. A zero CompleteSince stands for all time.
+type SignInReport struct {
+	SignIns       []SignIn  `json:"signIns"`
+	CompleteSince time.Time `json:"completeSince,omitzero"`
+	CompleteUntil time.Time `json:"completeUntil,omitzero"`
 }
 
 // SetUpLink is where a guest sets their password or passkey. It is a credential, and never logged.

@@ -7,14 +7,13 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
-	"time"
 
 	"github.com/guestflow/guestflow/internal/bridge/rest"
 	"github.com/guestflow/guestflow/internal/program/diagnosis"
 )
 
 const (
-	fixRoles  = "Give the client's service account the roles manage-users and view-realm of realm-management."
+	fixRoles  = "Give the client's service account the roles manage-users, view-realm, view-clients and view-events of realm-management."
 	fixImport = "Import deploy/keycloak/guestflow.json under Realm settings > Action > Partial import."
 )
 
@@ -48,13 +47,21 @@ func (r *Realm) Check(ctx context.Context) diagnosis.Report {
 	default:
 		report = append(report, diagnosis.OK(check, "may manage users"), r.checkRole(ctx, "Guest role", r.cfg.GuestRole, g, roles))
 	}
-	if g, roles, err := r.group(ctx, r.cfg.MemberGroup); err != nil {
-		report = append(report, diagnosis.Warn("Member group", err.Error()+", so no guest can be converted",
-			"Set GUESTFLOW_BRIDGE_KEYCLOAK_MEMBER_GROUP to the group that converted guests should join."))
-	} else {
-		report = append(report, r.checkRole(ctx, "Member role", r.cfg.MemberRole, g, roles))
+	return slices.Concat(report, r.checkMembers(ctx), r.checkRealm(ctx), r.checkVersion(ctx))
+}
+
+func (r *Realm) checkMembers(ctx context.Context) (report diagnosis.Report) {
+	g, roles, err := r.group(ctx, r.cfg.MemberGroup)
+	if err != nil {
+		consequence := ", so a converted guest gets only the role " + r.cfg.MemberRole
+		if r.cfg.MemberRole == noRole {
+			consequence = ", so no guest can be converted"
+		}
+		g.Path = r.cfg.MemberGroup
+		report = append(report, diagnosis.Warn("Member group", err.Error()+consequence,
+			"Set GUESTFLOW_BRIDGE_KEYCLOAK_MEMBER_GROUP to a group for converted guests. With LDAP, it must be in the directory, or Keycloak drops it."))
 	}
-	return append(report, r.checkRealm(ctx)...)
+	return append(report, r.checkRole(ctx, "Member role", r.cfg.MemberRole, g, roles))
 }
 
 func (r *Realm) checkRole(ctx context.Context, check, name string, g group, brought []role) diagnosis.Finding {
@@ -117,11 +124,5 @@ func (r *Realm) checkRealm(ctx context.Context) diagnosis.Report {
 			report = append(report, diagnosis.Fail("Required actions", name+" is off, so no guest can finish", "Register and enable it under Authentication > Required actions."))
 		}
 	}
-	return report
-}
-
-// SessionIdle returns how long Keycloak remembers an unused browser session, or 0 if it does not say.
-func (r *Realm) SessionIdle(ctx context.Context) (time.Duration, error) {
-	realm, err := r.settings(ctx)
-	return time.Duration(realm.SSOSessionIdleTimeout) * time.Second, err
+	return slices.Concat(report, r.checkSignIns(ctx, realm), r.checkAddresses(ctx, realm), checkLanguages(realm), r.checkGroupSync(ctx), r.checkInviterGroups(ctx))
 }

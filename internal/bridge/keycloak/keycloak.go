@@ -11,6 +11,7 @@ import (
 	"golang.org/x/oauth2"
 	"golang.org/x/oauth2/clientcredentials"
 
+	"github.com/guestflow/guestflow/internal/bridge/backend"
 	"github.com/guestflow/guestflow/internal/bridge/rest"
 	"github.com/guestflow/guestflow/internal/program/envvar"
 )
@@ -29,17 +30,28 @@ type Config struct {
 	MemberRole         string        `env:"MEMBER_ROLE, default=opencloudUser"`
 	SecondFactor       string        `env:"SECOND_FACTOR, default=none"`
 	RedirectClient     string        `env:"REDIRECT_CLIENT"`
+	InviterGroups      string        `env:"INVITER_GROUPS"` // only for the doctor
 }
+
+// Validate implements backend.Settings.
+func (c Config) Validate(p *backend.Problems) {
+	p.URL("KEYCLOAK_URL", c.URL)
+	p.Need(c.ClientSecret != "", "KEYCLOAK_CLIENT_SECRET", "is required")
+	p.OneOf("KEYCLOAK_SECOND_FACTOR", c.SecondFactor, "none", "totp", "passkey")
+}
+
+// Open implements backend.Settings.
+func (c Config) Open(common backend.Common) (backend.Backend, error) { return newRealm(c, common), nil }
 
 // Realm is the back end.
 type Realm struct {
-	cfg         Config
-	idAttribute string
-	api         *rest.Client
+	cfg    Config
+	common backend.Common
+	api    *rest.Client
+	names  userNames
 }
 
-// New returns the back end. It reads OpenCloud's user id from idAttribute, if that is not empty.
-func New(cfg Config, idAttribute string) *Realm {
+func newRealm(cfg Config, common backend.Common) *Realm {
 	cfg.GuestGroup = "/" + strings.Trim(cfg.GuestGroup, "/")
 	cfg.MemberGroup = "/" + strings.Trim(cfg.MemberGroup, "/")
 	base := strings.TrimRight(cfg.URL, "/")
@@ -53,7 +65,7 @@ func New(cfg Config, idAttribute string) *Realm {
 		Base:   plain.Transport,
 		Source: credentials.TokenSource(context.WithValue(context.Background(), oauth2.HTTPClient, plain)),
 	}
-	return &Realm{cfg, idAttribute, &rest.Client{
+	return &Realm{cfg: cfg, common: common, api: &rest.Client{
 		Name: "Keycloak", Base: base + "/admin/realms/" + url.PathEscape(cfg.Realm), HTTP: &signed,
 	}}
 }
@@ -68,7 +80,13 @@ type settings struct {
 	EditUsernameAllowed         bool
 	RegistrationEmailAsUsername bool
 	LoginWithEmailAllowed       bool
-	SSOSessionIdleTimeout       int
+	InternationalizationEnabled bool
+	SupportedLocales            []string
+	EventsEnabled               bool
+	EnabledEventTypes           []string // empty for the default ones, which include LOGIN and LOGOUT
+
+	// In seconds. Events are kept for ever at 0.
+	SSOSessionIdleTimeout, OfflineSessionIdleTimeout, EventsExpiration int
 }
 
 func (s settings) readable() bool { return s.SSOSessionIdleTimeout != 0 }

@@ -3,10 +3,10 @@ package keycloak
 import (
 	"context"
 	"errors"
+	"fmt"
 	"net/http"
 	"net/url"
 	"slices"
-	"time"
 
 	"github.com/google/uuid"
 
@@ -32,6 +32,7 @@ type user struct {
 	EmailVerified   bool                `json:"emailVerified"`
 	RequiredActions []string            `json:"requiredActions,omitempty"`
 	Groups          []string            `json:"groups,omitempty"`
+	FederationLink  string              `json:"federationLink,omitempty"` // set if the user lives in LDAP
 	Attributes      map[string][]string `json:"attributes,omitempty"`
 }
 
@@ -50,13 +51,47 @@ func (r *Realm) ByInvitation(ctx context.Context, id string) (*account.Account, 
 // ByAddress finds the account with an address.
 func (r *Realm) ByAddress(ctx context.Context, address string) (*account.Account, error) {
 	a, err := r.search(ctx, "email", address)
-	if err != nil || a == nil || a.Verified || a.Guest {
+	if err != nil || a == nil || a.Guest {
 		return a, err
 	}
-	// Staff rarely verify their address. It counts unless anybody could have registered with it.
+	var direct []role
+	if err := r.read(ctx, a.ID, "/role-mappings/realm", &direct); err != nil {
+		return nil, err
+	}
+	if indexOf(direct, r.cfg.GuestRole) >= 0 {
+		isMember, err := r.hasRole(ctx, a.ID, r.cfg.MemberRole)
+		if a.HasGuestRole = !isMember; err != nil {
+			return nil, err
+		}
+	}
+	if a.Verified {
+		return a, nil
+	}
+	// Staff rarely verify their address. It counts if only an admin can have put it there.
 	realm, err := r.settings(ctx)
-	a.Verified = realm.readable() && !realm.RegistrationAllowed
+	if err != nil || !realm.readable() || realm.RegistrationAllowed {
+		return a, err
+	}
+	editable, err := r.usersEditAddresses(ctx)
+	a.Verified = err == nil && !editable
 	return a, err
+}
+
+// usersEditAddresses reports whether the user profile lets people change their own address.
+func (r *Realm) usersEditAddresses(ctx context.Context) (bool, error) {
+	var profile struct {
+		Attributes []struct {
+			Name        string
+			Permissions *struct{ Edit []string }
+		}
+	}
+	err := r.api.Get(ctx, "/users/profile", &profile)
+	for _, a := range profile.Attributes {
+		if a.Name == "email" && a.Permissions != nil {
+			return slices.Contains(a.Permissions.Edit, "user"), nil
+		}
+	}
+	return true, err
 }
 
 // ByName finds an account by its user name or, as autoprovisioning names users, by its id.
@@ -89,11 +124,16 @@ func (r *Realm) describe(ctx context.Context, u user) (*account.Account, error) 
 	if err := r.read(ctx, u.ID, "/groups", &groups); err != nil {
 		return nil, err
 	}
+	if u.FederationLink != "" && !u.Enabled && len(groups) == 0 {
+		// From about 26.4, Keycloak shows every user like this while it cannot reach the directory.
+		return nil, fmt.Errorf("the account %s is shown as disabled and in no group, as when Keycloak's LDAP server is down: "+
+			"check that server, or put the account in a group", u.Username)
+	}
 	inGroup := slices.ContainsFunc(groups, func(g group) bool { return g.Path == r.cfg.GuestGroup })
 	// OpenCloud's own service puts its guests in no group. One who has a group may be staff by now.
 	inherited := len(groups) == 0 && u.attribute(typeAttribute) == "Guest"
 	a := &account.Account{
-		ID: u.ID, Name: u.Username, CloudID: u.attribute(r.idAttribute), Invitation: account.InvitationOf(u.Username),
+		ID: u.ID, Name: u.Username, Address: u.Email, CloudID: u.attribute(r.common.IDAttribute), Invitation: account.InvitationOf(u.Username),
 		Guest: inGroup || inherited, Enabled: u.Enabled, Verified: u.EmailVerified,
 	}
 	if !a.Guest || !u.EmailVerified {
@@ -126,6 +166,16 @@ func (r *Realm) openActions(ctx context.Context, u user) ([]string, error) {
 	if err := r.read(ctx, u.ID, "/credentials", &credentials); err != nil {
 		return nil, err
 	}
+	if u.FederationLink != "" && !slices.Contains(credentials, credential{"password"}) {
+		// Before about 26.2, a password that lives in LDAP is only in this list.
+		var stored []string
+		if err := r.read(ctx, u.ID, "/configured-user-storage-credential-types", &stored); err != nil {
+			return nil, err
+		}
+		for _, kind := range stored {
+			credentials = append(credentials, credential{kind})
+		}
+	}
 	open := slices.Clone(u.RequiredActions)
 	if !u.EmailVerified {
 		open = append(open, verifyEmail)
@@ -137,33 +187,4 @@ func (r *Realm) openActions(ctx context.Context, u user) ([]string, error) {
 	}
 	slices.Sort(open)
 	return slices.Compact(open), nil
-}
-
-// LastSeen returns the latest use of any of the account's sessions, or the zero time. Login events
-// would not do: they are off by default, and a sync client only ever refreshes its token.
-func (r *Realm) LastSeen(ctx context.Context, a *account.Account) (time.Time, error) {
-	// The consents name each client that holds an offline token, without the right to list clients.
-	var consents []struct{ AdditionalGrants []struct{ Client string } }
-	if err := r.read(ctx, a.ID, "/consents", &consents); err != nil {
-		return time.Time{}, err
-	}
-	paths := []string{"/sessions"}
-	for _, c := range consents {
-		for _, grant := range c.AdditionalGrants {
-			paths = append(paths, "/offline-sessions/"+url.PathEscape(grant.Client))
-		}
-	}
-	var last time.Time
-	for _, path := range paths {
-		var sessions []struct{ LastAccess int64 }
-		if err := r.read(ctx, a.ID, path, &sessions); err != nil {
-			return last, err
-		}
-		for _, s := range sessions {
-			if at := time.UnixMilli(s.LastAccess).UTC(); at.After(last) {
-				last = at
-			}
-		}
-	}
-	return last, nil
 }

@@ -3,6 +3,7 @@ package keycloak
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"net/http"
@@ -15,6 +16,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/guestflow/guestflow/internal/bridge/account"
+	"github.com/guestflow/guestflow/internal/bridge/backend"
 	"github.com/guestflow/guestflow/internal/bridge/contract"
 	"github.com/guestflow/guestflow/internal/bridge/rest"
 )
@@ -52,8 +54,12 @@ func splitName(name string) (first, last string) {
 	return first, last
 }
 
-// SetUp has Keycloak mail the guest a link to their open steps. Opening it proves the mailbox.
-func (r *Realm) SetUp(ctx context.Context, a *account.Account, inv contract.Invitation) error {
+// SetUp has Keycloak mail the guest a link to their open steps, as its API hands out none.
+func (r *Realm) SetUp(ctx context.Context, a *account.Account, inv contract.Invitation) (contract.SetUpLink, error) {
+	return contract.SetUpLink{}, r.mailOpenActions(ctx, a, inv)
+}
+
+func (r *Realm) mailOpenActions(ctx context.Context, a *account.Account, inv contract.Invitation) error {
 	var u user
 	if err := r.read(ctx, a.ID, "", &u); err != nil {
 		return err
@@ -68,7 +74,7 @@ func (r *Realm) SetUp(ctx context.Context, a *account.Account, inv contract.Invi
 	// The link should last as long as the invitation, not Keycloak's 12 hours. Keycloak adds the
 	// lifespan to the time in 32 bits.
 	lifespan := min(max(int64(time.Until(inv.Expires).Seconds()), 3600), math.MaxInt32-time.Now().Unix()-60)
-	for _, query := range r.waysBack(inv.RedirectURL) {
+	for _, query := range r.redirects(inv) {
 		query.Set("lifespan", strconv.FormatInt(lifespan, 10))
 		err = r.send(ctx, http.MethodPut, a.ID, "/execute-actions-email?"+query.Encode(), actions)
 		if rest.Status(err) != http.StatusBadRequest {
@@ -81,16 +87,19 @@ func (r *Realm) SetUp(ctx context.Context, a *account.Account, inv contract.Invi
 	return err
 }
 
-// waysBack lists the links that Keycloak's last page could offer, best first. The client must allow
-// the exact address, and OpenCloud's has it with a slash. A mail without the link beats no mail.
-func (r *Realm) waysBack(target string) []url.Values {
-	if r.cfg.RedirectClient == "" || target == "" {
-		return []url.Values{{}}
+// redirects lists the links that Keycloak's last page could offer, best first. The client must allow
+// the address, and OpenCloud's has its own with a slash. A mail without such a link beats no mail.
+func (r *Realm) redirects(inv contract.Invitation) (queries []url.Values) {
+	targets := []string{inv.LandingURL}
+	if inv.RedirectURL != "" {
+		targets = append(targets, inv.RedirectURL, inv.RedirectURL+"/")
 	}
-	to := func(uri string) url.Values {
-		return url.Values{"client_id": {r.cfg.RedirectClient}, "redirect_uri": {uri}}
+	for _, target := range targets {
+		if r.cfg.RedirectClient != "" && target != "" {
+			queries = append(queries, url.Values{"client_id": {r.cfg.RedirectClient}, "redirect_uri": {target}})
+		}
 	}
-	return []url.Values{to(target), to(target + "/"), {}}
+	return append(queries, url.Values{})
 }
 
 // SetEnabled unlocks or locks the account. Locking also logs it out, or its offline tokens would
@@ -102,28 +111,68 @@ func (r *Realm) SetEnabled(ctx context.Context, a *account.Account, enabled bool
 	return r.send(ctx, http.MethodPost, a.ID, "/logout", nil)
 }
 
-// Promote moves a guest to the members' group. The guest group goes last, so that a retry still
-// finds a guest.
+// Promote moves a guest to the members' group. The account gets the members' role for itself, since
+// OpenCloud's LDAP realm drops a group that the directory lacks, as it does /users without the demo data.
 func (r *Realm) Promote(ctx context.Context, a *account.Account) error {
-	guests, _, err := r.group(ctx, r.cfg.GuestGroup)
+	if err := r.giveRole(ctx, a.ID, r.cfg.MemberRole); err != nil {
+		return err
+	}
+	members, _, err := r.group(ctx, r.cfg.MemberGroup)
+	if err == nil {
+		err = r.send(ctx, http.MethodPut, a.ID, "/groups/"+members.ID, nil)
+	} else if r.cfg.MemberRole != noRole {
+		err = rest.Ignore(http.StatusNotFound, err)
+	}
 	if err != nil {
 		return err
 	}
-	if err := r.join(ctx, a.ID, r.cfg.MemberGroup, r.cfg.MemberRole); err != nil {
+	if err := r.update(ctx, a.ID, func(u *user) { u.Enabled = true; u.setType("Member") }); err != nil {
 		return err
 	}
-	// An update with attributes wipes whatever it leaves out, so the whole user goes back.
+	if err := r.takeRole(ctx, a.ID, r.cfg.GuestRole); err != nil {
+		return err
+	}
+	return r.leave(ctx, a.ID, r.cfg.GuestGroup)
+}
+
+// Demote moves an account to the guests' group.
+func (r *Realm) Demote(ctx context.Context, a *account.Account) error {
+	if err := errors.Join(r.takeRole(ctx, a.ID, r.cfg.MemberRole), r.leave(ctx, a.ID, r.cfg.MemberGroup)); err != nil {
+		return err
+	}
+	if err := r.update(ctx, a.ID, func(u *user) { u.setType("Guest") }); err != nil {
+		return err
+	}
+	if err := r.join(ctx, a.ID, r.cfg.GuestGroup, r.cfg.GuestRole); err != nil {
+		return err
+	}
+	isMember, err := r.hasRole(ctx, a.ID, r.cfg.MemberRole)
+	if isMember {
+		return fmt.Errorf("%w: the account %s has the role %s through another group, so take it out of that", backend.ErrUnsupported, a.Name, r.cfg.MemberRole)
+	}
+	return err
+}
+
+// SetAddress changes the address, with which the guest also signs in.
+func (r *Realm) SetAddress(ctx context.Context, a *account.Account, address string) error {
+	return r.update(ctx, a.ID, func(u *user) { u.Email, u.EmailVerified = address, true })
+}
+
+// update puts the whole user back, since an update with attributes wipes whatever it leaves out.
+func (r *Realm) update(ctx context.Context, userID string, change func(*user)) error {
 	var u user
-	if err := r.read(ctx, a.ID, "", &u); err != nil {
+	if err := r.read(ctx, userID, "", &u); err != nil {
 		return err
 	}
-	if u.Enabled = true; u.attribute(typeAttribute) != "" {
-		u.Attributes[typeAttribute] = []string{"Member"}
+	change(&u)
+	return r.send(ctx, http.MethodPut, userID, "", u)
+}
+
+// setType changes the attribute of OpenCloud's own service, in a realm that keeps it.
+func (u *user) setType(userType string) {
+	if u.attribute(typeAttribute) != "" {
+		u.Attributes[typeAttribute] = []string{userType}
 	}
-	if err := r.send(ctx, http.MethodPut, a.ID, "", u); err != nil {
-		return err
-	}
-	return r.send(ctx, http.MethodDelete, a.ID, "/groups/"+guests.ID, nil)
 }
 
 // Delete removes the account, if it is still there.

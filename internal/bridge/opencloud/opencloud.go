@@ -6,7 +6,6 @@
 package opencloud
 
 import (
-	"cmp"
 	"context"
 	"encoding/base64"
 	"errors"
@@ -19,20 +18,7 @@ import (
 	"github.com/guestflow/guestflow/internal/bridge/account"
 	"github.com/guestflow/guestflow/internal/bridge/contract"
 	"github.com/guestflow/guestflow/internal/bridge/rest"
-	"github.com/guestflow/guestflow/internal/program/diagnosis"
-	"github.com/guestflow/guestflow/internal/program/envvar"
 )
-
-// Config is the settings that start with GUESTFLOW_BRIDGE_OPENCLOUD_.
-type Config struct {
-	URL        string        `env:"URL"`
-	User       string        `env:"USER"`
-	Token      envvar.Secret `env:"TOKEN"`
-	API        string        `env:"API, default=provisioning"`
-	Issuer     string        `env:"ISSUER"`
-	GuestRole  string        `env:"GUEST_ROLE, default=38071a68-456a-4553-846a-fa67bf5596cc"`
-	MemberRole string        `env:"MEMBER_ROLE, default=d7beeea8-8ff4-406b-8fb6-ab2dd81e6b11"`
-}
 
 // Directory is the back end.
 type Directory struct {
@@ -42,11 +28,18 @@ type Directory struct {
 
 // New returns the back end.
 func New(cfg Config) *Directory {
-	return &Directory{cfg, &rest.Client{
-		Name: "OpenCloud", Base: strings.TrimRight(cfg.URL, "/"), HTTP: rest.NewHTTP(false),
-		Authorization: "Basic " + base64.StdEncoding.EncodeToString([]byte(cfg.User+":"+string(cfg.Token))),
-	}}
+	api := &rest.Client{Name: "OpenCloud", Base: strings.TrimRight(cfg.URL, "/"), HTTP: rest.NewHTTP(false)}
+	if cfg.usesOIDC() {
+		api.HTTP = withClientCredentials(api.HTTP, cfg)
+	} else {
+		api.Authorization = "Basic " + base64.StdEncoding.EncodeToString([]byte(cfg.User+":"+string(cfg.Token)))
+	}
+	return &Directory{cfg, api}
 }
+
+// unfinished is the display name of a user who has not been given the guest role yet. OpenCloud starts
+// each user as a regular one, so nothing else tells such a user from a guest who was converted.
+const unfinished = "Guest (being set up)"
 
 const graph = "/graph/v1.0"
 
@@ -80,19 +73,30 @@ func (d *Directory) ByInvitation(ctx context.Context, id string) (*account.Accou
 	return d.ByName(ctx, account.NameFor(id))
 }
 
-// ByName finds an account by its user name.
+// ByName finds an account by its user name or id. The guest mark is the guest role.
 func (d *Directory) ByName(ctx context.Context, name string) (*account.Account, error) {
 	var u user
 	if err := d.api.Get(ctx, userPath(name)+"?$expand=appRoleAssignments", &u); err != nil {
-		return nil, rest.Ignore(http.StatusNotFound, err)
+		return nil, unlessGone(err)
 	}
 	invitation := account.InvitationOf(u.Name)
+	hasGuestRole := slices.ContainsFunc(u.Roles, func(a assignment) bool { return a.Role == d.cfg.GuestRole })
+	halfMade := u.DisplayName == unfinished || invitation != "" && len(u.Roles) == 0
 	return &account.Account{
-		ID: u.ID, Name: u.Name, CloudID: u.ID, Invitation: invitation, Guest: invitation != "",
+		ID: u.ID, Name: u.Name, Address: u.Mail, CloudID: u.ID, Invitation: invitation,
+		Guest: hasGuestRole || halfMade, Ready: !halfMade,
 		Enabled:  u.Enabled == nil || *u.Enabled,
-		Verified: invitation == "", // a guest may be able to edit their own address
-		Ready:    slices.ContainsFunc(u.Roles, func(a assignment) bool { return a.Role == d.cfg.GuestRole }),
+		Verified: invitation == "" || !hasGuestRole && !halfMade, // a guest may be able to edit their own address
 	}, nil
+}
+
+// unlessGone drops the error that says that there is no such user. OpenCloud also answers 404 while
+// its LDAP server is down, with another text.
+func unlessGone(err error) error {
+	if e, isAnswer := errors.AsType[*rest.Error](err); isAnswer && strings.Contains(e.Cause, "search failed") {
+		return fmt.Errorf("OpenCloud cannot read its directory: %w", err)
+	}
+	return rest.Ignore(http.StatusNotFound, err)
 }
 
 // ByAddress finds the account with an address. OpenCloud can only search for substrings.
@@ -132,29 +136,46 @@ func (d *Directory) Create(ctx context.Context, inv contract.Invitation) error {
 }
 
 func newUser(name string, inv contract.Invitation) user {
-	return user{Name: name, Mail: inv.Email, DisplayName: cmp.Or(inv.DisplayName, inv.Email)}
+	return user{Name: name, Mail: inv.Email, DisplayName: unfinished}
 }
 
-// SetUp gives the guest role, in place of the regular one that a new user gets.
-func (d *Directory) SetUp(ctx context.Context, a *account.Account, _ contract.Invitation) error {
-	return d.assign(ctx, a.ID, d.cfg.GuestRole)
+// SetUp gives the guest role, in place of the regular one that a new user gets. It needs nothing from the guest.
+func (d *Directory) SetUp(ctx context.Context, a *account.Account, inv contract.Invitation) (contract.SetUpLink, error) {
+	return contract.SetUpLink{}, d.finish(ctx, a.ID, inv)
+}
+
+func (d *Directory) finish(ctx context.Context, userID string, inv contract.Invitation) error {
+	if err := d.assign(ctx, userID, d.cfg.GuestRole); err != nil {
+		return err
+	}
+	name := inv.DisplayName
+	if name == "" || name == unfinished {
+		name = inv.Email
+	}
+	return d.api.Do(ctx, http.MethodPatch, userPath(userID), map[string]string{"displayName": name}, nil)
 }
 
 // Precreate makes the user that autoprovisioning would make at the first sign-in, with the guest
-// role, and returns its id. It may be repeated.
+// role, and returns its id. It may be repeated. A user that it did not make keeps their role.
 func (d *Directory) Precreate(ctx context.Context, name string, inv contract.Invitation) (string, error) {
-	var u user
-	err := d.api.Get(ctx, userPath(name), &u)
-	if rest.Status(err) == http.StatusNotFound {
-		err = d.api.Do(ctx, http.MethodPost, graph+"/users", newUser(name, inv), &u)
+	existing, err := d.ByName(ctx, name)
+	switch {
+	case err != nil:
+		return "", err
+	case existing != nil && existing.Ready:
+		return existing.ID, nil
+	case existing != nil:
+		return existing.ID, d.finish(ctx, existing.ID, inv)
 	}
+	var u user
+	err = d.api.Do(ctx, http.MethodPost, graph+"/users", newUser(name, inv), &u)
 	if rest.Status(err) == http.StatusBadRequest {
 		err = fmt.Errorf("%w (a user name may start with a digit only with GRAPH_USERNAME_MATCH=none)", err)
 	}
 	if err != nil {
 		return "", err
 	}
-	return u.ID, d.assign(ctx, u.ID, d.cfg.GuestRole)
+	return u.ID, d.finish(ctx, u.ID, inv)
 }
 
 // SetEnabled unlocks or locks the account.
@@ -164,15 +185,43 @@ func (d *Directory) SetEnabled(ctx context.Context, a *account.Account, enabled 
 
 // Promote makes a guest a regular user. One who has been given another role by now keeps it.
 func (d *Directory) Promote(ctx context.Context, a *account.Account) error {
-	if err := d.SetEnabled(ctx, a, true); err != nil || !a.Ready {
+	if err := d.SetEnabled(ctx, a, true); err != nil || !a.Guest {
 		return err
 	}
 	return d.assign(ctx, a.ID, d.cfg.MemberRole)
 }
 
-// Delete removes the account, if it is still there.
+// Demote gives the guest role.
+func (d *Directory) Demote(ctx context.Context, a *account.Account) error {
+	return d.assign(ctx, a.ID, d.cfg.GuestRole)
+}
+
+// SetAddress changes the address. In the Education API it is also the user's identity at the issuer.
+func (d *Directory) SetAddress(ctx context.Context, a *account.Account, address string) error {
+	change := struct {
+		Mail       string     `json:"mail"`
+		Identities []identity `json:"identities,omitempty"`
+	}{Mail: address}
+	if d.cfg.API == "education" && a.Invitation != "" {
+		change.Identities = []identity{{d.cfg.Issuer, address}}
+	}
+	return d.api.Do(ctx, http.MethodPatch, userPath(a.ID), change, nil)
+}
+
+// Delete removes the account, if it is still there. Under a retention time, OpenCloud only disables a
+// user, and purges none that it has not disabled that way. Left there, it would block the address.
 func (d *Directory) Delete(ctx context.Context, a *account.Account) error {
-	return rest.Ignore(http.StatusNotFound, d.api.Do(ctx, http.MethodDelete, userPath(a.ID), nil, nil))
+	purging := *d.api
+	purging.Header = http.Header{"Prefer": {"purge"}}
+	for _, api := range []*rest.Client{d.api, &purging} {
+		if err := unlessGone(api.Do(ctx, http.MethodDelete, userPath(a.ID), nil, nil)); err != nil {
+			return err
+		}
+		if left, err := d.ByName(ctx, a.ID); err != nil || left == nil {
+			return err
+		}
+	}
+	return errors.New("OpenCloud took the deletion, but still has the user " + a.Name)
 }
 
 func (d *Directory) assign(ctx context.Context, userID, role string) error {
@@ -200,39 +249,4 @@ func (d *Directory) applicationWith(ctx context.Context, roleID string) (string,
 		}
 	}
 	return "", errors.New("OpenCloud has no role " + roleID)
-}
-
-// Check looks at the service account, the directory, the roles and the API. It changes nothing.
-func (d *Directory) Check(ctx context.Context) diagnosis.Report {
-	const check = "OpenCloud account"
-	var me user
-	var list struct{ Permissions []string }
-	err := d.api.Get(ctx, graph+"/me", &me)
-	if err == nil {
-		err = d.api.Do(ctx, http.MethodPost, "/api/v0/settings/permissions-list", map[string]string{"account_uuid": me.ID}, &list)
-	}
-	if err != nil {
-		return diagnosis.Report{diagnosis.Fail(check, err.Error(),
-			"Check GUESTFLOW_BRIDGE_OPENCLOUD_URL, _USER and _TOKEN. App tokens expire, and need PROXY_ENABLE_APP_AUTH=true.")}
-	}
-	if !slices.Contains(list.Permissions, "Accounts.ReadWrite.all") {
-		return diagnosis.Report{diagnosis.Fail(check, me.Name+" may not manage users", "Give the account the Admin role.")}
-	}
-	report := diagnosis.Report{diagnosis.OK(check, me.Name+" may manage users")}
-	// OpenCloud looks at its read-only setting first, and then skips an empty value.
-	if err := d.api.Do(ctx, http.MethodPatch, userPath(me.ID), map[string]string{"surname": ""}, nil); err != nil {
-		report = append(report, diagnosis.Fail("OpenCloud directory", err.Error(),
-			"The bridge can create users only with OC_LDAP_SERVER_WRITE_ENABLED=true. Otherwise let the IdM write the directory."))
-	}
-	for _, role := range []string{d.cfg.GuestRole, d.cfg.MemberRole} {
-		if _, err := d.applicationWith(ctx, role); err != nil {
-			report = append(report, diagnosis.Fail("OpenCloud roles", err.Error(), "Check GUESTFLOW_BRIDGE_OPENCLOUD_GUEST_ROLE and _MEMBER_ROLE."))
-		}
-	}
-	if d.cfg.API == "education" {
-		if err := rest.Ignore(http.StatusNotFound, d.api.Get(ctx, graph+"/education/users/"+me.ID, nil)); err != nil {
-			report = append(report, diagnosis.Fail("Education API", err.Error(), "Set GRAPH_LDAP_EDUCATION_RESOURCES_ENABLED=true in OpenCloud."))
-		}
-	}
-	return report
 }

@@ -10,6 +10,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"maps"
 	"net/http"
 	"net/url"
 	"strings"
@@ -22,8 +23,9 @@ const maxAnswer = 32 << 20
 type Client struct {
 	Name          string // the other side, as errors name it
 	Base          string
-	Authorization string // empty when HTTP signs the requests itself
-	MediaType     string // empty for application/json
+	Authorization string      // empty when HTTP signs the requests itself
+	MediaType     string      // empty for application/json
+	Header        http.Header // sent with every request
 	HTTP          *http.Client
 }
 
@@ -49,16 +51,36 @@ func (c *Client) Get(ctx context.Context, path string, out any) error {
 
 // Do sends in and decodes the answer into out. Either may be nil. Any status but 2xx is an [Error].
 func (c *Client) Do(ctx context.Context, method, path string, in, out any) error {
+	_, err := c.Exchange(ctx, method, path, in, out)
+	return err
+}
+
+// Answer is what a successful answer says beside its body.
+type Answer struct {
+	Status int
+	Date   time.Time // by the other side's clock, or by ours if it does not say
+}
+
+// Exchange is [Client.Do] for a caller that needs more than the body.
+func (c *Client) Exchange(ctx context.Context, method, path string, in, out any) (Answer, error) {
 	req, err := c.request(ctx, method, path, in)
 	if err != nil {
-		return err
+		return Answer{}, err
 	}
 	res, err := c.HTTP.Do(req)
 	if err != nil {
 		// Unwrapping drops the URL, which may hold an address and would crowd out the cause.
-		return fmt.Errorf("calling %s: %w", c.Name, cmp.Or(errors.Unwrap(err), err))
+		return Answer{}, fmt.Errorf("calling %s: %w", c.Name, cmp.Or(errors.Unwrap(err), err))
 	}
 	defer res.Body.Close()
+	answer := Answer{Status: res.StatusCode}
+	if answer.Date, err = http.ParseTime(res.Header.Get("Date")); err != nil {
+		answer.Date = time.Now()
+	}
+	return answer, c.decode(res, out)
+}
+
+func (c *Client) decode(res *http.Response, out any) error {
 	body, err := io.ReadAll(io.LimitReader(res.Body, maxAnswer))
 	switch {
 	case err != nil:
@@ -85,6 +107,7 @@ func (c *Client) request(ctx context.Context, method, path string, in any) (*htt
 	if err != nil {
 		return nil, err
 	}
+	maps.Copy(req.Header, c.Header)
 	mediaType := cmp.Or(c.MediaType, "application/json")
 	req.Header.Set("Accept", mediaType)
 	if in != nil {

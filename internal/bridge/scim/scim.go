@@ -5,19 +5,18 @@
 package scim
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
-	"maps"
 	"net/http"
-	"net/url"
 	"slices"
 	"strings"
+	"sync/atomic"
+	"time"
 
 	"github.com/guestflow/guestflow/internal/bridge/account"
-	"github.com/guestflow/guestflow/internal/bridge/contract"
+	"github.com/guestflow/guestflow/internal/bridge/backend"
 	"github.com/guestflow/guestflow/internal/bridge/rest"
 	"github.com/guestflow/guestflow/internal/program/diagnosis"
 	"github.com/guestflow/guestflow/internal/program/envvar"
@@ -35,26 +34,62 @@ type Server struct {
 	cfg         Config
 	idAttribute string
 	api         *rest.Client
+	// refusesDuplicates is true once the server has been seen to refuse a user name that is taken.
+	refusesDuplicates atomic.Bool
 }
 
-// New returns the back end. It reads OpenCloud's user id from idAttribute, if that is not empty.
-func New(cfg Config, idAttribute string) *Server {
-	return &Server{cfg, idAttribute, &rest.Client{
-		Name: "the SCIM server", Base: cfg.URL, Authorization: "Bearer " + string(cfg.Token),
+// Validate implements backend.Settings.
+func (c Config) Validate(p *backend.Problems) {
+	p.URL("SCIM_URL", c.URL)
+	p.Need(c.Token != "", "SCIM_TOKEN", "is required")
+}
+
+// Open implements backend.Settings.
+func (c Config) Open(common backend.Common) (backend.Backend, error) {
+	return &Server{cfg: c, idAttribute: common.IDAttribute, api: &rest.Client{
+		Name: "the SCIM server", Base: c.URL, Authorization: "Bearer " + string(c.Token),
 		MediaType: "application/scim+json", HTTP: rest.NewHTTP(false),
-	}}
+	}}, nil
 }
 
+// The values of externalId beside [account.NameFor].
+const (
+	markedPrefix   = "guestflow-marked-"   // a guest's account that the bridge did not make
+	disputedPrefix = "guestflow-disputed-" // a user whom the server may have adopted; see [Server.Create]
+)
+
+// user is read in any letter case, as SCIM asks and encoding/json does.
 type user struct {
-	Schemas     []string `json:"schemas"`
-	ID          string   `json:"id,omitempty"`
-	ExternalID  string   `json:"externalId"`
-	UserName    string   `json:"userName"`
-	DisplayName string   `json:"displayName"`
-	UserType    string   `json:"userType"`
-	Language    string   `json:"preferredLanguage,omitempty"`
-	Active      bool     `json:"active"`
-	Emails      []email  `json:"emails"`
+	Schemas     []string                 `json:"schemas"`
+	ID          string                   `json:"id,omitempty"`
+	ExternalID  string                   `json:"externalId"`
+	UserName    string                   `json:"userName"`
+	Name        fullName                 `json:"name"`
+	DisplayName string                   `json:"displayName"`
+	UserType    string                   `json:"userType"`
+	Language    string                   `json:"preferredLanguage,omitempty"`
+	Active      bool                     `json:"active"`
+	Emails      []email                  `json:"emails"`
+	Meta        struct{ Created string } `json:"meta,omitzero"`
+}
+
+type fullName struct {
+	Formatted string `json:"formatted"`
+	Given     string `json:"givenName"`
+	Family    string `json:"familyName"`
+}
+
+// created returns the zero time if the server does not say, or not in a way that can be read.
+func (u user) created() time.Time {
+	at, _ := time.Parse(time.RFC3339, u.Meta.Created)
+	return at
+}
+
+func (u user) mainAddress() string {
+	if len(u.Emails) == 0 {
+		return ""
+	}
+	return u.Emails[max(0, slices.IndexFunc(u.Emails, func(e email) bool { return e.Primary }))].Value
 }
 
 type email struct {
@@ -85,6 +120,9 @@ func (s *Server) ByName(ctx context.Context, name string) (*account.Account, err
 // ByAddress finds the account that has the address as its name or among its addresses.
 func (s *Server) ByAddress(ctx context.Context, address string) (*account.Account, error) {
 	if a, err := s.ByName(ctx, address); a != nil || err != nil {
+		if a != nil && a.Guest && !strings.EqualFold(a.Address, address) {
+			a.Verified = false // the guest has moved to another address, and kept the name
+		}
 		return a, err
 	}
 	a, err := s.search(ctx, byEmail, address)
@@ -119,10 +157,11 @@ func (s *Server) search(ctx context.Context, filter, value string) (*account.Acc
 	}
 	invitation := account.InvitationOf(u.ExternalID)
 	return &account.Account{
-		ID: u.ID, Name: u.UserName, CloudID: text(list.Resources[0], s.idAttribute), Invitation: invitation,
+		ID: u.ID, Name: u.UserName, Address: u.mainAddress(), Created: u.created(),
+		CloudID: text(list.Resources[0], s.idAttribute), Invitation: invitation,
 		// The externalId is the mark. Other systems make users of the type Guest too, and not every server keeps it.
-		Guest:   invitation != "" && u.UserType != "Member",
-		Enabled: u.Active, Verified: true, Ready: true,
+		Guest:   (invitation != "" || strings.HasPrefix(u.ExternalID, markedPrefix)) && !strings.EqualFold(u.UserType, "Member"),
+		Enabled: u.Active, Verified: !strings.HasPrefix(u.ExternalID, disputedPrefix), Ready: true,
 	}, nil
 }
 
@@ -136,73 +175,31 @@ func (u user) passes(filter, value string) bool {
 	return slices.ContainsFunc(u.Emails, func(e email) bool { return strings.EqualFold(e.Value, value) })
 }
 
+// attributes is a resource as the server sent it.
+type attributes map[string]json.RawMessage
+
+// key returns an attribute's name in the server's letter case.
+func (a attributes) key(name string) string {
+	for key := range a {
+		if strings.EqualFold(key, name) {
+			return key
+		}
+	}
+	return name
+}
+
 // text reads a string attribute. One from an extension is named "<schema URN>:<attribute>".
 func text(resource json.RawMessage, name string) string {
-	var fields map[string]json.RawMessage
+	var fields attributes
 	if json.Unmarshal(resource, &fields) != nil {
 		return ""
 	}
 	if i := strings.LastIndex(name, ":"); i >= 0 {
-		return text(fields[name[:i]], name[i+1:])
+		return text(fields[fields.key(name[:i])], name[i+1:])
 	}
 	var value string
-	_ = json.Unmarshal(fields[name], &value) // absent and not a string are both ""
+	_ = json.Unmarshal(fields[fields.key(name)], &value) // absent and not a string are both ""
 	return value
-}
-
-// Create makes the account, named by its address.
-func (s *Server) Create(ctx context.Context, inv contract.Invitation) error {
-	var made user
-	err := s.api.Do(ctx, http.MethodPost, "/Users", user{
-		Schemas:    []string{"urn:ietf:params:scim:schemas:core:2.0:User"},
-		ExternalID: account.NameFor(inv.ID), UserName: inv.Email, DisplayName: cmp.Or(inv.DisplayName, inv.Email),
-		UserType: "Guest", Language: inv.Message.Language, Active: true,
-		Emails: []email{{Value: inv.Email, Type: "work", Primary: true}},
-	}, &made)
-	if err != nil || made.ExternalID == account.NameFor(inv.ID) {
-		return err
-	}
-	// Left there, it would pass for an employee's at the next try.
-	return errors.Join(errors.New("the SCIM server does not keep externalId"), s.Delete(ctx, &account.Account{ID: made.ID}))
-}
-
-// SetUp does nothing: onboarding is the server's business.
-func (s *Server) SetUp(context.Context, *account.Account, contract.Invitation) error { return nil }
-
-// SetEnabled unlocks or locks the account.
-func (s *Server) SetEnabled(ctx context.Context, a *account.Account, enabled bool) error {
-	return s.replace(ctx, a, map[string]any{"active": enabled})
-}
-
-// Promote makes a guest a member.
-func (s *Server) Promote(ctx context.Context, a *account.Account) error {
-	return s.replace(ctx, a, map[string]any{"active": true, "userType": "Member"})
-}
-
-// replace changes attributes. PATCH is optional in SCIM; without it, the whole user is put back.
-func (s *Server) replace(ctx context.Context, a *account.Account, changes map[string]any) error {
-	path := "/Users/" + url.PathEscape(a.ID)
-	var operations []map[string]any
-	for name, value := range changes {
-		operations = append(operations, map[string]any{"op": "replace", "path": name, "value": value})
-	}
-	err := s.api.Do(ctx, http.MethodPatch, path, map[string]any{
-		"schemas": []string{"urn:ietf:params:scim:api:messages:2.0:PatchOp"}, "Operations": operations,
-	}, nil)
-	if status := rest.Status(err); status != http.StatusNotImplemented && status != http.StatusMethodNotAllowed {
-		return err
-	}
-	whole := map[string]any{}
-	if err := s.api.Get(ctx, path, &whole); err != nil {
-		return err
-	}
-	maps.Copy(whole, changes)
-	return s.api.Do(ctx, http.MethodPut, path, whole, nil)
-}
-
-// Delete removes the account, if it is still there.
-func (s *Server) Delete(ctx context.Context, a *account.Account) error {
-	return rest.Ignore(http.StatusNotFound, s.api.Do(ctx, http.MethodDelete, "/Users/"+url.PathEscape(a.ID), nil, nil))
 }
 
 // Check tries each filter that the bridge relies on. It changes nothing.
