@@ -41,7 +41,7 @@ func Open(ctx context.Context, cfg config.Config, now func() time.Time) (*App, e
 	if err != nil {
 		return nil, err
 	}
-	server, err := mail.ParseServer(string(cfg.Mail.SMTPURL))
+	server, err := cfg.MailServer()
 	if err != nil {
 		return nil, err
 	}
@@ -83,17 +83,21 @@ func openService(ctx context.Context, cfg config.Config, now func() time.Time) (
 	if err != nil {
 		return nil, err
 	}
-	if err := db.CheckKey(ctx, key.Fingerprint()); err != nil {
+	if key, err = bindKey(ctx, cfg.Site, db, key, now()); err != nil {
+		return nil, errors.Join(err, db.Close())
+	}
+	keys, err := db.KeyHistory(ctx)
+	if err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
 	cloud := opencloud.New(cfg.OpenCloud.URL, hc)
-	admin := cloud.As(opencloud.Basic(cfg.OpenCloud.User, string(cfg.OpenCloud.Token)))
+	admin := cfg.OpenCloud.ServiceAccount(cloud)
 	accounts, rules := directory.New(admin), cfg.Rules()
 	return &service.Service{
 		Store: db, Cloud: cloud, Directory: accounts, Rules: rules, Now: now,
 		Tokens: &delegate.Broker{
 			Impersonate: cfg.OpenCloud.ShareAs == "impersonate", InvitationTTL: rules.InvitationTTL,
-			Store: db, Cloud: cloud, Admin: admin, Directory: accounts, Key: key, Now: now,
+			Store: db, Cloud: cloud, Admin: admin, Directory: accounts, Key: key, SiteID: keys.First, Now: now,
 		},
 		Links:         resource.Links{PublicURL: cfg.PublicURL, OpenCloudURL: cfg.OpenCloud.PublicURL, Key: key},
 		InviterGroups: cfg.Guests.InviterGroups, InviterPermission: cfg.Guests.InviterPermission,

@@ -68,6 +68,12 @@ func (a *App) Serve(ctx context.Context, roles Roles, log *slog.Logger) error {
 	}
 	group.Go(func() error { worker.Outbox{Store: db, Temporal: temporal, Log: log}.Run(ctx); return nil })
 	group.Go(func() error { returnMemory(ctx); return nil })
+	if cfg.Shared() {
+		group.Go(func() error { return watchKey(ctx, db, a.Service.Links.Key) })
+	}
+	if cfg.PreviousSecretKey != "" {
+		log.Info("The stored secrets are sealed with the new secret key", "previous_links", cfg.PreviousLinks)
+	}
 	if roles.Worker {
 		w := &worker.Worker{
 			Service: a.Service, Steps: a.Steps, Temporal: temporal, Namespace: cfg.Temporal.Namespace, Log: log,

@@ -13,7 +13,6 @@ import (
 
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/locale"
-	"github.com/guestflow/guestflow/internal/mail"
 )
 
 // The checks below also bring values into their one form, and fill defaults that depend on other settings.
@@ -55,6 +54,7 @@ func (r *reader) check(c *Config) {
 	r.oneOf("LOG_FORMAT", c.LogFormat, "text", "json")
 	r.checkTemporal(&c.Temporal)
 	r.checkOpenCloud(&c.OpenCloud)
+	r.checkMailServer(c)
 	r.checkMail(&c.Mail)
 	r.checkGuests(&c.Guests)
 	r.checkMiddlewares(c.Middlewares)
@@ -92,7 +92,7 @@ func (r *reader) checkOpenCloud(o *OpenCloud) {
 }
 
 func (r *reader) checkServiceAccount(o *OpenCloud) {
-	if o.OIDC == (ServiceClient{}) {
+	if !o.HasClient() {
 		r.required("OPENCLOUD_USER", o.User, "the user name of an admin service account")
 		r.required("OPENCLOUD_TOKEN", string(o.Token), "the service account's app token")
 		return
@@ -106,26 +106,24 @@ func (r *reader) checkServiceAccount(o *OpenCloud) {
 	}
 }
 
-func (r *reader) checkSMTPOAuth(o SMTPOAuth) {
-	if o == (SMTPOAuth{}) {
-		return
+func (r *reader) checkMailServer(c *Config) {
+	r.required("SMTP_URL", string(c.Mail.SMTPURL), "a mail server such as smtp://user:password@mail.example.com:587")
+	earlier := len(r.problems)
+	if o := c.Mail.OAuth; o != (SMTPOAuth{}) {
+		r.required("SMTP_OAUTH_TOKEN_URL", o.TokenURL, "where the mail provider issues access tokens")
+		r.required("SMTP_OAUTH_CLIENT_ID", o.ClientID, "Guestflow's client at the mail provider")
+		r.required("SMTP_OAUTH_CLIENT_SECRET", string(o.ClientSecret), "the secret of that client")
 	}
-	r.required("SMTP_OAUTH_TOKEN_URL", o.TokenURL, "where the mail provider issues access tokens")
-	r.scheme("SMTP_OAUTH_TOKEN_URL", o.TokenURL, "https", "http")
-	r.required("SMTP_OAUTH_CLIENT_ID", o.ClientID, "Guestflow's client at the mail provider")
-	r.required("SMTP_OAUTH_CLIENT_SECRET", string(o.ClientSecret), "the secret of that client")
+	if _, err := c.MailServer(); err != nil && len(r.problems) == earlier {
+		r.fail("SMTP_URL", err.Error())
+	}
 }
 
 func (r *reader) checkMail(m *Mail) {
-	r.required("SMTP_URL", string(m.SMTPURL), "a mail server such as smtp://user:password@mail.example.com:587")
-	if _, err := mail.ParseServer(string(m.SMTPURL)); err != nil {
-		r.fail("SMTP_URL", err.Error())
-	}
 	r.required("MAIL_FROM", m.From, "the sender of all mail")
 	if _, _, err := guest.ParseAddress(m.From); err != nil {
 		r.fail("MAIL_FROM", err.Error())
 	}
-	r.checkSMTPOAuth(m.OAuth)
 	m.HelpDesk = r.mailAddress("HELPDESK_MAIL", m.HelpDesk)
 	m.Admin = cmp.Or(r.mailAddress("ADMIN_MAIL", m.Admin), m.HelpDesk)
 	if m.Rate < 0 {

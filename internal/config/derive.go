@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/mail"
+	"github.com/guestflow/guestflow/internal/opencloud"
 )
 
 // Rules returns the settings that the domain needs.
@@ -26,6 +28,26 @@ func (c Config) Rules() guest.Rules {
 		rules.Middlewares = append(rules.Middlewares, guest.Middleware{Name: m.Name, Domains: m.Domains, Listens: m.listens()})
 	}
 	return rules
+}
+
+// MailServer says where and how mail is handed over.
+func (c Config) MailServer() (mail.Server, error) {
+	m := c.Mail
+	return mail.NewServer(mail.Settings{
+		URL: string(m.SMTPURL), From: m.From, PublicURL: c.PublicURL, PerMinute: max(m.Rate, 0),
+		OAuth: mail.OAuth{TokenURL: m.OAuth.TokenURL, ClientID: m.OAuth.ClientID, ClientSecret: string(m.OAuth.ClientSecret), Scope: m.OAuth.Scope},
+	})
+}
+
+// HasClient reports whether the service account signs in by OIDC client credentials.
+func (o OpenCloud) HasClient() bool { return o.OIDC != ServiceClient{} }
+
+// ServiceAccount returns the session of Guestflow's own account. It contacts nobody yet.
+func (o OpenCloud) ServiceAccount(cloud *opencloud.Client) opencloud.Session {
+	if o.HasClient() {
+		return cloud.AsClient(opencloud.OIDCClient{Issuer: o.OIDC.Issuer, ID: o.OIDC.ClientID, Secret: string(o.OIDC.ClientSecret), Scope: o.OIDC.Scope})
+	}
+	return cloud.As(opencloud.Basic(o.User, string(o.Token)))
 }
 
 // HTTPClient returns a client for OpenCloud and its issuer.

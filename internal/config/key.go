@@ -14,6 +14,9 @@ import (
 
 const minKeyLength = 32
 
+// ErrSameKey refuses to replace the secret key by itself.
+var ErrSameKey = errors.New("GUESTFLOW_PREVIOUS_SECRET_KEY is the current key; set a new GUESTFLOW_SECRET_KEY, or move secret.key away to have one generated")
+
 // DatabasePath is the SQLite file, used when there is no DatabaseURL.
 func (s Site) DatabasePath() string { return filepath.Join(s.DataDir, "guestflow.db") }
 

@@ -34,7 +34,8 @@ func Write(ctx context.Context, site config.Site, w io.Writer) (Summary, error) 
 		return Summary{}, err
 	}
 	defer db.Close()
-	if err := checkKey(ctx, db, site); err != nil {
+	needsPrevious, err := checkKey(ctx, db, site)
+	if err != nil {
 		return Summary{}, err
 	}
 	// The data directory is private and has room for a database. The system's temporary directory may be neither.
@@ -51,7 +52,7 @@ func Write(ctx context.Context, site config.Site, w io.Writer) (Summary, error) 
 	if err := db.Snapshot(ctx, draft.DatabasePath()); err != nil {
 		return Summary{}, fmt.Errorf("copy the database: %w", err)
 	}
-	summary, files := Summary{HasKey: site.SecretKey == ""}, []string{draft.DatabasePath()}
+	summary, files := Summary{HasKey: site.SecretKey == "" && !needsPrevious}, []string{draft.DatabasePath()}
 	if summary.HasKey {
 		files = append(files, site.KeyPath())
 	}
@@ -74,26 +75,30 @@ func noDatabase(site config.Site) error {
 	return fmt.Errorf("there is no %s in %s; run this with the server's GUESTFLOW_DATA_DIR", filepath.Base(site.DatabasePath()), site.DataDir)
 }
 
-// checkKey makes sure that the key of a site is the one that a database needs.
-func checkKey(ctx context.Context, db *store.Store, site config.Site) error {
+// checkKey makes sure that a site has the key that a database needs, and reports whether that is its previous one.
+func checkKey(ctx context.Context, db *store.Store, site config.Site) (needsPrevious bool, err error) {
 	schema, err := db.Schema(ctx)
 	if err != nil {
-		return err
+		return false, err
 	}
 	if schema.Current == 0 {
-		return errors.New("the database holds no record of Guestflow's")
+		return false, errors.New("the database holds no record of Guestflow's")
 	}
 	wanted, err := db.KeyFingerprint(ctx)
 	if err != nil {
-		return err
+		return false, err
+	}
+	if previous, err := site.PreviousKey(); err == nil && previous != nil && previous.Fingerprint() == wanted {
+		return true, nil
 	}
 	switch key, err := site.Key(); {
 	case errors.Is(err, fs.ErrNotExist):
-		return errors.New("the secret key is missing; set GUESTFLOW_SECRET_KEY or GUESTFLOW_DATA_DIR as the server had it")
+		return false, errors.New("the secret key is missing; set GUESTFLOW_SECRET_KEY or GUESTFLOW_DATA_DIR as the server had it")
 	case err != nil:
-		return err
+		return false, err
 	case wanted != "" && wanted != key.Fingerprint():
-		return errors.New("the record was made with another secret key; set GUESTFLOW_SECRET_KEY as the server had it, or unset it if the server had none")
+		return false, errors.New("the record was made with another secret key; set GUESTFLOW_SECRET_KEY as the server had it, " +
+			"or unset it if the server had none, or name a key that was replaced since in GUESTFLOW_PREVIOUS_SECRET_KEY")
 	}
-	return nil
+	return false, nil
 }

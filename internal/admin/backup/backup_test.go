@@ -301,3 +301,24 @@ func TestTheMoveNeedsAStoppedServerAndAnEmptyTarget(t *testing.T) {
 	assert.Equal(t, []string{filepath.Base(summary.SetAside), "secret.key", "temporal"}, s.files())
 	assert.FileExists(t, filepath.Join(summary.SetAside, "guestflow.db"))
 }
+
+func TestABackupFromBeforeAKeyReplacementDoesNotBringTheOldKeyBack(t *testing.T) {
+	s := newSite(t, "sqlite").with("anna@example.org")
+	file := s.backup()
+	oldKey, err := os.ReadFile(s.KeyPath())
+	require.NoError(t, err)
+	newKey := []byte(strings.Repeat("n", 32))
+	require.NoError(t, os.WriteFile(s.KeyPath(), newKey, 0o600))
+	s.PreviousSecretKey = envvar.Secret(bytes.TrimSpace(oldKey))
+
+	summary, err := backup.Write(t.Context(), s.Site, new(bytes.Buffer))
+	require.NoError(t, err)
+	assert.False(t, summary.HasKey, "until the next start, the key in the directory does not open the record")
+
+	summary, err = s.restore(file, true)
+	require.NoError(t, err)
+	assert.Equal(t, 1, summary.Invitations)
+	kept, err := os.ReadFile(s.KeyPath())
+	require.NoError(t, err)
+	assert.Equal(t, newKey, kept)
+}

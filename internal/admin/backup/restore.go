@@ -35,7 +35,8 @@ func Restore(ctx context.Context, site config.Site, r io.Reader, replace bool) (
 	}
 	summary.HasKey = exists(draft.KeyPath())
 	keyed, inTheWay := site, []string(nil)
-	if summary.HasKey && site.SecretKey == "" {
+	// A key that the site has replaced does not come back with a backup. The next start seals the record again.
+	if summary.HasKey && site.SecretKey == "" && !hasReplacedKeyOf(site, draft) {
 		if keyed = draft; exists(site.KeyPath()) && !sameKey(site, draft) {
 			inTheWay = append(inTheWay, site.KeyPath())
 		}
@@ -73,11 +74,16 @@ func sameKey(a, b config.Site) bool {
 	return errA == nil && errB == nil && first.Fingerprint() == second.Fingerprint()
 }
 
+func hasReplacedKeyOf(site, backup config.Site) bool {
+	return site.PreviousSecretKey != "" && sameKey(config.Site{SecretKey: site.PreviousSecretKey}, backup)
+}
+
 // prepare checks and migrates an unpacked database, and returns the number of its invitations.
 func prepare(ctx context.Context, path string, keyed config.Site) (n int, err error) {
 	db, err := store.Attach(ctx, "", path) // migrating would make a record of an empty file
 	if err == nil {
-		err = errors.Join(checkKey(ctx, db, keyed), db.Close())
+		_, err = checkKey(ctx, db, keyed)
+		err = errors.Join(err, db.Close())
 	}
 	if err == nil {
 		db, err = store.OpenSQLite(ctx, path)
