@@ -21,14 +21,16 @@ func doctorCommand(env envconfig.Lookuper) *cobra.Command {
 	cmd := &cobra.Command{
 		Use: "doctor", Short: "Check the settings and everything they point to",
 		Long: "Check the settings and everything they point to, and say how to fix what is wrong.\n\n" +
-			"Run it with the settings of guestflow serve, before the first start or while it runs. It sends no mail and no\n" +
-			"event, and deletes the app tokens with which it tests. It fails if a check fails; warnings do not count.",
-		Example: "  guestflow doctor\n  guestflow doctor --json",
+			"Run it with the settings of guestflow serve, before the first start or while it runs. It sends no event, and no\n" +
+			"mail unless asked. It deletes the app tokens with which it tests. It fails if a check fails; warnings do not count.",
+		Example: "  guestflow doctor\n  guestflow doctor --send-test-mail me@elsewhere.example",
 		Args:    takes(0, 0, "no arguments"), ValidArgsFunction: cobra.NoFileCompletions,
 	}
 	asJSON := cmd.Flags().Bool("json", false, "print JSON")
+	options := doctor.Options{Environ: os.Environ()}
+	cmd.Flags().StringVar(&options.TestMailTo, "send-test-mail", "", "send a test mail to this `address`, best one outside your organisation")
 	cmd.RunE = func(cmd *cobra.Command, _ []string) (err error) {
-		report := doctor.Run(cmd.Context(), env)
+		report := doctor.Run(cmd.Context(), env, options)
 		switch {
 		case cmd.Context().Err() != nil:
 			return fail(exitInterrupted, "interrupted")
@@ -99,7 +101,7 @@ func backupCommand(env envconfig.Lookuper) *cobra.Command {
 			return err
 		}
 		if tell("Saved %s to %s", invitations(summary), path); !summary.HasKey {
-			t.note("The backup does not hold GUESTFLOW_SECRET_KEY, and is of no use without it.")
+			t.note("The backup does not hold the secret key, and is of no use without it. Keep GUESTFLOW_SECRET_KEY, and any previous one.")
 		}
 		return nil
 	})

@@ -7,24 +7,8 @@ import (
 	"github.com/guestflow/guestflow/internal/config"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/idm"
-	"github.com/guestflow/guestflow/internal/mail"
 	"github.com/guestflow/guestflow/internal/program/diagnosis"
 )
-
-func (d *doctor) checkSMTP(ctx context.Context) diagnosis.Report {
-	const check = "SMTP"
-	server, err := mail.ParseServer(string(d.cfg.Mail.SMTPURL))
-	if err == nil {
-		sender := mail.NewSender(server)
-		defer sender.Close()
-		err = sender.Check(ctx)
-	}
-	if err != nil {
-		return one(diagnosis.Fail(check, err.Error(),
-			"check the host, port and credentials in GUESTFLOW_SMTP_URL: smtp:// is STARTTLS (587), smtps:// is TLS from the start (465)"))
-	}
-	return one(diagnosis.OK(check, server.String()+" takes connections from Guestflow"))
-}
 
 func (d *doctor) checkMiddlewares(ctx context.Context) diagnosis.Report {
 	var checks []func(context.Context) diagnosis.Report

@@ -1,7 +1,7 @@
 // Package doctor checks Guestflow's settings and everything that they point to, and says how to fix what is wrong.
 //
-// It creates no file, table or consumer, and sends no mail or event. The only thing that it makes is a short-lived app
-// token of the service account, which it deletes again.
+// It creates no file, table or consumer, and sends no event, and no mail unless asked. The only thing that it makes is
+// a short-lived app token of the service account, which it deletes again.
 package doctor
 
 import (
@@ -24,18 +24,30 @@ import (
 // patience is how long one round of checks may take. A dependency that needs longer counts as broken.
 const patience = 45 * time.Second
 
+// Options are what a run takes beside the settings.
+type Options struct {
+	Environ    []string // like os.Environ, to find unknown settings in
+	TestMailTo string   // the address to send a test mail to, if any
+}
+
 // doctor holds the settings, and what the first round of checks has learnt for the second.
 type doctor struct {
-	cfg  config.Config
-	http *http.Client
+	cfg     config.Config
+	options Options
+	http    *http.Client
 
 	serving  bool                      // Guestflow answers on this machine
 	coverage map[string]guest.Coverage // nil if the record cannot be read
 	backlog  store.Backlog
+	keys     store.KeyHistory
 }
 
 // Run makes every check that the settings allow.
-func Run(ctx context.Context, env envconfig.Lookuper) diagnosis.Report {
+func Run(ctx context.Context, env envconfig.Lookuper, options Options) diagnosis.Report {
+	return append(config.Unknown(options.Environ).Findings(), runChecks(ctx, env, options)...)
+}
+
+func runChecks(ctx context.Context, env envconfig.Lookuper, options Options) diagnosis.Report {
 	cfg, err := config.Load(env)
 	if err != nil {
 		return badSettings(err)
@@ -46,11 +58,12 @@ func Run(ctx context.Context, env envconfig.Lookuper) diagnosis.Report {
 	}
 	defer hc.CloseIdleConnections()
 	hc.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
-	d := &doctor{cfg: cfg, http: hc}
+	d := &doctor{cfg: cfg, options: options, http: hc}
 	return slices.Concat(
 		d.checkSettings(),
 		together(ctx, d.checkRecord, d.checkServer),
-		together(ctx, d.checkTemporal, d.checkOpenCloud, d.checkPublicURL, d.checkNATSSignIns, d.checkIdMSignIns, d.checkSMTP, d.checkMiddlewares),
+		together(ctx, d.checkTemporal, d.checkOpenCloud, d.checkWebExtension, d.checkPublicURL,
+			d.checkNATSSignIns, d.checkIdMSignIns, d.checkSMTP, d.checkMiddlewares),
 		d.checkBacklog(),
 	)
 }

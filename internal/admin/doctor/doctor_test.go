@@ -2,6 +2,7 @@ package doctor_test
 
 import (
 	"database/sql"
+	"fmt"
 	"net/http"
 	"os"
 	"path/filepath"
@@ -16,9 +17,11 @@ import (
 
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/opencloud"
+	"github.com/guestflow/guestflow/internal/opencloud/webextension"
 	"github.com/guestflow/guestflow/internal/program/diagnosis"
 	"github.com/guestflow/guestflow/internal/store"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/issuer"
 	"github.com/guestflow/guestflow/internal/testbed/testenv"
 	"github.com/guestflow/guestflow/internal/testbed/testenv/natstest"
 )
@@ -47,6 +50,67 @@ func TestBadSettings(t *testing.T) {
 	s.with("TEMPLATE_DIR", dir, "INVITATION_TTL", "7d", "INACTIVITY_TTL", "10d", "OPENCLOUD_PUBLIC_URL", "https://cloud.example.org").examine().
 		finds(fail, "templates", "mail.txt").finds(warn, "reminders", "REMIND_BEFORE").finds(warn, "reminders", "WARN_BEFORE").
 		finds(fail, "public URL", "guests cannot reach")
+}
+
+func TestSettingsThatAreUnknownOrAdvisable(t *testing.T) {
+	s := newSite(t)
+	s.with("BLOCKED_DOMAIN", "rival.example").examine().passes().
+		finds(warn, "Unknown setting", "GUESTFLOW_BLOCKED_DOMAINS?").finds(warn, "staff domains", "GUESTFLOW_STAFF_DOMAINS")
+	s.with("MAIL_FROM", "", "MAIL_FORM", "guests@example.org").examine().finds(warn, "Unknown setting", "GUESTFLOW_MAIL_FROM?")
+	assert.NotRegexp(t, "Unknown setting|staff domains", s.with("STAFF_DOMAINS", "example.org").examine().String())
+}
+
+func TestEachStageOfAKeyReplacement(t *testing.T) {
+	const check = "key replacement"
+	oldKey, newKey := strings.Repeat("hunter2", 5), strings.Repeat("n", 32)
+	s := newSite(t).with("SECRET_KEY", oldKey)
+	s.record()
+	s = s.with("PREVIOUS_SECRET_KEY", oldKey, "PREVIOUS_LINKS", "keep")
+	s.examine().finds(fail, check, "no new key")
+	s.with("PREVIOUS_SECRET_KEY", newKey).examine().finds(warn, check, "never had")
+	s = s.with("SECRET_KEY", newKey)
+	s.examine().passes().finds(warn, check, "still sealed with the previous key")
+	s.with("PREVIOUS_SECRET_KEY", strings.Repeat("x", 32)).examine().finds(fail, "secret key", "another key")
+
+	s.record()
+	s.with("INVITATION_TTL", "1s", "PREVIOUS_LINKS", "revoke").examine().finds(warn, check, "no longer work")
+	s.examine().passes().finds(ok, check, "are needed until")
+	require.Eventually(t, func() bool {
+		return strings.Contains(s.with("INVITATION_TTL", "1s").examine().String(), "outlived their invitations")
+	}, time.Minute, 200*time.Millisecond)
+}
+
+func TestAServiceAccountWithClientCredentials(t *testing.T) {
+	s := newSite(t)
+	s.issuer.AddClient("guestflow", "client-secret", issuer.Claims{UserName: "admin"})
+	s.issuer.AddClient("stranger", "client-secret", issuer.Claims{UserName: "nobody"})
+	s = s.with("OPENCLOUD_USER", "", "OPENCLOUD_TOKEN", "",
+		"OPENCLOUD_OIDC_ISSUER", s.issuer.URL(), "OPENCLOUD_OIDC_CLIENT_ID", "guestflow", "OPENCLOUD_OIDC_CLIENT_SECRET", "client-secret")
+	s.examine().passes().finds(ok, "service account", `"admin" is an admin`).finds(ok, "service token", "none has to be renewed")
+	s.with("OPENCLOUD_OIDC_CLIENT_SECRET", "hunter2").examine().finds(fail, "service account", "gives no access token")
+	s.with("OPENCLOUD_OIDC_CLIENT_ID", "stranger").examine().finds(fail, "service account", "refuses the access token")
+
+	s = s.running()
+	s.diverting(` /graph/v1\.0/invitations`, s.toAPI()).examine().finds(ok, "proxy route", "")
+}
+
+func TestWhetherOpenCloudServesTheWebExtension(t *testing.T) {
+	const check = "Web extension"
+	s := newSite(t)
+	serving := func(id, version, scriptType string) report {
+		return s.diverting(`GET /(config\.json|assets/)`, func(w http.ResponseWriter, r *http.Request) {
+			if r.URL.Path == "/config.json" {
+				fmt.Fprintf(w, `{"external_apps":[{"id":%q,"path":"/assets/apps/%[1]s/%s/main.js"}]}`, id, version)
+			} else {
+				w.Header().Set("Content-Type", scriptType)
+			}
+		}).examine().passes()
+	}
+	serving("guestflow", webextension.Version(), "text/javascript").finds(ok, check, webextension.Version())
+	serving("guestflow", "0123456789ab", "text/javascript").finds(warn, check, `serves version "0123456789ab"`)
+	serving("guestflow", webextension.Version(), "text/html").finds(warn, check, "browsers cannot load it")
+	serving("draw-io", "1", "text/javascript").finds(warn, check, "does not serve it")
+	s.diverting(`GET /config\.json`, answering(http.StatusBadGateway)).examine().finds(warn, check, "cannot tell")
 }
 
 func TestTheKeyMustBelongToTheDatabase(t *testing.T) {
@@ -210,14 +274,6 @@ func TestEachSignInSourceAndItsCoverage(t *testing.T) {
 	info, err := stream.Info(t.Context())
 	require.NoError(t, err)
 	assert.Zero(t, info.State.Consumers)
-}
-
-func TestSMTP(t *testing.T) {
-	s := newSite(t)
-	s.examine().finds(ok, "SMTP", s.mail.Addr())
-	s.with("SMTP_URL", strings.Replace(s.mail.URL(), "mail-secret", "hunter2", 1)).examine().finds(fail, "SMTP", "535")
-	s.mail.Stop()
-	s.examine().finds(fail, "SMTP", "refused")
 }
 
 func TestEachMiddleware(t *testing.T) {

@@ -1,6 +1,7 @@
 package doctor_test
 
 import (
+	"cmp"
 	"log/slog"
 	"maps"
 	"net/http"
@@ -25,6 +26,7 @@ import (
 	"github.com/guestflow/guestflow/internal/program/diagnosis"
 	"github.com/guestflow/guestflow/internal/store"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/issuer"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/mailbox"
 	"github.com/guestflow/guestflow/internal/testbed/testenv"
 )
@@ -42,13 +44,16 @@ type site struct {
 	t        *testing.T
 	settings map[string]string // without their prefix
 	cloud    *cloud.Cloud
+	issuer   *issuer.Issuer
 	mail     *mailbox.Mailbox
 	api      *httptest.Server
 }
 
 func newSite(t *testing.T) site {
-	s := site{t: t, cloud: cloud.New(cloud.Options{})}
-	var err error
+	provider, err := issuer.Start(issuer.Options{})
+	require.NoError(t, err)
+	t.Cleanup(func() { _ = provider.Close() })
+	s := site{t: t, cloud: cloud.New(cloud.Options{Issuer: provider}), issuer: provider}
 	s.mail, err = mailbox.Start(mailbox.Options{StartTLS: true, User: "guestflow", Password: "mail-secret"})
 	require.NoError(t, err)
 	t.Cleanup(s.mail.Close)
@@ -135,11 +140,16 @@ type report struct {
 	t *testing.T
 }
 
-func (s site) examine() report {
-	r := report{doctor.Run(s.t.Context(), s.env()), s.t}
+func (s site) examine() report { return s.examineWith(doctor.Options{}) }
+
+func (s site) examineWith(options doctor.Options) report {
+	for name, value := range s.settings {
+		options.Environ = append(options.Environ, config.Prefix+name+"="+value)
+	}
+	r := report{doctor.Run(s.t.Context(), s.env(), options), s.t}
 	for _, finding := range r.Report {
 		assert.Equal(s.t, finding.Level != ok, finding.Fix != "", "%+v", finding)
-		for _, secret := range []string{s.settings["OPENCLOUD_TOKEN"], "mail-secret", "hunter2"} {
+		for _, secret := range []string{cmp.Or(s.settings["OPENCLOUD_TOKEN"], "client-secret"), "mail-secret", "hunter2"} {
 			assert.NotContains(s.t, finding.Detail+finding.Fix, secret)
 		}
 	}

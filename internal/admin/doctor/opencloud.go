@@ -27,10 +27,19 @@ func (d *doctor) checkOpenCloud(ctx context.Context) diagnosis.Report {
 		address = "check GUESTFLOW_OPENCLOUD_URL and that OpenCloud runs; for a certificate of your own authority, set GUESTFLOW_OPENCLOUD_CA_FILE"
 	)
 	o := d.cfg.OpenCloud
-	cloud, credentials := opencloud.New(o.URL, d.http), opencloud.Basic(o.User, string(o.Token))
-	session := cloud.As(credentials)
+	cloud := opencloud.New(o.URL, d.http)
+	session := o.ServiceAccount(cloud)
+	credentials, err := session.Credentials(ctx)
+	if err != nil {
+		return one(diagnosis.Fail(check, "the identity provider gives no access token: "+err.Error(),
+			"check GUESTFLOW_OPENCLOUD_OIDC_ISSUER, _CLIENT_ID, _CLIENT_SECRET and _SCOPE, and that the client may use the client credentials grant"))
+	}
 	me, err := session.Me(ctx)
-	if errors.Is(err, opencloud.ErrUnauthorized) {
+	switch refused := errors.Is(err, opencloud.ErrUnauthorized); {
+	case refused && o.HasClient():
+		return one(diagnosis.Fail(check, fmt.Sprintf("OpenCloud refuses the access token of the client %q", o.OIDC.ClientID),
+			"the issuer must be OpenCloud's own, and the token's claims must name an enabled account there; OpenCloud's log has the cause"))
+	case refused:
 		return one(diagnosis.Fail(check, fmt.Sprintf("OpenCloud refuses the token of %q", o.User),
 			"put a new app token of this user into GUESTFLOW_OPENCLOUD_TOKEN; the account must be enabled, and OpenCloud needs PROXY_ENABLE_APP_AUTH=true"))
 	}
@@ -42,12 +51,16 @@ func (d *doctor) checkOpenCloud(ctx context.Context) diagnosis.Report {
 	case err != nil:
 		return one(diagnosis.Fail("OpenCloud", o.URL+": "+err.Error(), address))
 	case !slices.Contains(permissions, opencloud.PermissionAdmin):
-		return one(diagnosis.Fail(check, fmt.Sprintf("%q lacks the permission %s", o.User, opencloud.PermissionAdmin),
+		return one(diagnosis.Fail(check, fmt.Sprintf("%q lacks the permission %s", me.UserName, opencloud.PermissionAdmin),
 			"give it the role Admin; if OpenCloud takes roles from tokens, give it there too"))
 	}
 	account := serviceAccount{session, me, cloud}
+	token := diagnosis.OK("service token", fmt.Sprintf("the client %q gets its own, so none has to be renewed", o.OIDC.ClientID))
+	if !o.HasClient() {
+		token = account.checkExpiry(ctx)
+	}
 	return slices.Concat(
-		diagnosis.Report{diagnosis.OK(check, fmt.Sprintf("%q is an admin of %s", o.User, o.URL)), account.checkExpiry(ctx)},
+		diagnosis.Report{diagnosis.OK(check, fmt.Sprintf("%q is an admin of %s", me.UserName, o.URL)), token},
 		one(account.checkSharing(ctx, o.ShareAs)), one(d.checkProxy(ctx, credentials)),
 		d.checkInviterGroups(ctx, session), d.checkDirectory(ctx, session),
 	)

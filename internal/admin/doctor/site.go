@@ -5,12 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
-	"os"
-	"runtime"
 	"time"
 
-	"github.com/guestflow/guestflow/internal/locale"
-	"github.com/guestflow/guestflow/internal/mail"
 	"github.com/guestflow/guestflow/internal/program/diagnosis"
 	"github.com/guestflow/guestflow/internal/program/envvar"
 	"github.com/guestflow/guestflow/internal/store"
@@ -19,7 +15,7 @@ import (
 // checkSettings looks for what is valid and still wrong.
 func (d *doctor) checkSettings() diagnosis.Report {
 	report, g := one(diagnosis.OK("settings", "each is valid")), d.cfg.Guests
-	if err := d.loadTemplates(); err != nil {
+	if _, err := d.newComposer(); err != nil {
 		report = append(report, diagnosis.Fail("templates", err.Error(), "correct or remove the file in GUESTFLOW_TEMPLATE_DIR"))
 	}
 	lead := func(name string, before envvar.Duration, lifetimeName string, lifetime envvar.Duration) {
@@ -31,25 +27,20 @@ func (d *doctor) checkSettings() diagnosis.Report {
 	}
 	lead("REMIND_BEFORE", g.RemindBefore, "INVITATION_TTL", g.InvitationTTL)
 	lead("WARN_BEFORE", g.WarnBefore, "INACTIVITY_TTL", g.InactivityTTL)
-	return report
-}
-
-func (d *doctor) loadTemplates() error {
-	m := d.cfg.Mail
-	catalog, err := locale.Load(locale.Options{Dir: m.TemplateDir, Default: m.Language})
-	if err == nil {
-		_, err = mail.NewComposer(catalog, locale.Brand{Name: m.Organization}, m.From, m.TemplateDir)
+	if len(g.StaffDomains) == 0 {
+		report = append(report, diagnosis.Warn("staff domains", "none are set, so a colleague who has no account yet can be made a guest",
+			"list your own mail domains in GUESTFLOW_STAFF_DOMAINS"))
 	}
-	return err
+	return report
 }
 
 // checkRecord checks the database, and that the key belongs to it.
 func (d *doctor) checkRecord(ctx context.Context) diagnosis.Report {
-	database, fingerprint := d.checkDatabase(ctx)
-	return diagnosis.Report{database, d.checkKey(fingerprint)}
+	database := d.checkDatabase(ctx)
+	return append(one(database), d.checkKeys()...)
 }
 
-func (d *doctor) checkDatabase(ctx context.Context) (finding diagnosis.Finding, keyFingerprint string) {
+func (d *doctor) checkDatabase(ctx context.Context) diagnosis.Finding {
 	const check = "database"
 	name, fix := "PostgreSQL", "check GUESTFLOW_DATABASE_URL, that the database exists, and that its user owns it"
 	if d.cfg.DatabaseURL == "" {
@@ -58,27 +49,27 @@ func (d *doctor) checkDatabase(ctx context.Context) (finding diagnosis.Finding, 
 	unused := diagnosis.Warn(check, "Guestflow has not started on "+name+" yet", "start guestflow serve; if it has run, give doctor the same settings")
 	db, err := store.Attach(ctx, string(d.cfg.DatabaseURL), d.cfg.DatabasePath())
 	if errors.Is(err, fs.ErrNotExist) && d.cfg.DatabaseURL == "" {
-		return unused, ""
+		return unused
 	}
 	if err != nil {
-		return diagnosis.Fail(check, err.Error(), fix), ""
+		return diagnosis.Fail(check, err.Error(), fix)
 	}
 	defer db.Close()
 	schema, err := db.Schema(ctx)
 	versions := fmt.Sprintf("%s has schema version %d, and this release has %d", name, schema.Current, schema.Known)
 	switch {
 	case err != nil:
-		return diagnosis.Fail(check, err.Error(), fix), ""
+		return diagnosis.Fail(check, err.Error(), fix)
 	case schema.Current == 0:
-		return unused, ""
+		return unused
 	case schema.Current > schema.Known:
-		return diagnosis.Fail(check, versions, "run the newer release, or restore a backup that this one made"), ""
+		return diagnosis.Fail(check, versions, "run the newer release, or restore a backup that this one made")
 	case schema.Current < schema.Known:
-		return diagnosis.Warn(check, versions, "make a backup, then start this release, which migrates it"), ""
+		return diagnosis.Warn(check, versions, "make a backup, then start this release, which migrates it")
 	}
 	n, err := db.Count(ctx)
 	if err == nil {
-		keyFingerprint, err = db.KeyFingerprint(ctx)
+		d.keys, err = db.KeyHistory(ctx)
 	}
 	if err == nil {
 		d.backlog, err = db.Backlog(ctx)
@@ -87,39 +78,12 @@ func (d *doctor) checkDatabase(ctx context.Context) (finding diagnosis.Finding, 
 		d.coverage, err = db.Coverage(ctx)
 	}
 	if err != nil {
-		return diagnosis.Fail(check, err.Error(), fix), ""
-	}
-	return diagnosis.OK(check, fmt.Sprintf("%s, schema version %d, invitations: %d", name, schema.Current, n)), keyFingerprint
-}
-
-// checkKey compares the key with the fingerprint that the database has, if it has one.
-func (d *doctor) checkKey(wanted string) diagnosis.Finding {
-	const (
-		check = "secret key"
-		fix   = "put back the original GUESTFLOW_SECRET_KEY, or secret.key from a backup; every link and stored token depends on it"
-	)
-	key, err := d.cfg.Key()
-	switch missing := errors.Is(err, fs.ErrNotExist); {
-	case missing && wanted == "":
-		return diagnosis.OK(check, "will be generated in "+d.cfg.KeyPath())
-	case missing:
-		return diagnosis.Fail(check, "the database needs a key, and "+d.cfg.KeyPath()+" is missing", fix)
-	case errors.Is(err, fs.ErrPermission):
-		return diagnosis.Fail(check, err.Error(), "run doctor as Guestflow's system user")
-	case err != nil:
 		return diagnosis.Fail(check, err.Error(), fix)
-	case wanted != "" && wanted != key.Fingerprint():
-		return diagnosis.Fail(check, "the database was set up with another key", fix)
-	case d.cfg.SecretKey != "":
-		return diagnosis.OK(check, "from GUESTFLOW_SECRET_KEY")
 	}
-	if info, err := os.Stat(d.cfg.KeyPath()); err == nil && info.Mode()&0o004 != 0 && runtime.GOOS != "windows" {
-		return diagnosis.Warn(check, d.cfg.KeyPath()+" is readable by everyone, and whoever reads it is an admin", "chmod 600 "+d.cfg.KeyPath())
-	}
-	return diagnosis.OK(check, "from "+d.cfg.KeyPath())
+	return diagnosis.OK(check, fmt.Sprintf("%s, schema version %d, invitations: %d", name, schema.Current, n))
 }
 
-// checkBacklog reports work that has waited for longer than any passing fault explains.
+// checkBacklog reports work that has waited for longer than any transient fault explains.
 func (d *doctor) checkBacklog() (report diagnosis.Report) {
 	const check = "backlog"
 	stale := func(q store.Queue, limit time.Duration, what, fix string) {
