@@ -18,12 +18,16 @@ func AddCommands(root *cobra.Command, env envconfig.Lookuper) {
 		}
 	}
 	add(&cobra.Group{ID: "guests", Title: "Invite and look up guests:"},
-		inviteCommand(env), listCommand(env), showCommand(env), eventsCommand(env), exportCommand(env), importCommand(env))
+		inviteCommand(env), listCommand(env), showCommand(env), accessCommand(env), eventsCommand(env), exportCommand(env),
+		importCommand(env), adoptCommand(env))
 	add(&cobra.Group{ID: "actions", Title: "Act on a guest:"},
 		resendCommand(env), acceptCommand(env), deactivateCommand(env), activateCommand(env), convertCommand(env),
-		deleteCommand(env), handOverCommand(env), withdrawCommand(env), retryCommand(env))
+		deleteCommand(env), handOverCommand(env), withdrawCommand(env), retryCommand(env), makeGuestCommand(env),
+		splitCommand(env), changeAddressCommand(env))
+	add(&cobra.Group{ID: "reviews", Title: "End dates and reviews:"},
+		extendCommand(env), endCommand(env), dueCommand(env), reviewsCommand(env))
 	add(&cobra.Group{ID: "site", Title: "Look after the installation:"},
-		doctorCommand(env), backupCommand(env), restoreCommand(env), moveCommand(env))
+		doctorCommand(env), webExtensionCommand(), backupCommand(env), restoreCommand(env), moveCommand(env))
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return usage(cmd, "%s", err) })
 }
 

@@ -1,14 +1,11 @@
 package cli
 
 import (
-	"cmp"
 	"context"
-	"errors"
-	"fmt"
 	"io"
-	"os"
-	"path/filepath"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/schollz/progressbar/v3"
 	"github.com/sethvargo/go-envconfig"
@@ -18,9 +15,6 @@ import (
 	"github.com/guestflow/guestflow/internal/format/sheet"
 	"github.com/guestflow/guestflow/internal/service"
 )
-
-// standardStream stands for standard input or output in place of a file's name.
-const standardStream = "-"
 
 func exportCommand(env envconfig.Lookuper) *cobra.Command {
 	s := newSession(&cobra.Command{
@@ -35,55 +29,21 @@ func exportCommand(env envconfig.Lookuper) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		if *output == standardStream {
-			return s.api.Export(ctx, q, s.cmd.OutOrStdout())
-		}
-		return s.writeFile(*output, func(w io.Writer) error { return s.api.Export(ctx, q, w) })
+		return s.writeOutput(*output, func(w io.Writer) error { return s.api.Export(ctx, q, w) })
 	})
-}
-
-// writeFile makes a file that only its owner can read, and that appears whole or not at all.
-func (t terminal) writeFile(path string, fill func(io.Writer) error) error {
-	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
-		return fail(exitUsage, "%s is not a plain file; to write to a device, pipe or link, redirect standard output", path)
-	}
-	draft, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+".*")
-	if err != nil {
-		return fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
-	}
-	defer os.Remove(draft.Name())
-	bar := t.progress(t.cmd.Name(), -1)
-	err = cmp.Or(fill(io.MultiWriter(draft, bar)), draft.Sync(), draft.Close())
-	_ = bar.Finish()
-	if err != nil {
-		return err
-	}
-	return os.Rename(draft.Name(), path)
-}
-
-// openFile opens a file, or standard input.
-func (t terminal) openFile(path string) (io.ReadCloser, error) {
-	if path == standardStream {
-		return io.NopCloser(t.cmd.InOrStdin()), nil
-	}
-	file, err := os.Open(path)
-	if err != nil {
-		return nil, exitError{err, exitUsage}
-	}
-	return file, nil
 }
 
 func importCommand(env envconfig.Lookuper) *cobra.Command {
 	s := newSession(&cobra.Command{
-		Use: "import FILE", Short: "Invite everyone in a CSV file",
-		Long: "Invite everyone in a CSV file, or with - on standard input.\n\n" +
+		Use: "import FILE", Short: "Invite everyone in a CSV file or an Excel workbook",
+		Long: "Invite everyone in a CSV file or an Excel workbook (.xlsx), or with - on standard input.\n\n" +
 			"The file may be a bare list of addresses, a table with headings, an export, or Microsoft Entra's template.\n" +
 			"Running it again is harmless, and finishes an import that was cut short.",
 		Example: "  guestflow import guests.csv --dry-run\n  guestflow import guests.csv",
 		Args:    takes(1, 1, "one file"),
 	}, env)
 	s.offerJSON()
-	s.cmd.ValidArgsFunction = cobra.FixedCompletions([]string{"csv", "tsv", "txt"}, cobra.ShellCompDirectiveFilterFileExt)
+	s.cmd.ValidArgsFunction = cobra.FixedCompletions([]string{"csv", "tsv", "txt", "xlsx"}, cobra.ShellCompDirectiveFilterFileExt)
 	var options sheet.ReadOptions
 	flags := s.cmd.Flags()
 	dryRun := flags.Bool("dry-run", false, "check every row, and invite nobody")
@@ -147,16 +107,24 @@ func (s *session) printImport(result resource.ImportResult, onlyFailed bool) err
 	if result.DryRun {
 		invited = "would be invited"
 	}
+	s.noteColumns(result)
 	out := newTable(s.cmd.OutOrStdout())
+	printRow := func(line, address, name, outcome, why string) {
+		cells := []string{line, address, outcome, why}
+		if result.DryRun {
+			cells = slices.Insert(cells, 2, name)
+		}
+		out.row(cells...)
+	}
 	if sum.Failed > 0 || (len(result.Value) > 0 && !onlyFailed) {
-		out.row("LINE", "ADDRESS", "RESULT", "WHY")
+		printRow("LINE", "ADDRESS", "NAME", "RESULT", "WHY")
 	}
 	for _, row := range result.Value {
 		if row.Result == resource.RowInvited {
 			row.Result = invited
 		}
 		if row.Result == resource.RowFailed || !onlyFailed {
-			out.row(strconv.Itoa(row.Line), row.Address, row.Result, row.Message)
+			printRow(strconv.Itoa(row.Line), row.Address, row.Name, row.Result, row.Message)
 		}
 	}
 	if err := out.flush(); err != nil {
@@ -164,4 +132,24 @@ func (s *session) printImport(result resource.ImportResult, onlyFailed bool) err
 	}
 	s.say("%d %s, %d there already, %d skipped, %d failed", sum.Invited, invited, sum.Exists, sum.Skipped, sum.Failed)
 	return nil
+}
+
+// noteColumns says how the file was read.
+func (s *session) noteColumns(result resource.ImportResult) {
+	var used, ignored []string
+	for _, column := range result.Columns.Used {
+		used = append(used, strconv.Quote(column.Heading)+" as "+column.As)
+	}
+	for _, heading := range result.Columns.Ignored {
+		ignored = append(ignored, strconv.Quote(heading))
+	}
+	if len(used) > 0 {
+		s.note("Columns used: %s", strings.Join(used, ", "))
+	}
+	if len(ignored) > 0 {
+		s.note("Columns ignored: %s", strings.Join(ignored, ", "))
+	}
+	for _, note := range result.Notes {
+		s.note("%s", note)
+	}
 }

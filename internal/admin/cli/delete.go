@@ -15,7 +15,7 @@ func deleteCommand(env envconfig.Lookuper) *cobra.Command {
 	a := newAuditedAction(&cobra.Command{
 		Use: "delete GUEST...", Short: "Delete an invitation, or a guest with their account and shares",
 		Long: "Delete an invitation, or a guest with their account and shares.\n\n" +
-			"For a regular user only the record is closed. If you are an inviter and no admin, only your own part is withdrawn.\n" +
+			"For a member only the record is closed. If you are an inviter and no admin, only your own part is withdrawn.\n" +
 			"With --erase an address stands for every invitation that it ever had.",
 		Example: `  guestflow delete anna@example.org
   guestflow delete anna@example.org --erase --yes`,
@@ -71,6 +71,9 @@ func (a *action) confirmDelete(doomed map[string]resource.Invitation, ids []stri
 			loss = "the account and its shares are removed"
 		}
 		a.note("%s (%s, invited by %s): %s", label(inv), inv.State, inv.InvitedBy.DisplayName, loss)
+		for _, alias := range inv.Aliases {
+			a.note("  with the alias %s; if that is someone else, split it off first", alias.Address)
+		}
 	}
 	if erase {
 		return a.confirm("Delete for good, and erase the personal data?")

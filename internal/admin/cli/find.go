@@ -20,7 +20,8 @@ const (
 	newestFirst = "createdDateTime desc"
 )
 
-// find returns the invitation that an id names, or for an address the live one, or else the newest.
+// find returns the invitation that an id names, or for an address the live one, or else the newest. An alias leads
+// to its guest.
 func (s *session) find(ctx context.Context, name string) (resource.Invitation, error) {
 	all, err := s.findAll(ctx, name)
 	if err != nil {
@@ -47,14 +48,21 @@ func (s *session) findAll(ctx context.Context, name string) ([]resource.Invitati
 	return all, err
 }
 
-func collect(invitations iter.Seq2[resource.Invitation, error]) (all []resource.Invitation, err error) {
-	for inv, err := range invitations {
+func collect[T resource.Invitation | resource.Adoptable](items iter.Seq2[T, error]) (all []T, err error) {
+	for item, err := range items {
 		if err != nil {
 			return nil, err
 		}
-		all = append(all, inv)
+		all = append(all, item)
 	}
 	return all, nil
+}
+
+// sameAddress compares two addresses in the form in which Guestflow stores them.
+func sameAddress(a, b string) bool {
+	first, _, errA := guest.ParseAddress(a)
+	second, _, errB := guest.ParseAddress(b)
+	return errA == nil && errB == nil && first == second
 }
 
 // oneOf writes an OData condition.

@@ -14,7 +14,6 @@ import (
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/locale"
-	"github.com/guestflow/guestflow/internal/program/envvar"
 )
 
 func inviteCommand(env envconfig.Lookuper) *cobra.Command {
@@ -23,7 +22,7 @@ func inviteCommand(env envconfig.Lookuper) *cobra.Command {
 		Long: "Invite someone, and share with them once they have an account.\n\n" +
 			"Inviting an address again joins its invitation and sends no second mail. Shares are made in your name,\n" +
 			"so --share needs your OpenCloud credentials.",
-		Example: `  guestflow invite anna@example.org --name "Anna Berg" --language de
+		Example: `  guestflow invite anna@example.org --name "Anna Berg" --language de --until 2027-06-30
   guestflow invite anna@example.org --user alan --role editor --share 'https://cloud.example.com/f/<id>'`,
 		Args: takes(1, unlimited, "one or more addresses"),
 	}, env)
@@ -39,17 +38,20 @@ func inviteCommand(env envconfig.Lookuper) *cobra.Command {
 	noMail := flags.Bool("no-mail", false, "send no invitation, and print the link to pass on")
 	items := flags.StringArray("share", nil, "a file, folder or space, by its permanent `link` or its id; may be repeated")
 	role := flags.String("role", "viewer", "`role` in each share: viewer, editor, uploader, file-editor, or a role's id")
-	ends := flags.String("share-ends", "", "`when` the shares end: a date such as 2027-06-30, or a time from now such as 90d")
+	var shareEnd, accessEnd endDate
+	flags.Var(&shareEnd, "share-ends", "`when` the shares end: "+endDateForms)
+	flags.Var(&accessEnd, "until", "`when` the guest's access ends, in the same forms (default: as the site says)")
 	choices(a.cmd, "language", locale.Supported()...)
 	choices(a.cmd, "role", "viewer", "editor", "uploader", "file-editor")
 	return a.run(func(ctx context.Context, addresses []string) (err error) {
 		if len(addresses) > 1 && in.InvitedUserDisplayName != "" {
 			return usage(a.cmd, `--name is for one address; write each as "Name <address>"`)
 		}
-		if len(*items) == 0 && (flags.Changed("role") || *ends != "") {
+		if len(*items) == 0 && (flags.Changed("role") || !shareEnd.IsZero()) {
 			return usage(a.cmd, "--role and --share-ends need a --share")
 		}
-		if in.Grants, err = targets(a.cmd, *items, *role, *ends); err != nil {
+		in.AccessEndsDateTime = accessEnd.Time
+		if in.Grants, err = targets(a.cmd, *items, *role, shareEnd.Time); err != nil {
 			return err
 		}
 		if in.SendInvitationMessage = new(!*noMail); *cc != "" {
@@ -68,11 +70,11 @@ func invited(inv resource.Invitation) string {
 	case inv.State == string(guest.Member):
 		return "has a regular account, so no guest was made"
 	case inv.State != string(guest.Pending):
-		return "is a guest already"
+		return "is a guest already" + accessEnds(inv)
 	case !inv.SendInvitationMessage:
-		return "is invited" + until(inv) + " and got no mail; their link is " + inv.InviteRedeemURL
+		return "is invited" + until(inv) + " and got no mail" + accessEnds(inv) + "; their link is " + inv.InviteRedeemURL
 	}
-	return "is invited" + until(inv)
+	return "is invited" + until(inv) + accessEnds(inv)
 }
 
 func until(inv resource.Invitation) string {
@@ -119,11 +121,7 @@ func roleID(name string, forSpace bool) string {
 }
 
 // targets reads OpenCloud's ids, which are storage$space for a space and storage$space!item for what it holds.
-func targets(cmd *cobra.Command, items []string, role, ends string) ([]resource.Target, error) {
-	end, ok := parseEnd(ends)
-	if !ok {
-		return nil, usage(cmd, "--share-ends: %q is neither a date such as 2027-06-30 nor a time such as 90d", ends)
-	}
+func targets(cmd *cobra.Command, items []string, role string, end time.Time) ([]resource.Target, error) {
 	var all []resource.Target
 	for _, item := range items {
 		id := strings.TrimSpace(item)
@@ -145,16 +143,4 @@ func targets(cmd *cobra.Command, items []string, role, ends string) ([]resource.
 		all = append(all, target)
 	}
 	return all, nil
-}
-
-// parseEnd takes a date to include that whole day.
-func parseEnd(text string) (time.Time, bool) {
-	if text == "" {
-		return time.Time{}, true
-	}
-	if day, err := time.ParseInLocation(time.DateOnly, text, time.Local); err == nil {
-		return day.AddDate(0, 0, 1).Add(-time.Second), true
-	}
-	span, err := envvar.ParseDuration(text)
-	return time.Now().Add(span), err == nil
 }

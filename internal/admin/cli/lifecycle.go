@@ -41,6 +41,8 @@ func deactivateCommand(env envconfig.Lookuper) *cobra.Command {
 func activateCommand(env envconfig.Lookuper) *cobra.Command {
 	return plainAction(&cobra.Command{
 		Use: "activate GUEST...", Short: "Give a deactivated or inactive guest their access back",
+		Long: "Give a deactivated or inactive guest their access back, or enable an account that was disabled in OpenCloud.\n\n" +
+			"For a guest who is past their end date, use extend.",
 		Example: `  guestflow activate anna@example.org --reason "new project"`,
 	}, env, standing, guest.Deactivated, guest.Inactive)
 }
@@ -49,7 +51,8 @@ func convertCommand(env envconfig.Lookuper) *cobra.Command {
 	return plainAction(&cobra.Command{
 		Use: "convert GUEST...", Short: "Make a guest a regular user, with the same id and shares",
 		Long: "Make a guest a regular user, with the same id and shares.\n\n" +
-			"Guestflow then leaves the account alone for good: it no longer expires, and cannot be deactivated here.",
+			"The account then no longer expires, and cannot be deactivated here. This also settles an undecided account as\n" +
+			"a member's, and confirms a member who was made without an admin's word. make-guest undoes it.",
 		Example: `  guestflow convert anna@example.org --reason "hired"`,
 	}, env, standing, guest.Active, guest.Inactive, guest.Deactivated)
 }
@@ -57,7 +60,10 @@ func convertCommand(env envconfig.Lookuper) *cobra.Command {
 func standing(inv resource.Invitation) string {
 	switch guest.State(inv.State) {
 	case guest.Active:
-		return "is active; without a sign-in," + until(inv)
+		if inv.ExpirationDateTime.Equal(inv.AccessEndsDateTime) {
+			return "is active" + accessEnds(inv)
+		}
+		return "is active; without a sign-in," + until(inv) + accessEnds(inv)
 	case guest.Member:
 		return "is a regular user"
 	}
@@ -68,12 +74,13 @@ func acceptCommand(env envconfig.Lookuper) *cobra.Command {
 	a := newAuditedAction(&cobra.Command{
 		Use: "accept GUEST", Short: "Name the account that was made for an invitation",
 		Long: "Name the account that was made for an invitation, where no middleware does.\n\n" +
-			"The account gets the guest role and the shares. Make sure that it belongs to whoever reads the invited mailbox.",
+			"The account gets the guest role and the shares. Make sure that it belongs to whoever reads the invited mailbox.\n" +
+			"Run it again to correct an account that is undecided, or that OpenCloud does not have.",
 		Example: `  guestflow accept anna@example.org --account-name aberg --reason "ticket 4711"
   guestflow accept anna@example.org --account-name anna --existing`,
 		Args: takes(1, 1, oneGuest),
 	}, env)
-	a.cmd.ValidArgsFunction = a.completeGuests(1, guest.Pending)
+	a.cmd.ValidArgsFunction = a.completeGuests(1, guest.Pending, guest.Active)
 	var in resource.ActionRequest
 	a.cmd.Flags().StringVar(&in.UserName, "account-name", "", "the account's user `name` in OpenCloud")
 	a.cmd.Flags().StringVar(&in.UserID, "account-id", "", "the account's `id` in OpenCloud")
@@ -90,7 +97,7 @@ func handOverCommand(env envconfig.Lookuper) *cobra.Command {
 	a := newAuditedAction(&cobra.Command{
 		Use: "hand-over [GUEST...] --to USER", Aliases: []string{"sponsor"}, Short: "Make another member a guest's sponsor",
 		Long: "Make another member a guest's sponsor.\n\n" +
-			"The sponsor is warned before the guest expires. Who invited the guest, and who shared what, stay as they are.",
+			"The sponsor is asked before the guest's access ends. Who invited the guest, and who shared what, stay as they are.",
 		Example: `  guestflow hand-over anna@example.org --to mary
   guestflow hand-over --from alan@example.org --to mary --reason "Alan has left"`,
 	}, env)

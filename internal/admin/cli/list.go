@@ -19,10 +19,10 @@ import (
 
 // selection is the flags with which list and export pick invitations.
 type selection struct {
-	cmd                                       *cobra.Command
-	states                                    []string
-	search, invitedBy, expiring, filter, sort string
-	attention, reverse                        bool
+	cmd                                               *cobra.Command
+	states                                            []string
+	search, invitedBy, expiring, ending, filter, sort string
+	attention, unconfirmed, reverse                   bool
 }
 
 func sortFields() map[string]string {
@@ -43,6 +43,8 @@ func newSelection(cmd *cobra.Command) *selection {
 	flags.StringVar(&s.search, "search", "", "only those with this `text` in the address or name")
 	flags.StringVar(&s.invitedBy, "invited-by", "", "only those invited by this `user` (user name or address)")
 	flags.StringVar(&s.expiring, "expiring-within", "", "only those who expire within this `time`, such as 14d")
+	flags.StringVar(&s.ending, "ending-within", "", "only active guests whose end date is within this `time`")
+	flags.BoolVar(&s.unconfirmed, "unconfirmed-members", false, "only members who were made without an admin's word")
 	flags.BoolVar(&s.attention, "attention", false, "only those that need attention")
 	flags.StringVar(&s.filter, "filter", "", "an OData `condition`, as the API takes it")
 	flags.StringVar(&s.sort, "sort", "invited", "sort by this `column`: "+strings.Join(orders, ", "))
@@ -74,6 +76,16 @@ func (s *selection) query() (client.Query, error) {
 		}
 		conditions = append(conditions, oneOf("state", guest.Pending, guest.Active),
 			"expirationDateTime le "+time.Now().Add(within).UTC().Format(time.RFC3339Nano))
+	}
+	if s.ending != "" {
+		within, err := envvar.ParseDuration(s.ending)
+		if err != nil {
+			return q, usage(s.cmd, "--ending-within: %s", err)
+		}
+		conditions = append(conditions, oneOf("state", guest.Active), "accessEndsDateTime le "+time.Now().Add(within).UTC().Format(time.RFC3339Nano))
+	}
+	if s.unconfirmed {
+		conditions = append(conditions, client.UnconfirmedMembers)
 	}
 	if s.attention {
 		conditions = append(conditions, "needsAttention eq true")

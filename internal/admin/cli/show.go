@@ -16,9 +16,10 @@ const oneGuest = "one guest, by address or id"
 
 func showCommand(env envconfig.Lookuper) *cobra.Command {
 	s := newSession(&cobra.Command{
-		Use: "show GUEST", Short: "Show one guest, their grants and what needs attention",
-		Long: "Show one guest, their grants and what needs attention.\n\n" +
-			"GUEST is an address or an id. An address names its live invitation, or else its newest.",
+		Use: "show GUEST", Short: "Show one guest, what they can open and what needs attention",
+		Long: "Show one guest, their grants, what they can open and what needs attention.\n\n" +
+			"GUEST is an address, an alias or an id. An address names its live invitation, or else its newest.\n" +
+			"--json prints the invitation alone; guestflow access --json has what they can open.",
 		Example: "  guestflow show anna@example.org\n  guestflow show anna@example.org --json",
 		Args:    takes(1, 1, oneGuest),
 	}, env)
@@ -32,7 +33,7 @@ func showCommand(env envconfig.Lookuper) *cobra.Command {
 		case s.json:
 			return printJSON(s.cmd.OutOrStdout(), inv)
 		}
-		return cmp.Or(s.printFacts(inv), s.printGrants(inv.Grants))
+		return cmp.Or(s.printFacts(inv), s.printGrants(inv.Grants), s.showAccess(ctx, inv))
 	})
 }
 
@@ -44,23 +45,33 @@ func (s *session) printFacts(inv resource.Invitation) error {
 		}
 	}
 	fact("Address", inv.InvitedUserEmailAddress)
+	fact("New address", pendingAddress(inv))
+	fact("Old address", inv.PreviousEmailAddress)
+	for _, alias := range inv.Aliases {
+		fact("Alias", alias.Address+" ("+alias.ID+")")
+	}
 	fact("Name", inv.InvitedUserDisplayName)
 	fact("Id", inv.ID)
 	fact("State", inv.State)
+	fact("Inactive as", inWords(inv.InactiveReason))
+	fact("Member by", inWords(inv.DecidedBy))
 	fact("Status", inv.Status)
 	for _, problem := range inv.Attention {
-		fact("Attention", problem.Message)
+		fact("Attention", problem.Message+" ("+problem.Code+")")
 	}
 	if account := inv.InvitedUser; account != nil {
 		fact("Account name", account.UserName)
 		fact("Account id", account.ID)
+		fact("Account state", inv.AccountState)
 	}
 	fact("Invited by", person(inv.InvitedBy))
 	fact("Sponsor", person(inv.Sponsor))
 	fact("Invited", local(inv.CreatedDateTime, minuteLayout))
 	fact("Link used", local(inv.RedeemedDateTime, minuteLayout))
+	fact("Mailbox proved", local(inv.AddressVerifiedDateTime, minuteLayout))
 	fact("Accepted", local(inv.AcceptedDateTime, minuteLayout))
 	fact("Last sign-in", local(inv.LastSignInDateTime, minuteLayout))
+	fact("End date", local(inv.AccessEndsDateTime, minuteLayout))
 	if inv.DaysUntilExpiration == nil {
 		fact("Expired", local(inv.ExpirationDateTime, minuteLayout))
 	} else {
@@ -75,6 +86,27 @@ func (s *session) printFacts(inv resource.Invitation) error {
 		fact("Message", info.CustomizedMessageBody)
 	}
 	return out.flush()
+}
+
+func pendingAddress(inv resource.Invitation) string {
+	if inv.PendingEmailAddress == "" {
+		return ""
+	}
+	return inv.PendingEmailAddress + " (not confirmed yet)"
+}
+
+// inWords explains an inactiveReason or a decidedBy.
+func inWords(code string) string {
+	return cmp.Or(map[string]string{
+		"noSignIn":       "they did not sign in",
+		"accessEnded":    "the end date has passed",
+		"endedBySponsor": "their sponsor or an admin ended the access",
+		"admin":          "an admin's word",
+		"claim":          "a claim that the account was there before",
+		"address":        "the address of a regular account",
+		"roleChange":     "a role change in OpenCloud, without an admin's word",
+		"guess":          "an earlier release's guess, without an admin's word",
+	}[code], code)
 }
 
 func person(p resource.Identity) string {

@@ -135,7 +135,8 @@ func (c *Client) noAnswer(err error) error {
 
 // answer is what the API sends as one JSON value.
 type answer interface {
-	resource.Invitation | resource.Collection[resource.Invitation] | resource.Collection[resource.Event]
+	resource.Invitation | resource.Collection[resource.Invitation] | resource.Collection[resource.Event] |
+		resource.Collection[resource.Adoptable] | resource.Access
 }
 
 func call[T answer](ctx context.Context, c *Client, r request) (out T, err error) {
@@ -153,7 +154,7 @@ func call[T answer](ctx context.Context, c *Client, r request) (out T, err error
 	return out, nil
 }
 
-func post[T resource.InviteRequest | resource.ActionRequest](ctx context.Context, c *Client, in T, path ...string) (resource.Invitation, error) {
+func post[T resource.InviteRequest | resource.ActionRequest | resource.AdoptRequest](ctx context.Context, c *Client, in T, path ...string) (resource.Invitation, error) {
 	body, err := json.Marshal(in)
 	if err != nil {
 		return resource.Invitation{}, err

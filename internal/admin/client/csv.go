@@ -7,6 +7,7 @@ import (
 	"errors"
 	"io"
 	"net/http"
+	"net/url"
 
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/format/sheet"
@@ -14,7 +15,16 @@ import (
 
 // Export copies every match to w as CSV.
 func (c *Client) Export(ctx context.Context, q Query, w io.Writer) error {
-	body, err := c.open(ctx, request{method: http.MethodGet, path: []string{"export"}, query: q.values(), answerType: "text/csv"})
+	return c.download(ctx, "export", q.values(), w)
+}
+
+// ExportReviews copies to w, as CSV, who extended or ended whose access.
+func (c *Client) ExportReviews(ctx context.Context, w io.Writer) error {
+	return c.download(ctx, "reviews", nil, w)
+}
+
+func (c *Client) download(ctx context.Context, name string, query url.Values, w io.Writer) error {
+	body, err := c.open(ctx, request{method: http.MethodGet, path: []string{name}, query: query, answerType: "text/csv"})
 	if err != nil {
 		return err
 	}
@@ -39,7 +49,7 @@ func (c *Client) Import(
 	// looking for the end of the request when the streamed answer begins, and then breaks the connection.
 	chunked := io.MultiReader(bytes.NewReader(file))
 	body, err := c.open(ctx, request{
-		method: http.MethodPost, path: []string{"import"}, query: query, contentType: "text/csv", body: chunked, answerType: "application/json",
+		method: http.MethodPost, path: []string{"import"}, query: query, contentType: contentTypeOf(file), body: chunked, answerType: "application/json",
 	})
 	if err != nil {
 		return result, err
@@ -51,6 +61,13 @@ func (c *Client) Import(
 	return result, nil
 }
 
+func contentTypeOf(file []byte) string {
+	if bytes.HasPrefix(file, []byte("PK\x03\x04")) { // a workbook is a zip archive
+		return "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+	}
+	return "text/csv"
+}
+
 func readImport(in *json.Decoder, result *resource.ImportResult, progress func(done, total int)) error {
 	_, err := in.Token()
 	for err == nil && in.More() {
@@ -59,6 +76,10 @@ func readImport(in *json.Decoder, result *resource.ImportResult, progress func(d
 		case err != nil:
 		case field == "total":
 			err = in.Decode(&result.Total)
+		case field == "columns":
+			err = in.Decode(&result.Columns)
+		case field == "notes":
+			err = in.Decode(&result.Notes)
 		case field == "value":
 			err = readRows(in, result, progress)
 		default: // the summary is counted here, so that a broken answer has one too

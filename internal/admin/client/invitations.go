@@ -11,6 +11,9 @@ import (
 	"github.com/guestflow/guestflow/internal/format/resource"
 )
 
+// UnconfirmedMembers is the filter for members who were made without an admin's word.
+const UnconfirmedMembers = "state eq 'member' and decidedBy in ('guess','roleChange')"
+
 // Query selects and sorts invitations, in OData's words.
 type Query struct {
 	Filter, Search, OrderBy string
@@ -74,7 +77,7 @@ func (c *Client) Events(ctx context.Context, id string) iter.Seq2[resource.Event
 
 // pages takes only the query from each next link. Its host is the server's public one, which may be down or out of
 // reach from here, and the credentials are meant for the URL that the user gave.
-func pages[T resource.Invitation | resource.Event](first request, get func(request) (resource.Collection[T], error)) iter.Seq2[T, error] {
+func pages[T resource.Invitation | resource.Event | resource.Adoptable](first request, get func(request) (resource.Collection[T], error)) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
 		var none T
 		for r := first; ; {
@@ -101,7 +104,7 @@ func pages[T resource.Invitation | resource.Event](first request, get func(reque
 	}
 }
 
-// Act posts one of the actions: resend, accept, deactivate, activate, convert or sponsor.
+// Act posts one of an invitation's actions, such as resend or extend.
 func (c *Client) Act(ctx context.Context, id, action string, in resource.ActionRequest) (resource.Invitation, error) {
 	return post(ctx, c, in, id, action)
 }
