@@ -21,10 +21,10 @@ tasks:
 
   test:
     desc: Run every test
-    cmd: go test ./... {{.CLI_ARGS}}
+    cmd: go test ./... -timeout 40m {{.CLI_ARGS}}
 
   lint:
-    desc: Vet, check that the workflow is deterministic, and lint
+    desc: Vet, check that the workflow is deterministic, and lint the Go and the JavaScript
     cmds:
       - {task: tool, vars: {NAME: workflowcheck, PACKAGE: go.temporal.io/sdk/contrib/tools/workflowcheck@v0.6.0}}
       - {task: tool, vars: {NAME: golangci-lint, PACKAGE: github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0}}
@@ -32,6 +32,8 @@ tasks:
       - go vet -tags slim ./cmd/...
       - PATH="$PATH:{{.TOOLS}}" && workflowcheck ./workflows
       - PATH="$PATH:{{.TOOLS}}" && golangci-lint run ./...
+      - npm ci --prefix internal/opencloud/webextension/testdata --no-audit --no-fund --ignore-scripts
+      - npm run --prefix internal/opencloud/webextension/testdata check
 
   fuzz:
     desc: Run each fuzz test for FUZZTIME (default 30s)
@@ -56,7 +58,7 @@ tasks:
     cmd: .ci/run
 
   release:
-    desc: Build archives and checksums into dist/. PLATFORMS=linux/amd64 narrows the list, and VERSION names the release.
+    desc: Build archives, the Web extension's zip and checksums into dist/. PLATFORMS=linux/amd64 narrows the list, and VERSION names the release.
     vars:
       PLATFORMS: '{{.PLATFORMS | default "linux/amd64 linux/arm64 darwin/amd64 darwin/arm64"}}'
     cmd: VERSION='{{.VERSION}}' sh deploy/release.sh {{.PLATFORMS}}

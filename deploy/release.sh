@@ -1,5 +1,6 @@
 #!/bin/sh
-# release.sh OS/ARCH...: builds a full and a slim archive for each platform into dist/, with their checksums.
+# release.sh OS/ARCH...: builds a full and a slim archive for each platform into dist/, with the Web
+# extension's zip for OpenCloud's app store, and their checksums.
 set -eu
 cd "$(dirname "$0")/.."
 version=${VERSION:-$(git describe --tags --always --dirty)}
@@ -17,6 +18,8 @@ licenses() {
 }
 
 rm -rf dist
+mkdir dist
+go run -trimpath -tags slim ./cmd/guestflow web-extension --zip - >"dist/guestflow-web-extension_$version.zip"
 for platform; do
 	export GOOS="${platform%/*}" GOARCH="${platform#*/}"
 	for tags in "" slim; do
@@ -26,7 +29,7 @@ for platform; do
 		go build -trimpath -tags "$tags" -o "dist/$name/" \
 			-ldflags "-s -w -X github.com/guestflow/guestflow/internal/program/version.release=$version" ./cmd/...
 		# Only tracked files, so that no filled-in example gets in.
-		git ls-files LICENSE README.md docs api/openapi.yaml deploy/keycloak deploy/opencloud deploy/prometheus deploy/systemd |
+		git ls-files LICENSE README.md docs api/openapi.yaml deploy/keycloak deploy/ldap deploy/opencloud deploy/prometheus deploy/systemd |
 			tar -cf - -T - | tar -xf - -C "dist/$name"
 		licenses "$tags" >"dist/$name/THIRD_PARTY_LICENSES"
 		tar -czf "dist/$name.tar.gz" -C dist "$name"
@@ -35,5 +38,5 @@ for platform; do
 done
 
 cd dist
-if command -v sha256sum >/dev/null; then sha256sum -- *.tar.gz; else shasum -a 256 -- *.tar.gz; fi >SHA256SUMS
+if command -v sha256sum >/dev/null; then sha256sum -- *.tar.gz *.zip; else shasum -a 256 -- *.tar.gz *.zip; fi >SHA256SUMS
 cat SHA256SUMS
