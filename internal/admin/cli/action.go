@@ -113,7 +113,7 @@ func (a *action) report(ctx context.Context, result outcome) (err error) {
 	return err
 }
 
-// await returns the last state that it saw. It fails if the change is stuck, or a grant has failed meanwhile.
+// await returns the last state that it saw. It fails if the change cannot go on without a person, or a grant has failed meanwhile.
 func (a *action) await(ctx context.Context, before resource.Invitation) (resource.Invitation, error) {
 	inv, deadline := before, time.Now().Add(a.timeout)
 	for pause := 50 * time.Millisecond; inProgress(inv); pause = min(2*pause, time.Second) {
@@ -133,7 +133,7 @@ func (a *action) await(ctx context.Context, before resource.Invitation) (resourc
 	}
 	var causes []string
 	for _, problem := range inv.Attention {
-		if problem.Code == string(guest.ProblemAccountStuck) {
+		if problem.Code == string(guest.ProblemAccountStuck) || (inv.Status == string(guest.StatusError) && inv.State != string(guest.Pending)) {
 			causes = append(causes, problem.Message)
 		}
 	}
