@@ -2,7 +2,6 @@ package ldap
 
 import (
 	"context"
-	"errors"
 	"net/netip"
 	"slices"
 	"strings"
@@ -60,32 +59,20 @@ func isLoopback(host string) bool {
 	return host == "localhost" || err == nil && ip.IsLoopback()
 }
 
-// needPasswordPolicy fails if the overlay is off. The directory may then store a lock, and ignore it.
-func (s *server) needPasswordPolicy(ctx context.Context) error {
-	root, err := s.read(ctx, "", "supportedControl")
-	if err != nil {
-		return err
-	}
-	if !slices.Contains(root.GetEqualFoldAttributeValues("supportedControl"), goldap.ControlTypeBeheraPasswordPolicy) {
-		return errors.New("the LDAP directory runs without the overlay ppolicy, so it cannot lock anyone or show that a password was set")
-	}
-	return nil
-}
-
+// checkLock asks about the bridge's own entry, as there may be no guest yet.
 func (d *Directory) checkLock(ctx context.Context) diagnosis.Finding {
-	const check, fix = "Password policy", "Use OpenLDAP 2.5 or later, and add the overlay ppolicy as in deploy/ldap/config.ldif."
-	if err := d.server.needPasswordPolicy(ctx); err != nil {
-		return diagnosis.Fail(check, err.Error(), fix)
+	const check, fix = "Password policy", "Use OpenLDAP 2.5 or later, with the overlay ppolicy and a default policy as in deploy/ldap."
+	if _, err := d.server.verdictOn(ctx, d.cfg.UserBase); err != nil {
+		return diagnosis.Fail(check, "the overlay ppolicy does not answer, so no guest can be locked: "+err.Error(), fix)
 	}
-	schema, err := d.server.read(ctx, "cn=Subschema", "attributeTypes")
-	if err != nil {
-		return diagnosis.Warn(check, err.Error(), "Let the bridge read cn=Subschema, so that doctor can look for "+attrLock+".")
+	switch v, err := d.server.verdictOn(ctx, d.cfg.BindDN); {
+	case err != nil:
+		return diagnosis.Warn(check, "the overlay is on, but doctor cannot tell whether it has a default policy: "+err.Error(),
+			"Give the bridge an entry of its own, as in deploy/ldap/entries.ldif.")
+	case v == noVerdict:
+		return diagnosis.Fail(check, "the overlay ppolicy has no default policy, so it ignores locks", fix)
 	}
-	definesLock := func(definition string) bool { return strings.Contains(definition, "'"+attrLock+"'") }
-	if !slices.ContainsFunc(schema.GetEqualFoldAttributeValues("attributeTypes"), definesLock) {
-		return diagnosis.Fail(check, "the directory does not know "+attrLock+", with which guests are locked", fix)
-	}
-	return diagnosis.OK(check, "guests can be locked with "+attrLock+", which outlasts a password reset")
+	return diagnosis.OK(check, "guests can be locked, and a password reset does not unlock them")
 }
 
 func (d *Directory) checkGuestBase(ctx context.Context) diagnosis.Finding {

@@ -20,9 +20,7 @@ const (
 	// attrInvitation ties an entry to its invitation, and unlike the user name survives a renaming.
 	attrInvitation = "employeeNumber"
 	// attrJoining holds [joining] from the making of an entry until it is in the guest group.
-	attrJoining = "employeeType"
-	// attrLock stops binds. The usual pwdAccountLockedTime would not do, as a password reset removes it.
-	attrLock        = "pwdEndTime"
+	attrJoining     = "employeeType"
 	attrPasswordSet = "pwdChangedTime"
 	attrLastBind    = "pwdLastSuccess"
 
@@ -68,9 +66,15 @@ func (d *Directory) find(ctx context.Context, filter string) (*account.Account, 
 	}
 	a.Address = entry.GetEqualFoldAttributeValue(attrAddress)
 	a.Guest = inGuestGroup || a.Invitation != "" && isJoining(entry)
-	a.Enabled = !isLocked(entry)
 	a.Verified = true // only admins write addresses; docs/providers.md demands it
 	a.Ready = a.Invitation == "" || entry.GetEqualFoldAttributeValue(attrPasswordSet) != ""
+	locked := hasLock(entry)
+	if locked && a.Guest {
+		if locked, err = d.server.lockHolds(ctx, entry.DN); err != nil {
+			return nil, err
+		}
+	}
+	a.Enabled = !locked
 	return &a, nil
 }
 
@@ -93,12 +97,6 @@ func (d *Directory) identityOf(entry *goldap.Entry) account.Account {
 
 func isJoining(entry *goldap.Entry) bool {
 	return slices.Contains(entry.GetEqualFoldAttributeValues(attrJoining), joining)
-}
-
-// isLocked is false for an end that an admin has set in the future.
-func isLocked(entry *goldap.Entry) bool {
-	end, err := time.Parse(timeLayout, entry.GetEqualFoldAttributeValue(attrLock))
-	return err == nil && end.Before(time.Now())
 }
 
 // SignIns returns the last time that each user's password was checked.

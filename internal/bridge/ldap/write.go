@@ -15,11 +15,15 @@ import (
 	"github.com/guestflow/guestflow/internal/bridge/rest"
 )
 
-// longAgo is the value of the lock. The present time would depend on the directory's clock.
-const longAgo = "20000101000000Z"
-
 // Create makes an entry without a password, in the guest group.
 func (d *Directory) Create(ctx context.Context, inv contract.Invitation) error {
+	namesake, err := d.server.findUser(ctx, equals(attrName, account.NameFor(inv.ID)), attrName)
+	if err != nil {
+		return err
+	}
+	if namesake != nil { // LDAP would allow the same name in another branch
+		return fmt.Errorf("the LDAP entry %s already has the name for this guest, and the bridge did not make it", namesake.DN)
+	}
 	entry := d.newEntry(inv)
 	if err := d.server.do(ctx, "adding "+entry.DN, func(conn *goldap.Conn) error { return conn.Add(entry) }); err != nil {
 		return err
@@ -72,14 +76,7 @@ func (d *Directory) SetEnabled(ctx context.Context, a *account.Account, enabled 
 		return d.unlock(ctx, entry.DN)
 	}
 	// Each of the two stops something, so neither waits for the other to work.
-	return errors.Join(d.server.join(ctx, d.cfg.DisabledGroup, entry.DN), d.lock(ctx, entry.DN))
-}
-
-func (d *Directory) lock(ctx context.Context, dn string) error {
-	if err := d.server.replace(ctx, dn, attrLock, longAgo); err != nil {
-		return err
-	}
-	return d.server.needPasswordPolicy(ctx)
+	return errors.Join(d.server.join(ctx, d.cfg.DisabledGroup, entry.DN), d.server.lock(ctx, entry.DN))
 }
 
 // unlock removes the lock last, so that the account counts as disabled until all is done.
