@@ -3,6 +3,7 @@ package sheet
 import (
 	"bytes"
 	"fmt"
+	"regexp"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -18,6 +19,7 @@ import (
 
 const (
 	saveAsCSV    = `save it as "CSV UTF-8"`
+	saveAsTable  = saveAsCSV + " or as .xlsx"
 	nameEncoding = saveAsCSV + ", or name its encoding, such as windows-1252, windows-1250 or macintosh"
 )
 
@@ -27,7 +29,7 @@ var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 // decode returns the file as composed UTF-8 with "\n" at the end of each line.
 func decode(data []byte, name string) (string, error) {
 	if kind := documentKind(data); kind != "" {
-		return "", &Error{Cause: "the file is " + kind + ", not CSV", Fix: saveAsCSV}
+		return "", &Error{Cause: "the file is " + kind, Fix: saveAsTable}
 	}
 	enc, guessed, err := chooseEncoding(data, name)
 	if err != nil {
@@ -42,6 +44,9 @@ func decode(data []byte, name string) (string, error) {
 	if strings.Contains(text, "\x00") {
 		return "", &Error{Cause: "the file is binary data, not CSV", Fix: saveAsCSV}
 	}
+	if kind := textKind(text); kind != "" {
+		return "", &Error{Cause: "the file is " + kind + ", not a table", Fix: "export it as CSV"}
+	}
 	number := 0
 	for line := range strings.SplitSeq(text, "\n") {
 		number++
@@ -54,13 +59,29 @@ func decode(data []byte, name string) (string, error) {
 
 func documentKind(data []byte) string {
 	for magic, kind := range map[string]string{
-		"PK\x03\x04":       "a workbook (.xlsx, .ods, .numbers) or a ZIP archive",
-		"\xd0\xcf\x11\xe0": "an Excel workbook (.xls)",
+		"\xd0\xcf\x11\xe0": "an old Excel workbook (.xls), or one with a password",
 		"\x1f\x8b":         "a gzip archive",
 		"%PDF-":            "a PDF document",
 		`{\rtf`:            "a rich-text document",
 	} {
 		if bytes.HasPrefix(data, []byte(magic)) {
+			return kind
+		}
+	}
+	return ""
+}
+
+// otherTextFormats hold addresses too, and would be misread line by line.
+var otherTextFormats = map[string]*regexp.Regexp{
+	"an address book (vCard)":   regexp.MustCompile(`^(?i)\s*BEGIN:VCARD`),
+	"a directory export (LDIF)": regexp.MustCompile(`^(#.*\n|version: 1\n|\n)*dn::? `),
+	"JSON":                      regexp.MustCompile(`^\s*(\[\s*[{"]|\{\s*")`),
+	"HTML or XML":               regexp.MustCompile(`^(?i)\s*<(\?xml|!doctype|html|table|meta)[\s>]`),
+}
+
+func textKind(text string) string {
+	for kind, start := range otherTextFormats {
+		if start.MatchString(text) {
 			return kind
 		}
 	}

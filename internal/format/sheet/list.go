@@ -1,8 +1,6 @@
 package sheet
 
 import (
-	"errors"
-	"io"
 	"regexp"
 	"slices"
 	"strings"
@@ -14,18 +12,13 @@ const addHeadings = `put one address on each line, or add a row of headings such
 var mistypedAddress = regexp.MustCompile(`^[^\s:]+(\s*[(\[]at[)\]]\s*\S+| at \S+)?\.\pL{2,}$`)
 
 // readList reads a file without headings: one address on each line, or all on
-// one line as a mail program copies them. Anything else in a line could be a
-// name, a sponsor or a note, and is not guessed at.
-func readList(s *scanner) ([]Row, error) {
+// one line as a mail program copies them.
+func readList(all records) (File, error) {
 	var rows []Row
 	crowdedLine := 0
-	for {
-		rec, err := s.next()
-		if errors.Is(err, io.EOF) {
-			break
-		}
+	for rec, err := range all {
 		if err != nil {
-			return nil, err
+			return File{}, err
 		}
 		if isComment(rec) || len(rows) == 0 && isTitle(rec) {
 			continue
@@ -33,25 +26,27 @@ func readList(s *scanner) ([]Row, error) {
 		entries := listEntries(rec)
 		if len(entries) > 1 {
 			if i := slices.IndexFunc(entries, lacksAt); i >= 0 {
-				return nil, &Error{Line: rec.line, Cause: "no heading says what " + excerpt(entries[i]) + " is", Fix: addHeadings}
+				return File{}, &Error{Line: rec.line, Cause: "no heading says what " + excerpt(entries[i]) + " is", Fix: addHeadings}
 			}
 			crowdedLine = rec.line
 		}
 		if crowdedLine > 0 && len(rows) > 0 {
-			return nil, &Error{Line: crowdedLine, Cause: "the line holds several addresses, and no heading says which is the guest's", Fix: addHeadings}
+			return File{}, &Error{Line: crowdedLine, Cause: "the line holds several addresses, and no heading says which is the guest's", Fix: addHeadings}
 		}
 		if len(rows)+len(entries) > MaxRows {
-			return nil, ErrTooManyRows
+			return File{}, ErrTooManyRows
 		}
 		for _, entry := range entries {
-			rows = append(rows, Row{Line: rec.line, Address: unguard(entry), SendMail: true})
+			rows = append(rows, Row{Line: rec.line, Address: unguard(entry), SendMail: true, Skip: skipHidden(rec)})
 		}
 	}
 	if len(rows) == 0 {
-		return nil, &Error{Cause: "the file holds no e-mail address", Fix: addHeadings}
+		return File{}, errNoAddress
 	}
-	return rows, nil
+	return File{Rows: rows}, nil
 }
+
+var errNoAddress = &Error{Cause: "the file holds no e-mail address", Fix: addHeadings}
 
 func lacksAt(text string) bool { return !strings.Contains(text, "@") }
 

@@ -3,10 +3,12 @@
 package sheet
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"regexp"
 	"strings"
+	"time"
 )
 
 // MaxRows is the most rows that one file may hold, not counting headings and empty rows.
@@ -29,6 +31,19 @@ func (e *Error) Error() string {
 	return fmt.Sprintf("line %d: %s: %s", e.Line, e.Cause, e.Fix)
 }
 
+// File is what a file says, and how it was understood.
+type File struct {
+	Rows []Row
+	// Used and Ignored name the columns of a table, by heading or as "column 3". A bare list has none.
+	Used    []UsedColumn
+	Ignored []string
+	// Notes tell the person who imports what else was left out, or assumed.
+	Notes []string
+}
+
+// UsedColumn is a column of a file, and what was read from it.
+type UsedColumn struct{ Heading, As string }
+
 // Row is one person to invite. Its text is trimmed, but not validated.
 type Row struct {
 	// Line is where the row starts in the file, counted from 1.
@@ -38,10 +53,13 @@ type Row struct {
 	Name, Message, Language, RedirectURL string
 	// SendMail is true unless the file says otherwise.
 	SendMail bool
-	// State is the export's column of that name, in lower case. A foreign file
-	// may mean a region by it, so ignore values that are not a guest's state.
+	// AccessEnds is the end date, or zero.
+	AccessEnds time.Time
+	// State is the export's column of that name, in lower case. Ignore values that are not a guest's state.
 	State string
-	// Problem says why this row must not be invited. It is empty for a good row.
+	// Skip says why the file does not mean this row to be invited. Such a row has no Problem.
+	Skip string
+	// Problem says why this row cannot be invited. It is empty for a good row.
 	Problem string
 }
 
@@ -52,24 +70,42 @@ type ReadOptions struct {
 	Encoding string
 	// Delimiter is "comma", "semicolon", "tab" or "pipe", or that character.
 	Delimiter string
+	// Zone is the time zone of dates that name none. The default is UTC.
+	Zone *time.Location
 }
 
-// Read reads a bare list of addresses or a table with headings, such as a
-// Writer's output or Microsoft Entra's template. A table with no rows is not an
-// error. Every error is an *Error or ErrTooManyRows.
-func Read(data []byte, opts ReadOptions) ([]Row, error) {
+// ReadFile reads a bare list of addresses or a table, as text or as an .xlsx workbook. A table
+// with no rows is not an error. Every error is an *Error, or matches ErrTooManyRows or ErrTooLarge.
+func ReadFile(data []byte, opts ReadOptions) (File, error) {
+	zone := cmp.Or(opts.Zone, time.UTC)
+	if isZIP(data) {
+		return readWorkbook(data, zone)
+	}
 	text, err := decode(data, opts.Encoding)
 	if err != nil {
-		return nil, err
+		return File{}, err
 	}
 	text, delimiters, err := possibleDelimiters(text, opts.Delimiter)
 	if err != nil {
-		return nil, err
+		return File{}, err
 	}
-	if header, body := findHeader(text, delimiters); body != nil {
-		return readTable(header, body)
+	if plain, delimiter := undraw(text); delimiter != "" {
+		text, delimiters = plain, delimiter
 	}
-	return readList(newScanner(text, delimiters))
+	var readings []records
+	for _, delimiter := range delimiters {
+		readings = append(readings, scan(text, string(delimiter)))
+	}
+	if t := findTable(readings...); t != nil {
+		return t.read(calendar{zone: zone})
+	}
+	return readList(scan(text, delimiters))
+}
+
+// Read returns only the rows of ReadFile.
+func Read(data []byte, opts ReadOptions) ([]Row, error) {
+	file, err := ReadFile(data, opts)
+	return file.Rows, err
 }
 
 // sepLine is Excel's way to name the delimiter in the first line.

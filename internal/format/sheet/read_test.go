@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 	"unicode"
 	"unicode/utf8"
 
@@ -33,9 +34,32 @@ var samples = map[string][]sheet.Row{
 		{Address: "zoe@example.net", RedirectURL: cloud, SendMail: true, Message: "À bientôt"},
 	},
 	"export.csv": {
-		{Address: "anna@example.com", Name: "Berg, Anna", State: "active", SendMail: true},
+		{Address: "anna@example.com", Name: "Berg, Anna", State: "active", SendMail: true, AccessEnds: time.Date(2028, 3, 1, 9, 30, 0, 0, time.UTC)},
 		{Address: "joerg@example.org", Name: "Jörg Müller", State: "pending", SendMail: true},
 		{Address: "+x@example.com", Name: "=1+1", State: "deactivated", SendMail: true},
+	},
+	"entra-bulk-invite.csv": {
+		{Address: "mira.holt@example.com", SendMail: true},
+		{Address: "jonas.weiss@example.org", SendMail: true, Message: "Hello Jonas, here are the plans"},
+		{Address: "lea.roux@example.net"},
+	},
+	"entra-user-export.csv": {
+		{Address: "mira.holt@example.com", Name: "Mira Holt", SendMail: true},
+		{Address: "jonas.weiss@example.org", Name: "Jonas Weiß", SendMail: true},
+		{Address: "ben.locke@example.net", Name: "Ben Locke", SendMail: true, Skip: "the file lists their account as disabled"},
+		{Address: "ida.staff@tenant.example", Name: "Ida Staff", SendMail: true, Skip: `the file lists them as "Member", not as a guest`},
+		{Name: "Scanner", SendMail: true, Skip: `the file lists them as "Member", not as a guest`},
+	},
+	"google-contacts.csv": {
+		{Address: "mira.holt@example.com", Name: "Mira Holt", SendMail: true},
+		{Address: "jonas.weiss@example.org", Name: "Jonas Weiß", SendMail: true},
+		{Address: "lea.roux@example.net", Name: "Léa Roux", SendMail: true},
+		{Name: "Taxi", SendMail: true, Problem: "the e-mail address is missing, and a phone number cannot be invited"},
+	},
+	"nextcloud-guests.txt": {
+		{Address: "mira.holt@example.com", Name: "Mira Holt", SendMail: true},
+		{Address: "jonas.weiss@example.org", Name: "Jonas Weiß", SendMail: true},
+		{Address: "lea.roux@example.net", Name: "Léa Roux", SendMail: true},
 	},
 }
 
@@ -48,12 +72,17 @@ func sample(t testing.TB, name string) string {
 // read leaves out the line numbers.
 func read(t *testing.T, text string, options sheet.ReadOptions) []sheet.Row {
 	t.Helper()
-	rows, err := sheet.Read([]byte(text), options)
-	require.NoError(t, err, text)
-	for i := range rows {
-		rows[i].Line = 0
+	return readFile(t, text, options).Rows
+}
+
+func readFile(t *testing.T, text string, options sheet.ReadOptions) sheet.File {
+	t.Helper()
+	file, err := sheet.ReadFile([]byte(text), options)
+	require.NoError(t, err, "%.500q", text)
+	for i := range file.Rows {
+		file.Rows[i].Line = 0
 	}
-	return rows
+	return file
 }
 
 func encoded(t *testing.T, e encoding.Encoding) func(string) string {
@@ -77,8 +106,8 @@ func TestAFileSaysTheSameHoweverItWasSaved(t *testing.T) {
 		"CR LF":           replace("\n", "\r\n"),
 		"CR":              replace("\n", "\r"),
 		"no last newline": strings.TrimSpace,
-		"semicolons":      replace(", ", ", ", ",", ";"),
-		"tabs":            replace(", ", ", ", ",", "\t"),
+		"semicolons":      replace(", \n", "; \n", ", ", ", ", ",", ";"),
+		"tabs":            replace(", \n", "\t \n", ", ", ", ", ",", "\t"),
 		"padding":         replace(", ", ", ", ",", " , ", "\n", "\u00a0\n"),
 		"empty rows":      replace("\n", "\n\n,,\n"),
 		"empty columns":   replace("\n", ",,\n"),
@@ -88,6 +117,9 @@ func TestAFileSaysTheSameHoweverItWasSaved(t *testing.T) {
 		"a sep line":      prefix("sep=,\n"),
 	} {
 		for name, want := range samples {
+			if isDrawn := filepath.Ext(name) == ".txt"; isDrawn && strings.HasPrefix(way, "empty") {
+				continue // These ways add commas, which mean nothing there.
+			}
 			t.Run(way+"/"+name, func(t *testing.T) {
 				clean := strings.ReplaceAll(strings.TrimPrefix(sample(t, name), "\ufeff"), "\r", "")
 				assert.Equal(t, want, read(t, save(clean), sheet.ReadOptions{}))
@@ -115,8 +147,9 @@ func TestHeadingsAndPastedListsAreUnderstood(t *testing.T) {
 }
 
 func TestABadRowIsMarkedWithItsLineAndHoldsUpNoOther(t *testing.T) {
-	rows, err := sheet.Read([]byte("email,name,sendEmail\n\na@example.com,\"A\nB\"\n,Bob\nc@example.com,C,maybe\nd@example.com,Berg,Anna,true\n"), sheet.ReadOptions{})
+	file, err := sheet.ReadFile([]byte("email,name,sendEmail\n\na@example.com,\"A\nB\"\n,Bob\nc@example.com,C,maybe\nd@example.com,Berg,Anna,true\n"), sheet.ReadOptions{})
 	require.NoError(t, err)
+	rows := file.Rows
 	require.Len(t, rows, 4)
 	assert.Equal(t, []int{3, 5, 6, 7}, []int{rows[0].Line, rows[1].Line, rows[2].Line, rows[3].Line})
 	assert.Empty(t, rows[0].Problem)
@@ -131,14 +164,21 @@ var unclearFiles = map[string]string{
 	"a@example.com\x00\x01\x02 and more":    "binary data",
 	"email,name\na@example.com,J\x9arg":     "line 2: the encoding",
 	"email,name\na@example.com,\"Anna\nb,c": "line 2: a quotation mark is never closed",
-	"email,mail\na@example.com,b@x.example": "mean the same",
-	"a@example.com,Anna":                    `line 1: no heading says what "Anna" is`,
-	"a@x.example,b@x.example\nc@x.example":  "line 1: the line holds several addresses",
+	"email,mail\na@example.com,b@x.example": `line 1: there are addresses in "email" and "mail"`,
+	"Kto,Służbowy,Prywatny\nAnna,a@x.example,b@x.example":       `there are addresses in "Służbowy" and "Prywatny"`,
+	"a@x.example,b@x.example\nc@x.example,d@x.example":          "there are addresses in column 1 and column 2",
+	"Guest,Sponsor\nAnna,tom@acme.example":                      `the only addresses, in "Sponsor", do not seem`,
+	"email,End date,Expires\na@x.example,2027-01-31,2027-02-28": "mean the same",
+	"BEGIN:VCARD\nEMAIL;TYPE=work:a@x.example":                  "vCard",
+	"dn: uid=a,dc=example\nmail: a@x.example":                   "LDIF",
+	`[{"email": "a@x.example"}]`:                                "JSON",
+	"\xd0\xcf\x11\xe0":                                          "or one with a password",
+	"a@x.example,b@x.example\nc@x.example":                      "line 1: the line holds several addresses",
 }
 
 func TestAnUnclearFileIsRefusedWithItsCause(t *testing.T) {
 	for text, cause := range unclearFiles {
-		_, err := sheet.Read([]byte(text), sheet.ReadOptions{})
+		_, err := sheet.ReadFile([]byte(text), sheet.ReadOptions{})
 		assert.ErrorContains(t, err, cause, "%q", text)
 	}
 }
@@ -147,7 +187,7 @@ func TestOptionsSettleWhatAFileLeavesOpen(t *testing.T) {
 	assert.Equal(t, "Jörg", read(t, "email,name\na@example.com,J\x9arg", sheet.ReadOptions{Encoding: "macintosh"})[0].Name)
 	assert.Equal(t, "a|b@example.com", read(t, "a|b@example.com", sheet.ReadOptions{Delimiter: "comma"})[0].Address)
 	for _, options := range []sheet.ReadOptions{{Encoding: "klingon"}, {Delimiter: "dash"}} {
-		_, err := sheet.Read([]byte("a@example.com"), options)
+		_, err := sheet.ReadFile([]byte("a@example.com"), options)
 		assert.ErrorContains(t, err, "is not a known")
 	}
 }
@@ -156,7 +196,7 @@ func TestTheRowLimitIsExact(t *testing.T) {
 	for _, headings := range []string{"", "email\n"} {
 		full := headings + strings.Repeat("a@example.com\n", sheet.MaxRows)
 		assert.Len(t, read(t, full, sheet.ReadOptions{}), sheet.MaxRows)
-		_, err := sheet.Read([]byte(full+"b@example.com"), sheet.ReadOptions{})
+		_, err := sheet.ReadFile([]byte(full+"b@example.com"), sheet.ReadOptions{})
 		assert.ErrorIs(t, err, sheet.ErrTooManyRows)
 	}
 }
@@ -170,20 +210,20 @@ func FuzzRead(f *testing.F) {
 	}
 	f.Add([]byte("\xff\xfea\x00@\x00b\x00\n\x00"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		rows, err := sheet.Read(data, sheet.ReadOptions{})
+		file, err := sheet.ReadFile(data, sheet.ReadOptions{})
 		if err != nil {
 			_, explained := errors.AsType[*sheet.Error](err)
-			require.True(t, explained || errors.Is(err, sheet.ErrTooManyRows))
+			require.True(t, explained || errors.Is(err, sheet.ErrTooManyRows) || errors.Is(err, sheet.ErrTooLarge))
 			require.False(t, strings.ContainsFunc(err.Error(), unicode.IsControl), "%q", err)
 			return
 		}
 		line := 1
-		for _, row := range rows {
+		for _, row := range file.Rows {
 			require.GreaterOrEqual(t, row.Line, line)
 			line = row.Line
 			text := row.Address + row.Name + row.Message + row.Language + row.RedirectURL + row.State
 			require.True(t, utf8.ValidString(text) && !strings.ContainsAny(text, "\x00\r"), "%q", text)
-			require.True(t, row.Address != "" || row.Problem != "")
+			require.True(t, row.Address != "" || row.Problem != "" || row.Skip != "")
 		}
 	})
 }

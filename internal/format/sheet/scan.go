@@ -1,7 +1,9 @@
 package sheet
 
 import (
+	"errors"
 	"io"
+	"iter"
 	"regexp"
 	"strings"
 	"unicode"
@@ -12,19 +14,40 @@ import (
 // encoding/csv cannot read a typed `"Berg, Anna" <anna@example.com>`: it either
 // refuses the file or, with lazy quotes, swallows the lines that follow.
 type scanner struct {
-	rest       string
-	line       int
-	delimiters string
-	ends       string // what ends a cell: a delimiter or a line end
+	rest string
+	line int
+	ends string // what ends a cell: a delimiter or a line end
 }
 
 type record struct {
 	line  int
 	cells []string // trimmed, without empty ones at the end
+	// width counts the empty cells at the end too. It is zero in a workbook.
+	width int
+	// hidden marks a row of a workbook that its author does not see.
+	hidden bool
 }
 
-func newScanner(text, delimiters string) *scanner {
-	return &scanner{rest: text, line: 1, delimiters: delimiters, ends: delimiters + "\n"}
+func (rec record) cell(i int) string {
+	if i < len(rec.cells) {
+		return rec.cells[i]
+	}
+	return ""
+}
+
+// records yields the records that are not empty, from the top each time. It ends after an error.
+type records = iter.Seq2[record, error]
+
+func scan(text, delimiters string) records {
+	return func(yield func(record, error) bool) {
+		s := &scanner{rest: text, line: 1, ends: delimiters + "\n"}
+		for {
+			rec, err := s.next()
+			if errors.Is(err, io.EOF) || !yield(rec, err) || err != nil {
+				return
+			}
+		}
+	}
 }
 
 // codeFence comes along with a table that was copied from a chat or a wiki.
@@ -35,7 +58,7 @@ func (s *scanner) next() (record, error) {
 	for s.rest != "" {
 		rec, used := record{line: s.line}, 0
 		for more := true; more; {
-			if len(rec.cells) == maxColumns {
+			if len(rec.cells) == maxCells {
 				return record{}, &Error{Line: rec.line, Cause: "the line has too many cells", Fix: "put one address on each line"}
 			}
 			cell, err := s.cell()
@@ -50,15 +73,15 @@ func (s *scanner) next() (record, error) {
 			s.advance(min(1, len(s.rest)))
 		}
 		if used > 1 || (used == 1 && !codeFence.MatchString(rec.cells[0])) {
-			rec.cells = rec.cells[:used]
+			rec.cells, rec.width = rec.cells[:used], len(rec.cells)
 			return rec, nil
 		}
 	}
 	return record{}, io.EOF
 }
 
-// maxColumns bounds memory, and leaves room for a full list pasted on one line.
-const maxColumns = 2 * MaxRows
+// maxCells bounds memory, and leaves room for a full list pasted on one line.
+const maxCells = 2 * MaxRows
 
 // cell reads up to the next delimiter or line end.
 func (s *scanner) cell() (string, error) {

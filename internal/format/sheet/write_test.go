@@ -26,7 +26,7 @@ func TestTheExportIsWhatExcelExpects(t *testing.T) {
 	assert.Equal(t, sample(t, "export.csv"), export(t,
 		sheet.Guest{
 			ID: "id-1", Address: "anna@example.com", Name: "Berg, Anna", State: "active", Status: "Completed", InvitedBy: "Marie Dupré", Sponsor: tom,
-			InvitedAt: at, AcceptedAt: at.AddDate(0, 0, 1), LastSignIn: at.AddDate(0, 0, 2), ExpiresAt: at.AddDate(0, 4, 0), DaysLeft: new(120),
+			InvitedAt: at, AcceptedAt: at.AddDate(0, 0, 1), LastSignIn: at.AddDate(0, 0, 2), ExpiresAt: at.AddDate(0, 4, 0), DaysLeft: new(120), AccessEnds: at.AddDate(1, 0, 0),
 		},
 		sheet.Guest{
 			ID: "id-2", Address: "joerg@example.org", Name: "Jörg Müller", State: "pending", Status: "PendingAcceptance", InvitedBy: tom, Sponsor: tom,
@@ -47,4 +47,16 @@ func TestANameIsNeverAFormulaAndComesBackUnchanged(t *testing.T) {
 		assert.Equal(t, name, read(t, file, sheet.ReadOptions{})[0].Name)
 	}
 	assert.Contains(t, export(t, sheet.Guest{Name: "\t=1\r\nBcc:\x1b"}), ",' =1  Bcc: ,")
+}
+
+func TestTheReviewExportKeepsUsersTextAsText(t *testing.T) {
+	var out strings.Builder
+	w := sheet.NewReviewWriter(&out)
+	require.NoError(t, w.Write(sheet.Review{
+		At: time.Date(2027, 3, 1, 10, 30, 0, 0, time.FixedZone("CET", 3600)), Decision: "extended", Address: "anna@example.com", Name: "Berg, Anna",
+		InvitationID: "id-1", DecidedBy: "@tom", Detail: "until 2028-03-01", Reason: "=1+1\nstill needed",
+	}))
+	require.NoError(t, w.Flush())
+	assert.Equal(t, "\ufeffTime (UTC),Decision,Email,Name,Invitation ID,Decided by,Detail,Reason\r\n"+
+		`2027-03-01 09:30:00,extended,anna@example.com,"Berg, Anna",id-1,'@tom,until 2028-03-01,'=1+1 still needed`+"\r\n", out.String())
 }
