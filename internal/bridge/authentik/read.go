@@ -37,8 +37,10 @@ func (s *Server) ByAddress(ctx context.Context, address string) (*account.Accoun
 // ByName finds a user by the subject of their tokens, or else by their user name.
 func (s *Server) ByName(ctx context.Context, name string) (*account.Account, error) {
 	u, err := s.bySubject(ctx, name)
-	if err == nil && u == nil {
-		u, err = s.find(ctx, url.Values{"search": {name}}, func(u user) bool { return strings.EqualFold(u.Username, name) })
+	for _, filter := range []string{"username", "search"} { // the first is cheap, and the second ignores letter case
+		if err == nil && u == nil {
+			u, err = s.find(ctx, url.Values{filter: {name}}, func(u user) bool { return strings.EqualFold(u.Username, name) })
+		}
 	}
 	return s.asAccount(u, err)
 }
