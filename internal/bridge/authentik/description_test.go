@@ -30,7 +30,7 @@ var loadDescription = sync.OnceValues(func() (routers.Router, error) {
 		return nil, err
 	}
 	for _, schema := range doc.Components.Schemas {
-		if len(schema.Value.Properties) > 0 {
+		if len(schema.Value.Properties) > 0 && schema.Value.AdditionalProperties.Schema == nil {
 			schema.Value.AdditionalProperties = openapi3.AdditionalProperties{Has: new(false)}
 		}
 	}
