@@ -32,11 +32,22 @@ func (b base) update(ctx context.Context, id string, change func(*guest.Invitati
 	})
 }
 
+// work is the body of an activity.
+type work func(ctx context.Context, stop func() error, inv *guest.Invitation) error
+
+// gently waits for background work's turn at OpenCloud. In a crowd it comes back later, to keep the worker's slots free.
+func (b base) gently(ctx context.Context) error {
+	if b.Directory.Crowded() {
+		return waiting("a turn at OpenCloud")
+	}
+	return b.Directory.Gently(ctx)
+}
+
 // attempt runs one try of an activity on the present record.
 //
 // A call that is cut off may still take effect later, after the step that follows it. So a cancellation does not
 // reach ctx: work asks stop between calls, and each call has its own time limit.
-func (b base) attempt(ctx context.Context, id string, work func(ctx context.Context, stop func() error, inv *guest.Invitation) error) error {
+func (b base) attempt(ctx context.Context, id string, work work) error {
 	defer heartbeat(ctx)()
 	calls, cancel := context.WithTimeout(context.WithoutCancel(ctx), 14*time.Minute)
 	defer cancel()
@@ -69,9 +80,17 @@ func heartbeat(ctx context.Context) (stop func()) {
 }
 
 // waiting is a retry that is part of the normal course of things, and so stays out of the log and the failure count.
-func waiting(what string) error {
+func waiting(what string) error { return waitingFor(what, 0) }
+
+func isWaiting(err error) bool {
+	failure, ok := errors.AsType[*temporal.ApplicationError](err)
+	return ok && failure.Category() == temporal.ApplicationErrorCategoryBenign
+}
+
+// waitingFor is waiting with a pause of its own. Zero leaves that to the retry policy.
+func waitingFor(what string, pause time.Duration) error {
 	return temporal.NewApplicationErrorWithOptions("waiting for "+what, "Waiting", temporal.ApplicationErrorOptions{
-		Category: temporal.ApplicationErrorCategoryBenign,
+		Category: temporal.ApplicationErrorCategoryBenign, NextRetryDelay: pause,
 	})
 }
 

@@ -4,9 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
-	"strings"
 
 	"go.temporal.io/sdk/temporal"
 
@@ -17,8 +15,7 @@ import (
 // grantBatch is how many grants of one inviter share a token and a transaction.
 const grantBatch = 25
 
-// syncGrants removes the shares of ended grants, makes those of pending ones, and has the guest told. One that fails
-// holds up no other.
+// syncGrants removes the shares of ended grants, makes those of pending ones, and has the guest told.
 func (a *Access) syncGrants(ctx context.Context, stop func() error, inv *guest.Invitation) error {
 	batches := slices.Concat(
 		batchesOf(inv.Grants, func(g guest.Grant) bool { return g.Unshare }),
@@ -28,18 +25,29 @@ func (a *Access) syncGrants(ctx context.Context, stop func() error, inv *guest.I
 		_, err := a.update(ctx, inv.ID, (*guest.Invitation).Announce)
 		return err
 	}
+	return a.runBatches(ctx, stop, inv, batches)
+}
+
+// removeShares removes the shares of ended grants.
+func (a *Access) removeShares(ctx context.Context, stop func() error, inv *guest.Invitation) error {
+	return a.runBatches(ctx, stop, inv, batchesOf(inv.Grants, func(g guest.Grant) bool { return g.Unshare }))
+}
+
+// runBatches lets no grant that fails hold up another.
+func (a *Access) runBatches(ctx context.Context, stop func() error, inv *guest.Invitation, batches [][]guest.Grant) error {
 	var retry error
 	for i, batch := range batches {
 		if err := stop(); err != nil {
 			return err
 		}
 		outcomes, err := a.tryBatch(ctx, stop, inv, batch)
-		if slices.ContainsFunc(outcomes, func(o guest.Outcome) bool { return o.Passing }) {
+		if slices.ContainsFunc(outcomes, func(o guest.Outcome) bool { return o.Transient }) {
 			err = cmp.Or(err, temporal.NewApplicationError("OpenCloud could not change a share just now", "OpenCloud"))
 		}
 		retry = cmp.Or(retry, err)
 		inv, err = a.update(ctx, inv.ID, func(inv *guest.Invitation, act guest.Act) {
-			if inv.RecordOutcomes(act, outcomes); i == len(batches)-1 {
+			inv.RecordOutcomes(act, outcomes)
+			if i == len(batches)-1 {
 				inv.Announce(act)
 			}
 		})
@@ -84,7 +92,7 @@ func (a *Access) tryBatch(ctx context.Context, stop func() error, inv *guest.Inv
 	var todo []guest.Grant
 	for _, g := range batch {
 		switch {
-		case g.Unshare && (!inv.Account.Linked || inv.SharedByAnother(g)):
+		case g.Unshare && g.PermissionID == "" && !g.Tried:
 			outcomes = append(outcomes, guest.Outcome{Grant: g})
 		case !g.Unshare && !g.ExpiresAt.IsZero() && !g.ExpiresAt.After(a.Now()):
 			outcomes = append(outcomes, guest.Outcome{Grant: g, Problem: "its own expiry date passed before it could be shared"})
@@ -97,15 +105,11 @@ func (a *Access) tryBatch(ctx context.Context, stop func() error, inv *guest.Inv
 	}
 	err = a.Tokens.As(ctx, todo[0].InviterID, func(as opencloud.Session) error {
 		for ; len(todo) > 0 && stop() == nil; todo = todo[1:] {
-			try := share
-			if todo[0].Unshare {
-				try = unshare
-			}
-			outcome, err := try(ctx, as, todo[0], inv.Account.UserID)
-			if errors.Is(err, opencloud.ErrUnauthorized) {
+			tried, err := a.try(ctx, sharer{as, inv, a.Now()}, todo[0])
+			if err != nil {
 				return err
 			}
-			outcomes = append(outcomes, explain(outcome, err))
+			outcomes = append(outcomes, tried...)
 		}
 		return nil
 	})
@@ -118,68 +122,19 @@ func (a *Access) tryBatch(ctx context.Context, stop func() error, inv *guest.Inv
 	return outcomes, nil
 }
 
-// share makes a share. One that exists with the same role counts as made: the answer to an earlier try may have been lost.
-func share(ctx context.Context, as opencloud.Session, g guest.Grant, userID string) (guest.Outcome, error) {
-	made, err := as.Share(ctx, resourceOf(g), userID, g.RoleID, g.ExpiresAt)
-	if errors.Is(err, opencloud.ErrConflict) {
-		if made, err = permissionOf(ctx, as, g, userID); err == nil && made.RoleID != g.RoleID {
-			return guest.Outcome{Grant: g, Problem: "it is already shared with this person under another role; change that share in OpenCloud"}, nil
+// try returns the outcome for one grant, or none if it has ended meanwhile.
+func (a *Access) try(ctx context.Context, s sharer, g guest.Grant) ([]guest.Outcome, error) {
+	do := s.unshare
+	if !g.Unshare {
+		noted, err := a.update(ctx, s.inv.ID, func(inv *guest.Invitation, _ guest.Act) { inv.NoteTry(g.ID) })
+		if err != nil || !noted.WantsShare(g.ID) {
+			return nil, err
 		}
-		g.ExpiresAt = made.Expires
+		do = s.share
 	}
-	return guest.Outcome{Grant: g, PermissionID: made.ID, ExpiresAt: g.ExpiresAt}, err
-}
-
-// unshare removes a share. Without its id, it looks for one that a try with a lost answer has made.
-func unshare(ctx context.Context, as opencloud.Session, g guest.Grant, userID string) (guest.Outcome, error) {
-	outcome, id := guest.Outcome{Grant: g}, g.PermissionID
-	var err error
-	if id == "" {
-		var p opencloud.Permission
-		if p, err = permissionOf(ctx, as, g, userID); p.RoleID == g.RoleID && cmp.Or(p.InviterID, g.InviterID) == g.InviterID {
-			id = p.ID
-		}
+	outcome, err := do(ctx, g)
+	if errors.Is(err, opencloud.ErrUnauthorized) {
+		return nil, err
 	}
-	if id != "" {
-		err = as.Unshare(ctx, resourceOf(g), id)
-	}
-	if errors.Is(err, opencloud.ErrNotFound) {
-		outcome.Note, err = "the inviter can no longer see the item; if it still exists, its owner must remove the share", nil
-	}
-	return outcome, err
-}
-
-func permissionOf(ctx context.Context, as opencloud.Session, g guest.Grant, userID string) (opencloud.Permission, error) {
-	sharing, err := as.Sharing(ctx, resourceOf(g))
-	for _, p := range sharing.Permissions {
-		if p.UserID == userID {
-			return p, nil
-		}
-	}
-	return opencloud.Permission{}, err
-}
-
-func resourceOf(g guest.Grant) opencloud.Resource {
-	return opencloud.Resource{DriveID: g.DriveID, ItemID: g.ItemID}
-}
-
-// explain puts OpenCloud's answer into words for the inviter.
-func explain(o guest.Outcome, err error) guest.Outcome {
-	answer, answered := errors.AsType[*opencloud.Error](err)
-	switch {
-	case err == nil:
-	case errors.Is(err, opencloud.ErrNotFound):
-		o.Problem = "it no longer exists, or the inviter has lost access to it"
-	case errors.Is(err, opencloud.ErrForbidden):
-		o.Problem = "the inviter may no longer share it"
-	case errors.Is(err, opencloud.ErrBadRequest) && strings.Contains(answer.Message, "itemNotFound"):
-		o.Problem, o.Passing = "OpenCloud's directory does not show the account", true
-	case errors.Is(err, opencloud.ErrBadRequest):
-		o.Problem = "OpenCloud refused it: " + guest.Excerpt(answer.Message)
-	case answered:
-		o.Problem, o.Passing = fmt.Sprintf("OpenCloud answered %d", answer.Status), true
-	default:
-		o.Problem, o.Passing = "OpenCloud did not answer", true
-	}
-	return o
+	return []guest.Outcome{explain(outcome, err)}, nil
 }

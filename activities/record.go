@@ -29,8 +29,9 @@ func (r *Record) ReadRecord(ctx context.Context, id string) (workflows.Status, e
 	}
 	status := workflows.Status{
 		Phase: workflows.Phase{
-			State: inv.State, AccessOwed: inv.OwesAccessWork(), AccountSeen: inv.Account.Linked,
+			State: inv.State, AccessOwed: inv.OwesAccessWork(), AccountSeen: inv.Account.Linked(),
 			WarnAt: inv.WarnAt(r.Rules), Deadline: inv.Deadline(r.Rules), ExpiryHeld: inv.Hold != "",
+			AccessEnds: inv.AccessEndsAt,
 		},
 		Settled: inv.Settled(), Searchable: r.searchable.Load(),
 	}
@@ -44,10 +45,10 @@ func (r *Record) ReadRecord(ctx context.Context, id string) (workflows.Status, e
 	return status, nil
 }
 
-// RecordDue reminds of a pending invitation or ends it, if that is still due.
+// RecordDue reminds of a pending invitation or ends it, or ends the wait for a member's account, if that is still due.
 func (r *Record) RecordDue(ctx context.Context, id string) error {
 	_, err := r.Store.Update(ctx, id, func(inv *guest.Invitation) error {
-		if inv.State != guest.Pending {
+		if inv.State != guest.Pending && inv.State != guest.Member {
 			return nil
 		}
 		return inv.Tick(r.act(), nil)
@@ -62,20 +63,42 @@ func (r *Record) CheckActivity(ctx context.Context, id string) error {
 			return nil
 		}
 		act := r.act() // taken before the sources are read, so that they can cover it
-		sources, err := r.Sources(ctx, inv)
-		if err != nil {
-			return err
+		var sources []guest.Coverage
+		if inv.State != guest.Active || !inv.AccessIsOver(act.At) { // an end date needs no word from OpenCloud
+			var err error
+			if sources, err = r.readSources(ctx, act, inv); err != nil {
+				return err
+			}
 		}
-		complete, err := r.Observe(ctx, act.By, inv)
-		if err != nil {
-			return err
-		}
-		if complete {
-			sources = append(sources, guest.Coverage{Until: act.At})
-		}
-		_, err = r.Store.Update(ctx, id, func(inv *guest.Invitation) error { return inv.Tick(act, sources) })
+		_, err := r.Store.Update(ctx, id, func(inv *guest.Invitation) error { return inv.Tick(act, sources) })
 		return err
 	})
+}
+
+// readSources looks at the guest's account and at who is to be warned, and returns how far the sign-ins are known.
+func (r *Record) readSources(ctx context.Context, act guest.Act, inv *guest.Invitation) ([]guest.Coverage, error) {
+	sources, err := r.Sources(ctx, inv)
+	if err == nil && !inv.Expiration().Before(act.At) { // only a warning can be due, so a deactivation goes first
+		err = r.gently(ctx)
+	}
+	if err != nil {
+		return nil, err
+	}
+	found, err := r.Observe(ctx, act.By, inv)
+	if err == nil && inv.State == guest.Active {
+		err = r.ObserveInviters(ctx, act.By, inv)
+	}
+	if err != nil {
+		return nil, err
+	}
+	complete := !found && !inv.Account.Linked() // nobody has used an account that never appeared
+	if found && r.Rules.Uses(guest.SourceGraph) {
+		complete, err = r.Directory.Writable(ctx)
+	}
+	if complete {
+		sources = append(sources, guest.Coverage{Until: act.At})
+	}
+	return sources, err
 }
 
 // RecordSignal carries out a signal or a cancellation that was sent straight to Temporal.
@@ -85,6 +108,6 @@ func (r *Record) RecordSignal(ctx context.Context, c workflows.Command) error {
 		Claim: guest.Claim{UserID: c.Signal.UserID, UserName: c.Signal.UserName, Existing: c.Signal.ExistingAccount},
 	}
 	return r.attempt(ctx, c.InvitationID, func(ctx context.Context, _ func() error, _ *guest.Invitation) error {
-		return r.Obey(ctx, c.InvitationID, signal)
+		return r.ApplySignal(ctx, c.InvitationID, signal)
 	})
 }

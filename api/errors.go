@@ -19,8 +19,9 @@ const cutOffKey = "cutOff"
 
 // Refusals that only HTTP knows.
 var (
-	errMethod = errors.New("this route does not take that method")
-	errSlow   = errors.New("the request's body did not arrive in time, or was cut short")
+	errMethod   = errors.New("this route does not take that method")
+	errEncoding = errors.New("the Content-Encoding must be gzip, deflate or none")
+	errSlow     = errors.New("the request's body did not arrive in time, or was cut short")
 )
 
 type verdict struct {
@@ -44,6 +45,8 @@ func explain(c *gin.Context, err error) (int, resource.Error) {
 		}
 	case errors.Is(err, errMethod):
 		v, message = verdict{http.StatusMethodNotAllowed, "notAllowed"}, err.Error()
+	case errors.Is(err, errEncoding):
+		v, message = verdict{http.StatusUnsupportedMediaType, "invalidRequest"}, err.Error()
 	case errors.Is(err, errSlow):
 		v, message = verdict{http.StatusRequestTimeout, "invalidRequest"}, err.Error()
 	case store.Unreachable(err):

@@ -50,6 +50,22 @@ func (s server) idmConfirm(c *gin.Context, m service.Middleware) error {
 	return noContent(c, m.Confirm(c.Request.Context(), c.Param("id"), guest.State(in.State)))
 }
 
+func (s server) idmFail(c *gin.Context, m service.Middleware) error {
+	in, err := readJSON[resource.ActionRequest](c)
+	if err != nil {
+		return err
+	}
+	return noContent(c, m.Fail(c.Request.Context(), c.Param("id"), guest.State(in.State), in.Reason))
+}
+
+func (s server) idmSetUp(c *gin.Context, m service.Middleware) error {
+	in, err := readJSON[resource.SetUpRequest](c)
+	if err != nil {
+		return err
+	}
+	return noContent(c, m.OfferSetUp(c.Request.Context(), c.Param("id"), in.URL, in.ExpirationDateTime))
+}
+
 func (s server) idmSignIns(c *gin.Context, m service.Middleware) error {
 	in, err := readJSON[resource.SignInReport](c)
 	if err != nil {

@@ -30,24 +30,35 @@ func noContent(c *gin.Context, err error) error {
 }
 
 func (s server) invite(c *gin.Context, caller service.Caller) error {
+	fields, badSelect := readSelection(c.Query(optionSelect))
 	in, err := readJSON[resource.InviteRequest](c)
-	if err != nil {
+	if err = cmp.Or(badSelect, err); err != nil {
 		return err
 	}
 	inv, err := s.Service.Invite(c.Request.Context(), caller, in)
 	if err != nil {
 		return err
 	}
-	c.Header("Location", s.Service.Links.PublicURL+"/graph/v1.0/invitations/"+inv.ID)
-	c.JSON(http.StatusCreated, s.Service.Present(inv))
+	s.created(c, inv, fields)
 	return nil
 }
 
+func (s server) created(c *gin.Context, inv *guest.Invitation, fields selection) {
+	c.Header("Location", s.Service.Links.PublicURL+"/graph/v1.0/invitations/"+inv.ID)
+	c.JSON(http.StatusCreated, fields.of(s.Service.Present(inv)))
+}
+
 func (s server) get(c *gin.Context, caller service.Caller) error {
-	if _, err := readOptions(c); err != nil {
+	o, err := readOptions(c, optionSelect)
+	fields, badSelect := readSelection(o[optionSelect])
+	if err = cmp.Or(err, badSelect); err != nil {
 		return err
 	}
-	return s.present(c)(s.Service.Get(c.Request.Context(), caller, c.Param("id")))
+	inv, err := s.Service.Get(c.Request.Context(), caller, c.Param("id"))
+	if err == nil {
+		c.JSON(http.StatusOK, fields.of(s.Service.Present(inv)))
+	}
+	return err
 }
 
 func (s server) delete(c *gin.Context, caller service.Caller) error {
@@ -60,7 +71,7 @@ func (s server) delete(c *gin.Context, caller service.Caller) error {
 }
 
 // action serves a use case that needs nothing but a reason.
-func (s server) action(do func(ctx context.Context, caller service.Caller, id, why string) (*guest.Invitation, error)) gin.HandlerFunc {
+func (s server) action(do func(ctx context.Context, caller service.Caller, id, reason string) (*guest.Invitation, error)) gin.HandlerFunc {
 	return s.asUser(func(c *gin.Context, caller service.Caller) error {
 		in, err := readJSON[resource.ActionRequest](c)
 		if err != nil {
@@ -88,20 +99,4 @@ func (s server) handOver(c *gin.Context, caller service.Caller) error {
 		return err
 	}
 	return s.present(c)(s.Service.HandOver(c.Request.Context(), caller, c.Param("id"), cmp.Or(in.UserID, in.UserName), in.Reason))
-}
-
-func (s server) withdrawGrant(c *gin.Context, caller service.Caller) error {
-	o, err := readOptions(c, "reason")
-	if err == nil {
-		_, err = s.Service.WithdrawGrant(c.Request.Context(), caller, c.Param("id"), c.Param("grantId"), o["reason"])
-	}
-	return noContent(c, err)
-}
-
-func (s server) retryGrant(c *gin.Context, caller service.Caller) error {
-	in, err := readJSON[resource.ActionRequest](c)
-	if err != nil {
-		return err
-	}
-	return s.present(c)(s.Service.RetryGrant(c.Request.Context(), caller, c.Param("id"), c.Param("grantId"), in.Reason))
 }

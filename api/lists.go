@@ -21,6 +21,7 @@ const (
 	optionOrderBy = "$orderby"
 	optionTop     = "$top"
 	optionCount   = "$count"
+	optionSelect  = "$select"
 	optionToken   = "$skiptoken"
 )
 
@@ -38,9 +39,10 @@ func (s server) readQuery(c *gin.Context, others ...string) (store.Query, option
 }
 
 func (s server) list(c *gin.Context, caller service.Caller) error {
-	q, o, err := s.readQuery(c, optionTop, optionCount, optionToken)
+	q, o, err := s.readQuery(c, optionTop, optionCount, optionToken, optionSelect)
+	fields, badSelect := readSelection(o[optionSelect])
 	counted, badFlag := o.flag(optionCount)
-	if err = cmp.Or(err, badFlag); err != nil {
+	if err = cmp.Or(err, badFlag, badSelect); err != nil {
 		return err
 	}
 	page, err := s.Service.List(c.Request.Context(), caller, q)
@@ -55,7 +57,7 @@ func (s server) list(c *gin.Context, caller service.Caller) error {
 		}
 		out.Count = &n
 	}
-	c.JSON(http.StatusOK, out)
+	c.JSON(http.StatusOK, fields.ofAll(out))
 	return nil
 }
 

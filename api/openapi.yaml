@@ -4,7 +4,8 @@ info:
   version: "1"
   description: |
     Guest accounts for OpenCloud. The invitation is Microsoft Graph's resource, with additions from `state` on.
-    Unknown fields in a body are ignored. Unknown query options on a list are refused.
+    A body may be compressed with gzip or deflate. Unknown fields in it are ignored, and null counts as absent.
+    Unknown query options on a list are refused.
   license:
     name: Apache-2.0
     url: https://www.apache.org/licenses/LICENSE-2.0
@@ -27,6 +28,7 @@ paths:
       operationId: invite
       summary: Invite an address
       description: Joins the live invitation for the address if there is one. For an ordinary account it shares directly.
+      parameters: [{$ref: "#/components/parameters/select"}]
       requestBody:
         required: true
         content: {application/json: {schema: {$ref: "#/components/schemas/InviteRequest"}}}
@@ -49,6 +51,7 @@ paths:
         - $ref: "#/components/parameters/orderby"
         - $ref: "#/components/parameters/top"
         - $ref: "#/components/parameters/skiptoken"
+        - $ref: "#/components/parameters/select"
         - {name: $count, in: query, schema: {type: boolean}, description: Add the number of matches on all pages.}
       responses:
         "200": {$ref: "#/components/responses/Invitations"}
@@ -71,7 +74,7 @@ paths:
     post:
       tags: [invitations]
       operationId: importInvitations
-      summary: Invite the rows of a CSV file (admin)
+      summary: Invite the rows of a CSV file or a workbook (admin)
       description: Running a file again is harmless. At most 50,000 rows and 64 MiB.
       parameters:
         - {name: dryRun, in: query, schema: {type: boolean}, description: Make every check and store nothing.}
@@ -79,11 +82,101 @@ paths:
         - {name: delimiter, in: query, schema: {type: string}, description: "comma, semicolon, tab or pipe. Default: detected."}
       requestBody:
         required: true
-        content: {text/csv: {}}
+        content: {text/csv: {}, application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}}
       responses:
         "200":
           description: Streamed as the rows are done, with the fields in this order.
           content: {application/json: {schema: {$ref: "#/components/schemas/ImportResult"}}}
+        default: {$ref: "#/components/responses/Error"}
+  /graph/v1.0/invitations/me:
+    get:
+      tags: [invitations]
+      operationId: getRights
+      summary: What the caller may do
+      responses:
+        "200":
+          description: The answer.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Rights"}}}
+        default: {$ref: "#/components/responses/Error"}
+  /graph/v1.0/invitations/check:
+    post:
+      tags: [invitations]
+      operationId: checkAddress
+      summary: Whether the caller could share with an address. It changes nothing.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                invitedUserEmailAddress: {type: string}
+      responses:
+        "200":
+          description: The answer.
+          content: {application/json: {schema: {$ref: "#/components/schemas/AddressCheck"}}}
+        default: {$ref: "#/components/responses/Error"}
+  /graph/v1.0/invitations/grants:
+    get:
+      tags: [sharing]
+      operationId: listItemGrants
+      summary: The pending and failed grants on one item
+      description: Whoever may list the item's shares sees them all, and nothing else of those invitations.
+      parameters:
+        - {name: driveId, in: query, required: true, schema: {type: string}}
+        - {name: itemId, in: query, schema: {type: string}, description: Absent for a space.}
+      responses:
+        "200":
+          description: The answer.
+          content: {application/json: {schema: {$ref: "#/components/schemas/ItemGrants"}}}
+        default: {$ref: "#/components/responses/Error"}
+  /graph/v1.0/invitations/adoptable:
+    get:
+      tags: [invitations]
+      operationId: listAdoptable
+      summary: The accounts with the guest role that Guestflow does not know (admin)
+      responses:
+        "200":
+          description: The answer.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Adoptables"}}}
+        default: {$ref: "#/components/responses/Error"}
+  /graph/v1.0/invitations/adopt:
+    post:
+      tags: [invitations]
+      operationId: adopt
+      summary: Put such an account on the clock (admin)
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [userId]
+              properties:
+                userId: {type: string, description: Its id or user name.}
+                sponsor: {type: string, description: "An id, user name or address. Default: the caller."}
+                accessEndsDateTime: {type: string, format: date-time}
+                reason: {$ref: "#/components/schemas/Reason"}
+      responses:
+        "201": {$ref: "#/components/responses/Invitation"}
+        default: {$ref: "#/components/responses/Error"}
+  /graph/v1.0/invitations/due:
+    get:
+      tags: [invitations]
+      operationId: listDue
+      summary: The caller's guests whose end date is near, the nearest first
+      responses:
+        "200": {$ref: "#/components/responses/Invitations"}
+        default: {$ref: "#/components/responses/Error"}
+  /graph/v1.0/invitations/reviews:
+    get:
+      tags: [invitations]
+      operationId: exportReviews
+      summary: Who has extended or ended whose access, and when, as CSV (admin)
+      responses:
+        "200":
+          description: UTF-8 with a byte-order mark.
+          content: {text/csv: {schema: {type: string}}}
         default: {$ref: "#/components/responses/Error"}
   /graph/v1.0/invitations/{id}:
     parameters: [{$ref: "#/components/parameters/id"}]
@@ -91,6 +184,8 @@ paths:
       tags: [invitations]
       operationId: getInvitation
       summary: Get one invitation
+      description: An alias's id leads to its guest.
+      parameters: [{$ref: "#/components/parameters/select"}]
       responses: &invitation
         "200": {$ref: "#/components/responses/Invitation"}
         default: {$ref: "#/components/responses/Error"}
@@ -144,6 +239,7 @@ paths:
       tags: [invitations]
       operationId: accept
       summary: Name the account by hand (admin)
+      description: It also corrects an account that is undecided, or that OpenCloud has never shown.
       requestBody: {$ref: "#/components/requestBodies/Claim"}
       responses: *invitation
   /graph/v1.0/invitations/{id}/deactivate:
@@ -168,8 +264,64 @@ paths:
       tags: [invitations]
       operationId: convert
       summary: Make a guest a regular user, with the same id and shares (admin)
+      description: It also settles an undecided account, and vouches for a member who became one without an admin's word.
       requestBody: {$ref: "#/components/requestBodies/Reason"}
       responses: *invitation
+  /graph/v1.0/invitations/{id}/make-guest:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      tags: [invitations]
+      operationId: makeGuest
+      summary: Say that the account is a guest's (admin)
+      description: Settles an undecided account, puts a changed role back, or undoes a wrong member.
+      requestBody: {$ref: "#/components/requestBodies/Reason"}
+      responses: *invitation
+  /graph/v1.0/invitations/{id}/split:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      tags: [invitations]
+      operationId: split
+      summary: Make an alias a pending invitation again (admin)
+      description: The id is the alias's. The guest loses the shares that were meant for it.
+      requestBody: {$ref: "#/components/requestBodies/Reason"}
+      responses: *invitation
+  /graph/v1.0/invitations/{id}/extend:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      tags: [invitations]
+      operationId: extend
+      summary: Move the end date (sponsor, admin)
+      description: A sponsor can only move it ahead, within ACCESS_TTL. An admin can set any, which gives back access that an end date took.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                accessEndsDateTime: {type: string, format: date-time}
+                noEnd: {type: boolean, description: Take the end date away (admin).}
+                reason: {$ref: "#/components/schemas/Reason"}
+      responses: *invitation
+  /graph/v1.0/invitations/{id}/end:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      tags: [invitations]
+      operationId: endAccess
+      summary: Make the guest inactive now (admin, or the sponsor of a guest with an end date)
+      requestBody: {$ref: "#/components/requestBodies/Reason"}
+      responses: *invitation
+  /graph/v1.0/invitations/{id}/access:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    get:
+      tags: [invitations]
+      operationId: getAccess
+      summary: What the guest can open (sponsor, admin)
+      responses:
+        "200":
+          description: The answer.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Access"}}}
+        default: {$ref: "#/components/responses/Error"}
   /graph/v1.0/invitations/{id}/sponsor:
     parameters: [{$ref: "#/components/parameters/id"}]
     post:
@@ -194,7 +346,10 @@ paths:
       operationId: withdrawGrant
       summary: Take back one grant
       description: In delegated mode, an admin gets 409 for another's share while Guestflow holds no token of theirs.
-      parameters: [{$ref: "#/components/parameters/reason"}]
+      parameters:
+        - $ref: "#/components/parameters/reason"
+        - {name: endIfLast, in: query, schema: {type: boolean}, description: The inviter's last grant of a pending invitation also ends their part.}
+        - {name: forget, in: query, schema: {type: boolean}, description: "Close a grant whose share could not be removed, and leave the share (admin)."}
       responses: *noContent
   /graph/v1.0/invitations/{id}/grants/{grantId}/retry:
     parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/grantId"}]
@@ -291,6 +446,44 @@ paths:
               properties:
                 state: {$ref: "#/components/schemas/State"}
       responses: *noContent
+  /idm/v1/invitations/{id}/fail:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      tags: [idm]
+      operationId: idmFail
+      summary: Say that the account could not be made to match a state
+      description: Admins see the reason as idmFailed, until the next confirmation or change of state.
+      security: *idm
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [state, reason]
+              properties:
+                state: {$ref: "#/components/schemas/State"}
+                reason: {$ref: "#/components/schemas/Reason"}
+      responses: *noContent
+  /idm/v1/invitations/{id}/set-up:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      tags: [idm]
+      operationId: idmSetUp
+      summary: Hand over the link at which the guest sets up their account
+      description: Only the invited mailbox's owner gets it, and no answer ever shows it. 409 unless the invitation is pending.
+      security: *idm
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [url]
+              properties:
+                url: {type: string, maxLength: 8000}
+                expirationDateTime: {type: string, format: date-time}
+      responses: *noContent
   /idm/v1/sign-ins:
     post:
       tags: [idm]
@@ -314,11 +507,14 @@ paths:
                     properties:
                       userId: {type: string, description: OpenCloud's id. Unknown users are ignored.}
                       at: {type: string, format: date-time}
+                completeSince: {type: string, format: date-time, description: "The start of that span. Absent: the report has each last sign-in, however old."}
                 completeUntil: {type: string, format: date-time, description: Every sign-in up to this time has been reported.}
       responses: *noContent
 
   /guests/redeem/{token}:
-    parameters: [{name: token, in: path, required: true, schema: {type: string}}]
+    parameters:
+      - {name: token, in: path, required: true, schema: {type: string}}
+      - {name: proof, in: query, schema: {type: string}, description: Only in the link that is mailed to the guest.}
     get:
       tags: [guest]
       operationId: guestPage
@@ -387,15 +583,17 @@ components:
       example: state eq 'active' and daysUntilExpiration le 14
       description: |
         Conditions joined by `and`. `eq`, `ne` and `in` on state, status, invitedUserEmailAddress, invitedBy (a user
-        name or address), invitedBy/id, sponsor/id and needsAttention. `eq`, `lt`, `le`, `gt` and `ge` on
-        daysUntilExpiration, createdDateTime, acceptedDateTime, lastSignInDateTime and expirationDateTime.
+        name or address), invitedBy/id, sponsor/id, invitedUser/id, invitedUser/onPremisesSamAccountName, decidedBy and
+        needsAttention. `eq`, `lt`, `le`, `gt` and `ge` on daysUntilExpiration, createdDateTime, acceptedDateTime,
+        lastSignInDateTime, expirationDateTime, accessEndsDateTime and modifiedDateTime.
+    select: {name: $select, in: query, schema: {type: string}, example: "id,status", description: "Give only these fields, be they required or not."}
     search: {name: $search, in: query, schema: {type: string}, description: A part of the address or the name.}
     orderby:
       name: $orderby
       in: query
       schema: {type: string}
       example: expirationDateTime desc
-      description: One of the four dates, daysUntilExpiration, invitedUserEmailAddress, state and invitedBy/displayName.
+      description: createdDateTime, acceptedDateTime, lastSignInDateTime, expirationDateTime, daysUntilExpiration, invitedUserEmailAddress, state or invitedBy/displayName.
     top: {name: $top, in: query, schema: {type: integer, minimum: 1, default: 100}, description: "A page holds at most 1,000."}
     skiptoken: {name: $skiptoken, in: query, schema: {type: string}, description: "From @odata.nextLink."}
   requestBodies:
@@ -431,7 +629,8 @@ components:
               "@libre.graph.permissions.actions": {type: array, items: {type: string}, description: Not for guests.}
               expirationDateTime: {type: string, format: date-time}
               message: {type: string, maxLength: 4000, description: For the mail to a guest.}
-              sendInvitation: {type: boolean, default: true, description: Whether a new guest gets the invitation mail.}
+              sendInvitation: {type: boolean, default: true, description: Whether the guest is mailed.}
+              accessEndsDateTime: {type: string, format: date-time, description: As in an invite.}
   responses:
     Invitation:
       description: The invitation.
@@ -454,7 +653,7 @@ components:
         Retry-After: {schema: {type: integer}, required: true, description: Seconds.}
       content: {application/json: {schema: {$ref: "#/components/schemas/ErrorBody"}}}
     Error:
-      description: 400, 401, 403, 404, 408, 409, 413, 429, 500 or 503, with the cause.
+      description: 400, 401, 403, 404, 408, 409, 413, 415, 429, 500 or 503, with the cause.
       content: {application/json: {schema: {$ref: "#/components/schemas/ErrorBody"}}}
     Page:
       description: A page for the state of the link.
@@ -478,6 +677,14 @@ components:
         invitedUserType: {type: string, description: Guest or absent.}
         sendInvitationMessage: {type: boolean, default: true}
         inviteRedirectUrl: {type: string, maxLength: 2000, description: "Default: OpenCloud. Other origins need REDIRECT_ORIGINS."}
+        accessEndsDateTime:
+          type: string
+          format: date-time
+          description: "When all of the guest's access ends. Default, and limit for all but admins: ACCESS_TTL. A later invite only ever extends it."
+        resetRedemption:
+          oneOf: [{type: boolean}, {type: string}]
+          description: "With true, the guest in invitedUser moves to this address once its mailbox is proved (admin)."
+        invitedUser: {type: object, nullable: true, properties: {id: {type: string}}}
         grants:
           type: array
           maxItems: 100
@@ -504,8 +711,8 @@ components:
               emailAddress:
                 type: object
                 properties:
-                  address: {type: string}
-                  name: {type: string}
+                  address: {type: string, nullable: true}
+                  name: {type: string, nullable: true}
     Invitation:
       type: object
       additionalProperties: false
@@ -519,7 +726,7 @@ components:
         invitedUserType: {type: string, enum: [Guest, Member], description: A Member's account is never disabled or deleted.}
         sendInvitationMessage: {type: boolean}
         inviteRedirectUrl: {type: string}
-        inviteRedeemUrl: {type: string}
+        inviteRedeemUrl: {type: string, description: "The shared link. Inviters know it, so it proves nothing."}
         invitedUser:
           type: object
           additionalProperties: false
@@ -539,8 +746,30 @@ components:
         redeemedDateTime: {type: string, format: date-time}
         acceptedDateTime: {type: string, format: date-time}
         lastSignInDateTime: {type: string, format: date-time}
-        expirationDateTime: {type: string, format: date-time, description: "The deadline to accept, or to sign in again."}
+        expirationDateTime: {type: string, format: date-time, description: "Whichever comes first: the deadline to accept or to sign in again, or the end date."}
         daysUntilExpiration: {type: integer, minimum: 0}
+        modifiedDateTime: {type: string, format: date-time, description: The last entry of the audit trail.}
+        accessEndsDateTime: {type: string, format: date-time}
+        inactiveReason: {type: string, enum: [noSignIn, accessEnded, endedBySponsor]}
+        accountState:
+          type: string
+          enum: [named, awaited, undecided, changing, leftToIdM, stuck, ready, vouched, missing, removalHeld, removed, gone]
+        decidedBy: {type: string, enum: [admin, claim, address, roleChange, guess], description: On whose word a Member is one.}
+        adopted: {type: boolean}
+        addressVerifiedDateTime: {type: string, format: date-time, description: When the guest accepted with the mailed link.}
+        landingUrl: {type: string, description: Where to send the guest after the set-up. It leads into what was shared.}
+        aliases:
+          type: array
+          description: Other invitations that were accepted with this account.
+          items:
+            type: object
+            additionalProperties: false
+            required: [id, address]
+            properties:
+              id: {type: string}
+              address: {type: string}
+        pendingEmailAddress: {type: string, description: A new address that waits for its proof.}
+        previousEmailAddress: {type: string}
         grants: {type: array, items: {$ref: "#/components/schemas/Grant"}}
         attention:
           type: array
@@ -549,7 +778,103 @@ components:
             additionalProperties: false
             required: [code, message]
             properties:
-              code: {type: string, enum: [mailUndeliverable, mailDelayed, grantFailed, idmNotAnswering, expiryOnHold, accountStuck]}
+              code:
+                type: string
+                enum: [mailUndeliverable, mailDelayed, grantFailed, idmNotAnswering, idmFailed, expiryOnHold, accountStuck,
+                       accountUndecided, accountMissing, accountDisabled, roleChanged, sponsorGone, guestIsManager]
+              message: {type: string}
+    Rights:
+      type: object
+      additionalProperties: false
+      required: [id, isAdmin, isGuest, mayInvite, mayShareWithGuests, dashboardUrl]
+      properties:
+        id: {type: string}
+        isAdmin: {type: boolean}
+        isGuest: {type: boolean}
+        mayInvite: {type: boolean}
+        mayShareWithGuests: {type: boolean, description: With those who have accepted.}
+        dashboardUrl: {type: string}
+        defaultAccessEndsDateTime: {type: string, format: date-time}
+    AddressCheck:
+      type: object
+      additionalProperties: false
+      required: [allowed]
+      properties:
+        address: {type: string}
+        allowed: {type: boolean}
+        code: {type: string, enum: [invalidAddress, mayNotInvite, domainNotAllowed, staffDomain, guestSuspended]}
+        message: {type: string}
+    ItemGrants:
+      type: object
+      additionalProperties: false
+      required: [value]
+      properties:
+        value:
+          type: array
+          items:
+            type: object
+            description: In the form of OpenCloud's permission. The invitation's id and the errors come only with mayChange.
+            required: [id, roles, grantedToV2, "@guestflow.state", "@guestflow.mayChange"]
+            properties:
+              id: {type: string}
+              roles: {type: array, items: {type: string}}
+              grantedToV2: {type: object, properties: {user: {$ref: "#/components/schemas/Identity"}}}
+              expirationDateTime: {type: string, format: date-time}
+              "@guestflow.state": {$ref: "#/components/schemas/GrantState"}
+              "@guestflow.invitationState": {$ref: "#/components/schemas/State"}
+              "@guestflow.mayChange": {type: boolean}
+              "@guestflow.invitationId": {type: string}
+              "@guestflow.error": {type: string}
+              "@guestflow.undeliverable": {type: string}
+    Adoptables:
+      type: object
+      additionalProperties: false
+      required: [value]
+      properties:
+        value:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [id, accountEnabled]
+            properties:
+              id: {type: string}
+              displayName: {type: string}
+              onPremisesSamAccountName: {type: string}
+              mail: {type: string}
+              accountEnabled: {type: boolean}
+              lastSignInDateTime: {type: string, format: date-time}
+    Access:
+      type: object
+      additionalProperties: false
+      required: [value, limits]
+      properties:
+        value:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [source]
+            properties:
+              driveId: {type: string}
+              itemId: {type: string}
+              name: {type: string}
+              kind: {type: string, enum: [file, folder, space]}
+              roleId: {type: string}
+              manages: {type: boolean, description: The guest can let others in.}
+              sharedBy: {type: string}
+              expirationDateTime: {type: string, format: date-time}
+              source: {type: string, enum: [openCloud, events, record], description: "Seen just now, announced by OpenCloud, or made by Guestflow."}
+              hidden: {type: boolean, description: "The sponsor could not see it anyway, and gets only its kind."}
+        limits:
+          type: array
+          description: What the list cannot know.
+          items:
+            type: object
+            additionalProperties: false
+            required: [code, message]
+            properties:
+              code: {type: string, enum: [filesUnknown, filesFromEvents, groups, noAccess]}
               message: {type: string}
     Grant:
       type: object
@@ -602,7 +927,8 @@ components:
           type: string
           enum: [invitation.created, invitation.redeemed, invitation.resent, invitation.accepted, invitation.updated,
                  invitation.declined, invitation.expired, invitation.revoked,
-                 guest.deactivated, guest.activated, guest.expired, guest.converted, guest.deleted]
+                 guest.deactivated, guest.activated, guest.expired, guest.converted, guest.deleted,
+                 guest.demoted, guest.addressChanged]
         timestamp: {type: string, format: date-time}
         data: {$ref: "#/components/schemas/Invitation"}
     ImportResult:
@@ -612,6 +938,13 @@ components:
       properties:
         dryRun: {type: boolean}
         total: {type: integer}
+        columns:
+          type: object
+          additionalProperties: false
+          properties:
+            used: {type: array, items: {type: object, properties: {heading: {type: string}, as: {type: string}}}}
+            ignored: {type: array, items: {type: string}}
+        notes: {type: array, items: {type: string}}
         value:
           type: array
           items:
@@ -621,6 +954,7 @@ components:
             properties:
               line: {type: integer}
               address: {type: string}
+              name: {type: string}
               result: {type: string, enum: [invited, exists, skipped, failed]}
               message: {type: string}
               id: {type: string}

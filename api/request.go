@@ -2,12 +2,15 @@ package api
 
 import (
 	"bytes"
+	"compress/gzip"
+	"compress/zlib"
 	"encoding/json"
 	"errors"
 	"io"
 	"net/http"
 	"net/url"
 	"reflect"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -26,7 +29,8 @@ import (
 const maxJSON = 2 << 20
 
 type body interface {
-	resource.InviteRequest | resource.ActionRequest | resource.ShareRequest | resource.SignInReport
+	resource.InviteRequest | resource.ActionRequest | resource.ShareRequest | resource.SignInReport |
+		resource.AdoptRequest | resource.SetUpRequest
 }
 
 func readBody(c *gin.Context, limit int64) ([]byte, error) {
@@ -41,8 +45,40 @@ func readBody(c *gin.Context, limit int64) ([]byte, error) {
 	if err != nil {
 		return nil, errSlow
 	}
+	data, err = unpack(data, c.GetHeader("Content-Encoding"), limit+1)
+	if int64(len(data)) > limit {
+		return nil, tooLarge
+	}
+	return data, err
+}
+
+// unpack undoes a Content-Encoding, up to limit bytes. Microsoft's SDKs compress every body.
+func unpack(data []byte, encoding string, limit int64) ([]byte, error) {
+	var (
+		reader io.Reader
+		err    error
+	)
+	switch encoding = strings.ToLower(strings.TrimSpace(encoding)); {
+	case encoding == "" || encoding == "identity" || len(data) == 0:
+		return data, nil
+	case encoding == "gzip" || encoding == "x-gzip":
+		reader, err = gzip.NewReader(bytes.NewReader(data))
+	case encoding == "deflate":
+		reader, err = zlib.NewReader(bytes.NewReader(data))
+	default:
+		return nil, errEncoding
+	}
+	if err == nil {
+		data, err = io.ReadAll(io.LimitReader(reader, limit))
+	}
+	if err != nil {
+		return nil, guest.Refuse(guest.Invalid, "the body is not %s, as its Content-Encoding says, or is cut short", encoding)
+	}
 	return data, nil
 }
+
+// emptyTime finds an optional time that a client has sent as the empty string.
+var emptyTime = regexp.MustCompile(`([^\\]"(?:expiration|accessEnds)DateTime"\s*:\s*)""`)
 
 // readJSON ignores unknown fields, and takes an empty body for an empty object. It follows a byte-order mark, which
 // Windows tools write.
@@ -58,6 +94,7 @@ func readJSON[T body](c *gin.Context) (in T, err error) {
 	if len(bytes.TrimSpace(data)) == 0 {
 		return in, nil
 	}
+	data = emptyTime.ReplaceAll(data, []byte("${1}null"))
 	if err := json.Unmarshal(data, &in); err != nil {
 		return in, explainJSON(err)
 	}

@@ -40,6 +40,15 @@ func (s server) export(c *gin.Context, caller service.Caller) error {
 	return s.Service.Export(c.Request.Context(), caller, q, stream{c.Writer})
 }
 
+func (s server) exportReviews(c *gin.Context, caller service.Caller) error {
+	if _, err := readOptions(c); err != nil {
+		return err
+	}
+	c.Header("Content-Type", "text/csv; charset=utf-8")
+	c.Header("Content-Disposition", `attachment; filename="reviews.csv"`)
+	return s.Service.ExportReviews(c.Request.Context(), caller, stream{c.Writer})
+}
+
 func (s server) importFile(c *gin.Context, caller service.Caller) error {
 	o, err := readOptions(c, "dryRun", "encoding", "delimiter")
 	dryRun, badFlag := o.flag("dryRun")
@@ -65,7 +74,9 @@ func (s server) importFile(c *gin.Context, caller service.Caller) error {
 func writeImport(c *gin.Context, file *service.Import, dryRun bool) error {
 	c.Header("Content-Type", "application/json; charset=utf-8")
 	out, separator := stream{c.Writer}, ""
-	if _, err := fmt.Fprintf(out, `{"dryRun":%t,"total":%d,"value":[`, dryRun, file.Total()); err != nil {
+	columns, _ := json.Marshal(file.Columns()) // plain fields cannot fail
+	notes, _ := json.Marshal(append([]string{}, file.Notes()...))
+	if _, err := fmt.Fprintf(out, `{"dryRun":%t,"total":%d,"columns":%s,"notes":%s,"value":[`, dryRun, file.Total(), columns, notes); err != nil {
 		return err
 	}
 	var summary resource.ImportSummary

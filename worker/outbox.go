@@ -121,7 +121,7 @@ func (o Outbox) start(ctx context.Context, options client.StartWorkflowOptions, 
 	}
 	options.EnableEagerStart = true
 	labelled := options
-	labelled.TypedSearchAttributes = temporal.NewSearchAttributes(workflows.Attributes(inv.State, inv.ExpiresAt)...)
+	labelled.TypedSearchAttributes = temporal.NewSearchAttributes(workflows.Attributes(inv.State, inv.Expiration())...)
 	_, err = o.Temporal.ExecuteWorkflow(ctx, labelled, workflows.Type, input)
 	if _, noAttributes := errors.AsType[*serviceerror.InvalidArgument](err); noAttributes {
 		_, err = o.Temporal.ExecuteWorkflow(ctx, options, workflows.Type, input)

@@ -113,12 +113,17 @@ func (w *Worker) readBatch(ctx context.Context, consumer jetstream.Consumer, spa
 		case ok:
 			signIns = append(signIns, guest.SignIn(signIn))
 		}
+		if share, ok, _ := opencloud.ParseShareEvent(last.Data()); ok { // the list of a guest's files says that it may have gaps
+			if err := w.Service.ObserveShare(ctx, share); err != nil {
+				return err
+			}
+		}
 	}
 	if last == nil {
 		return errors.Join(errors.New("the stream gave fewer events than it announced"), batch.Error())
 	}
 	s := w.Service
-	if err := s.Store.RecordSignIns(ctx, signIns, s.Rules.InactivityTTL, s.Now()); err != nil {
+	if err := s.RecordSignIns(ctx, signIns); err != nil {
 		return err
 	}
 	if err := s.Store.Cover(ctx, guest.SourceNATS, *span); err != nil {

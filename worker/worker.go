@@ -52,7 +52,7 @@ type Worker struct {
 type Steps struct {
 	Record *activities.Record
 	Access *activities.Access
-	Post   *activities.Post
+	Post   *activities.Delivery
 	// Failed is told of each try that fails for another reason than waiting. It may be nil.
 	Failed func(step string)
 
@@ -99,7 +99,7 @@ func (w *Worker) Run(ctx context.Context) {
 	jobs.Go(func() { repeat(ctx, w.Log, "run workflows", time.Second, w.poll) })
 	jobs.Go(func() { outbox.RunBulk(ctx, w.bulkRate) })
 	jobs.Go(func() { repeat(ctx, w.Log, "restart missing workflows", reconcileEvery, w.reconcile) })
-	jobs.Go(func() { repeat(ctx, w.Log, "tend inviters' tokens", sweepEvery, w.Service.Tokens.Sweep) })
+	jobs.Go(func() { repeat(ctx, w.Log, "renew and release inviters' tokens", sweepEvery, w.Service.Tokens.Sweep) })
 	jobs.Go(func() { repeat(ctx, w.Log, "purge ended sessions", purgeEvery, w.purgeSessions) })
 	jobs.Go(func() {
 		repeat(ctx, w.Log, "read guests' accounts", min(w.SignInRefresh, time.Minute), w.refreshAccounts)

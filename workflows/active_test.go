@@ -164,7 +164,7 @@ func TestWithAReadOnlyDirectoryOnlyTheIdMTakesAccessAway(t *testing.T) {
 		w.cloud.SetReadOnly(true)
 		id := w.onboard().ID
 		got(w.Service.Deactivate(w.ctx, w.admin(), id, ""))(w.t)
-		w.pass(time.Hour)
+		w.pass(50 * time.Minute)
 		return id
 	}
 	t.Run("it is in progress until the IdM confirms", func(t *testing.T) {
@@ -195,30 +195,6 @@ func TestAConvertedGuestKeepsIdAndSharesAndIsNeverDisabled(t *testing.T) {
 	assert.Equal(t, cloud.RoleUser, user.RoleID)
 	assert.Equal(t, []string{"Plans"}, w.access("anna"))
 	assert.Nil(t, w.running(inv.ID))
-}
-
-func TestAGuestWhoWasPromotedInOpenCloudIsNeverDisabled(t *testing.T) {
-	for name, next := range map[string]func(w *world, id string){
-		"by the clock":      func(*world, string) {},
-		"by a deactivation": func(w *world, id string) { _, _ = w.Service.Deactivate(w.ctx, w.admin(), id, "") },
-		"by a deletion while OpenCloud is down": func(w *world, id string) {
-			w.cloudDown.Store(true)
-			got(w.Service.Delete(w.ctx, w.admin(), id, false, ""))(w.t)
-			w.cloudDown.Store(false)
-		},
-	} {
-		t.Run(name, func(t *testing.T) {
-			w := newWorld(t)
-			id := w.onboard().ID
-			require.NoError(t, w.cloud.SetRole("anna", cloud.RoleUser))
-			next(w, id)
-			w.pass(200 * day)
-			user, exists := w.cloud.User("anna")
-			assert.True(t, exists && !user.Disabled)
-			assert.True(t, w.get(id).Account.Regular)
-			assert.Nil(t, w.running(id))
-		})
-	}
 }
 
 func TestAShareToADeactivatedGuestIsRefused(t *testing.T) {

@@ -10,10 +10,11 @@ import (
 
 // alarm is the run's one timer. It is replaced only when its time changes.
 type alarm struct {
-	at     time.Time
-	state  guest.State
-	timer  workflow.Future
-	cancel workflow.CancelFunc
+	at         time.Time
+	accessEnds time.Time
+	state      guest.State
+	timer      workflow.Future
+	cancel     workflow.CancelFunc
 }
 
 func (a *alarm) rang() bool { return a.timer != nil && a.timer.IsReady() }
@@ -28,7 +29,7 @@ func (a *alarm) clear() {
 // set aims the timer at the phase's warning or, after that, at its deadline.
 func (a *alarm) set(ctx workflow.Context, p Phase) {
 	at, summary := p.next()
-	if at.Equal(a.at) && p.State == a.state {
+	if at.Equal(a.at) && p.State == a.state && p.AccessEnds.Equal(a.accessEnds) {
 		return
 	}
 	a.clear()
@@ -38,11 +39,14 @@ func (a *alarm) set(ctx workflow.Context, p Phase) {
 	wait := at.Sub(workflow.Now(ctx))
 	if p.ExpiryHeld {
 		wait = min(-wait, time.Hour) // the longer it is overdue, the less often it is checked
+		if !p.AccessEnds.IsZero() {
+			wait = min(wait, p.AccessEnds.Sub(workflow.Now(ctx)))
+		}
 	}
 	ctx, a.cancel = workflow.WithCancel(ctx)
 	// The floor keeps a worker whose clock is behind Temporal's from spinning.
 	a.timer = workflow.NewTimerWithOptions(ctx, max(wait, 500*time.Millisecond), workflow.TimerOptions{Summary: summary})
-	a.at, a.state = at, p.State
+	a.at, a.state, a.accessEnds = at, p.State, p.AccessEnds
 }
 
 func (p Phase) next() (time.Time, string) {
@@ -51,12 +55,16 @@ func (p Phase) next() (time.Time, string) {
 		return p.WarnAt, "Reminder before the invitation ends"
 	case p.State == guest.Pending:
 		return p.Deadline, "Deadline to accept"
+	case p.State == guest.Member:
+		return p.Deadline, "Deadline to find the member's account"
 	case p.State != guest.Active:
 		return p.Deadline, "Deletion of the inactive guest"
 	case p.ExpiryHeld:
 		return p.Deadline, "Next look at the sign-in sources"
 	case !p.WarnAt.IsZero():
-		return p.WarnAt, "Warning before the inactivity deadline"
+		return p.WarnAt, "Warning before the deadline"
+	case p.Deadline.Equal(p.AccessEnds):
+		return p.Deadline, "End date"
 	default:
 		return p.Deadline, "Inactivity deadline"
 	}

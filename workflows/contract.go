@@ -94,6 +94,7 @@ type Phase struct {
 	AccessOwed  bool        `json:"accessOwed,omitempty"` // something is to be done in OpenCloud
 	WarnAt      time.Time   `json:"warnAt,omitzero"`
 	Deadline    time.Time   `json:"deadline,omitzero"`
+	AccessEnds  time.Time   `json:"accessEnds,omitzero"` // the end date, which no hold on the expiry may delay
 	ExpiryHeld  bool        `json:"expiryHeld,omitempty"`
 	AccountSeen bool        `json:"accountSeen,omitempty"`
 }

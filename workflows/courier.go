@@ -12,36 +12,36 @@ type courier struct {
 	summary  string
 	ordered  bool // a new message has to wait for the older ones anyway
 
-	trip    workflow.Future
-	cancel  workflow.CancelFunc
-	carries int64 // the newest message when the trip began
+	delivery workflow.Future
+	cancel   workflow.CancelFunc
+	newest   int64 // the newest message when the delivery began
 }
 
-func (c *courier) returned() bool { return c.trip != nil && c.trip.IsReady() }
+func (c *courier) finished() bool { return c.delivery != nil && c.delivery.IsReady() }
 
-// collect ends a finished trip. Its outcome is in the record, which must be read after this.
+// collect ends a finished delivery. Its outcome is in the record, which must be read after this.
 func (c *courier) collect() {
-	if c.returned() {
-		c.trip = nil
+	if c.finished() {
+		c.delivery = nil
 	}
 }
 
-// dispatch starts a trip if messages are owed. A new message ends the trip before it, which may be pausing between
+// dispatch starts a delivery if messages are owed. A new message ends the delivery before it, which may be pausing between
 // retries. A try that is under way still finishes.
 func (c *courier) dispatch(ctx workflow.Context, id string, newest int64) {
 	switch {
-	case c.trip == nil && newest > 0:
+	case c.delivery == nil && newest > 0:
 		ctx, c.cancel = workflow.WithCancel(ctx)
-		c.trip, c.carries = workflow.ExecuteActivity(withRetries(ctx, c.summary, 10*time.Minute), c.activity, id), newest
-	case c.trip != nil && !c.ordered && newest > c.carries:
+		c.delivery, c.newest = workflow.ExecuteActivity(withRetries(ctx, c.summary, 10*time.Minute), c.activity, id), newest
+	case c.delivery != nil && !c.ordered && newest > c.newest:
 		c.cancel()
 	}
 }
 
-// recall ends the trip, and waits for a try that is under way.
-func (c *courier) recall(ctx workflow.Context) {
-	if c.trip != nil {
+// stop ends the delivery, and waits for a try that is under way.
+func (c *courier) stop(ctx workflow.Context) {
+	if c.delivery != nil {
 		c.cancel()
-		_ = c.trip.Get(ctx, nil) // whatever is still owed stays in the record
+		_ = c.delivery.Get(ctx, nil) // whatever is still owed stays in the record
 	}
 }

@@ -72,7 +72,7 @@ func (l *life) grantAndWatch() {
 func (l *life) suspend() {
 	switch {
 	case l.alarm.rang():
-		l.checkActivity("Delete the inactive guest, unless they were promoted")
+		l.checkActivity("Delete the inactive guest, unless their role was changed")
 	case l.status.AccessOwed:
 		l.step(SuspendAccess, "Disable the account")
 	default:
@@ -82,11 +82,14 @@ func (l *life) suspend() {
 
 // grantToMember finishes a conversion or a direct share. A regular user is not watched.
 func (l *life) grantToMember() {
-	if l.status.AccessOwed {
+	switch {
+	case l.alarm.rang():
+		l.recordDue("End the invitation, as its account was never found")
+	case l.status.AccessOwed:
 		l.step(GrantAccess, "Finish the regular user's role and shares")
-		return
+	default:
+		l.wait("the last messages to go out")
 	}
-	l.wait("the last messages to go out")
 }
 
 // undo reverses what was done for an invitation that has ended.

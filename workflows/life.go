@@ -87,7 +87,7 @@ func (l *life) await(done func() bool) {
 	interrupted := func() bool { return done() || l.signalled() || l.alarm.rang() != rang }
 	for phase := l.status.Phase; l.err == nil && phase.equal(l.status.Phase) && !l.over(); l.refresh() {
 		// The context is never cancelled, so Await cannot fail.
-		_ = workflow.Await(l.ctx, func() bool { return interrupted() || l.mail.returned() || l.idm.returned() })
+		_ = workflow.Await(l.ctx, func() bool { return interrupted() || l.mail.finished() || l.idm.finished() })
 		l.stale = true
 		if interrupted() {
 			return
@@ -127,13 +127,13 @@ func (l *life) recordDue(summary string) {
 
 // continueAsNew hands over to a fresh run, which reads from the record whatever is still owed.
 func (l *life) continueAsNew() error {
-	l.mail.recall(l.ctx)
-	l.idm.recall(l.ctx)
+	l.mail.stop(l.ctx)
+	l.idm.stop(l.ctx)
 	l.receive()
 	return workflow.NewContinueAsNewError(l.ctx, Type, Input{InvitationID: l.id})
 }
 
 func (p Phase) equal(q Phase) bool {
 	return p.State == q.State && p.AccessOwed == q.AccessOwed && p.ExpiryHeld == q.ExpiryHeld &&
-		p.WarnAt.Equal(q.WarnAt) && p.Deadline.Equal(q.Deadline)
+		p.WarnAt.Equal(q.WarnAt) && p.Deadline.Equal(q.Deadline) && p.AccessEnds.Equal(q.AccessEnds)
 }

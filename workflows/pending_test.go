@@ -9,6 +9,7 @@ import (
 
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/service"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 	"github.com/guestflow/guestflow/workflows"
 )
@@ -43,7 +44,9 @@ func TestAnInvitationThatEndsUnacceptedIsUndone(t *testing.T) {
 		events []string
 	}{
 		guest.Declined: {
-			func(w *world, id string) error { return w.Service.Decline(w.ctx, w.Service.Links.Key.RedeemToken(id)) },
+			func(w *world, id string) error {
+				return w.Service.Decline(w.ctx, service.Link{Token: w.Service.Links.Key.RedeemToken(id)})
+			},
 			[]string{"invitation.created", "invitation.declined"},
 		},
 		guest.Rejected: {
@@ -248,7 +251,7 @@ func TestAMiddlewareThatIsDownForADayHoldsUpNothingAndThenGetsEverything(t *test
 	w.idmDown.Store(true)
 	id := w.invite().ID
 	assert.Len(t, w.mail.To(anna), 1)
-	require.NoError(t, w.Service.Redeem(w.ctx, w.Service.Links.Key.RedeemToken(id)))
+	require.NoError(t, w.Service.Redeem(w.ctx, service.Link{Token: w.Service.Links.Key.RedeemToken(id)}))
 	w.accept(id)
 	got(w.Service.Deactivate(w.ctx, w.admin(), id, ""))(t)
 	w.pass(moment)

@@ -11,6 +11,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/service"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 )
 
@@ -121,7 +122,8 @@ func (m *machine) actions() map[string]func(*rapid.T) {
 			m.expect(t, errOf(m.Service.Resend(m.ctx, m.admin(), m.id, "")), m.is(guest.Pending), func() { m.deadline = m.now().Add(30 * day) })
 		}),
 		"decline": m.during(func(t *rapid.T) {
-			m.expect(t, m.Service.Decline(m.ctx, m.Service.Links.Key.RedeemToken(m.id)), m.is(guest.Pending, guest.Declined), become(guest.Declined))
+			key := m.Service.Links.Key
+			m.expect(t, m.Service.Decline(m.ctx, service.Link{Token: key.RedeemToken(m.id), Proof: key.Proof(m.id, anna, m.now())}), m.is(guest.Pending, guest.Declined), become(guest.Declined))
 		}),
 		"deactivate": m.during(func(t *rapid.T) {
 			m.expect(t, errOf(m.Service.Deactivate(m.ctx, m.admin(), m.id, "")), m.is(guestStates...), become(guest.Deactivated))
@@ -165,7 +167,8 @@ func (m *machine) check(t *rapid.T) {
 	}
 }
 
-func TestNoOrderOfActionsAndTimeLeavesAGuestWithWrongAccess(t *testing.T) {
+// seedProperties makes the runs repeatable and quick, unless the command line says otherwise.
+func seedProperties(t *testing.T) {
 	given := map[string]bool{}
 	flag.Visit(func(f *flag.Flag) { given[f.Name] = true })
 	for name, value := range map[string]string{"rapid.seed": "20270301", "rapid.checks": "40", "rapid.nofailfile": "true"} {
@@ -173,6 +176,10 @@ func TestNoOrderOfActionsAndTimeLeavesAGuestWithWrongAccess(t *testing.T) {
 			require.NoError(t, flag.Set(name, value))
 		}
 	}
+}
+
+func TestNoOrderOfActionsAndTimeLeavesAGuestWithWrongAccess(t *testing.T) {
+	seedProperties(t)
 	rapid.Check(t, func(t *rapid.T) {
 		m := &machine{world: newWorld(t, "SHARE_AS="+rapid.SampledFrom([]string{"delegated", "impersonate"}).Draw(t, "mode"))}
 		m.share(t)

@@ -18,6 +18,7 @@ import (
 
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/service"
 	"github.com/guestflow/guestflow/internal/store"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 	"github.com/guestflow/guestflow/internal/testbed/testenv"
@@ -60,10 +61,34 @@ func TestReleasedDatabasesOpenAndCarryOn(t *testing.T) {
 				w := newWorld(t)
 				w.set(want.At)
 				w.restart(releasedKey, "OPENCLOUD_PUBLIC_URL=https://cloud.example.org", restore(t, dir, driver))
-				require.Equal(t, want, w.release())
+				assertShowsAll(t, "", generic(t, want), generic(t, w.release()))
 				carryOn(t, w, want)
 			})
 		}
+	}
+}
+
+// generic turns a value into the maps and slices of its JSON.
+func generic(t *testing.T, r release) (tree any) {
+	require.NoError(t, json.Unmarshal(got(json.Marshal(r))(t), &tree))
+	return tree
+}
+
+// assertShowsAll allows further fields, and no other difference.
+func assertShowsAll(t *testing.T, path string, was, is any) {
+	switch was := was.(type) {
+	case map[string]any:
+		require.IsType(t, was, is, path)
+		for name, value := range was {
+			assertShowsAll(t, path+"."+name, value, is.(map[string]any)[name])
+		}
+	case []any:
+		require.Len(t, is, len(was), path)
+		for i, value := range was {
+			assertShowsAll(t, path+"."+strconv.Itoa(i), value, is.([]any)[i])
+		}
+	default:
+		assert.Equal(t, was, is, path)
 	}
 }
 
@@ -144,7 +169,7 @@ func TestRecordADatabase(t *testing.T) {
 	got(w.Service.Delete(w.ctx, w.admin(), arrive("deleted"), false, ""))(t)
 	got(w.Service.Delete(w.ctx, w.admin(), arrive("erased"), true, ""))(t)
 	got(w.idm().Reject(w.ctx, invite("rejected"), "No contract."))(t)
-	require.NoError(t, w.Service.Decline(w.ctx, w.Service.Links.Key.RedeemToken(invite("declined"))))
+	require.NoError(t, w.Service.Decline(w.ctx, service.Link{Token: w.Service.Links.Key.RedeemToken(invite("declined"))}))
 	invite("pending")
 	w.outboxLate = true
 	invite("unsent")

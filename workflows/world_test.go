@@ -212,6 +212,28 @@ func (w *world) access(userName string) (names []string) {
 	return names
 }
 
+// user returns an account, or the zero User.
+func (w *world) user(idOrName string) cloud.User {
+	user, _ := w.cloud.User(idOrName)
+	return user
+}
+
+// round is the hourly reading of accounts, with all that follows from it.
+func (w *world) round() {
+	w.t.Helper()
+	w.pass(moment)
+	require.Zero(w.t, got(w.Service.ReadAccounts(w.ctx))(w.t))
+	w.pass(moment)
+}
+
+func (w *world) flags(id string) (codes []guest.ProblemCode) {
+	w.t.Helper()
+	for _, p := range w.get(id).Problems() {
+		codes = append(codes, p.Code)
+	}
+	return codes
+}
+
 func (w *world) subjects(address string) (subjects []string) {
 	for _, m := range w.mail.To(address) {
 		subjects = append(subjects, m.Subject())

@@ -70,7 +70,7 @@ func standing(inv *guest.Invitation) string {
 		return "standing.redeemed"
 	case inv.State == guest.Pending && !inv.SendMail:
 		return "standing.unmailed"
-	case inv.State == guest.Active && !inv.Account.Linked:
+	case inv.State == guest.Active && !inv.Account.Linked():
 		return "standing.named"
 	default:
 		return "standing." + string(inv.State)

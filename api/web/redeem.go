@@ -5,6 +5,7 @@ import (
 	"net/http"
 
 	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/service"
 )
 
 // showLink is the guest's page. It changes nothing, because mail scanners open links.
@@ -14,7 +15,8 @@ func (s *site) showLink(w http.ResponseWriter, r *http.Request) {
 		s.failLink(w, r, err)
 		return
 	}
-	inv, err := s.svc.Open(r.Context(), link.token)
+	view, err := s.svc.Open(r.Context(), service.Link{Token: link.token, Proof: r.URL.Query().Get("proof")})
+	inv := view.Invitation
 	if err != nil {
 		s.failLink(w, r, err)
 		return
@@ -30,17 +32,18 @@ func (s *site) answerLink(w http.ResponseWriter, r *http.Request) {
 		s.failLink(w, r, err)
 		return
 	}
-	token := link.token
-	inv, err := s.svc.Open(r.Context(), token)
+	shown := service.Link{Token: link.token, Proof: r.URL.Query().Get("proof")}
+	view, err := s.svc.Open(r.Context(), shown)
+	inv := view.Invitation
 	if err != nil {
 		s.failLink(w, r, err)
 		return
 	}
 	switch r.PostFormValue("answer") {
 	case "accept":
-		err = s.svc.Redeem(r.Context(), token)
+		err = s.svc.Redeem(r.Context(), shown)
 	case "decline":
-		err = s.svc.Decline(r.Context(), token)
+		err = s.svc.Decline(r.Context(), shown)
 	default:
 		s.renderLink(w, r, http.StatusBadRequest, situationOf(inv), inv)
 		return

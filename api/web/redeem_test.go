@@ -20,6 +20,7 @@ import (
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/locale"
+	"github.com/guestflow/guestflow/internal/service"
 )
 
 func (s *site) link(inv *guest.Invitation) string { return s.Service.Links.Redeem(inv.ID) }
@@ -65,8 +66,12 @@ func TestEachStateOfALinkHasItsPageInEveryLanguage(t *testing.T) {
 		return nil, s.Steps.Record.CheckActivity(ctx, id)
 	})
 	stage("open", "Alan Turing invites you", false, nil)
-	stage("waiting", "Thank you. Your account is on its way", false, func(id string) (*guest.Invitation, error) { return nil, s.Service.Redeem(ctx, token(id)) })
-	stage("declined", "You have declined the invitation", false, func(id string) (*guest.Invitation, error) { return nil, s.Service.Decline(ctx, token(id)) })
+	stage("waiting", "Thank you. Your account is on its way", false, func(id string) (*guest.Invitation, error) {
+		return nil, s.Service.Redeem(ctx, service.Link{Token: token(id)})
+	})
+	stage("declined", "You have declined the invitation", false, func(id string) (*guest.Invitation, error) {
+		return nil, s.Service.Decline(ctx, service.Link{Token: token(id)})
+	})
 	stage("rejected", "This invitation was not approved", false, func(id string) (*guest.Invitation, error) { return s.Service.Middleware("").Reject(ctx, id, "secret") })
 	stage("withdrawn", "This invitation was withdrawn", false, remove)
 	stage("ready", "Your account is ready", true, nil)

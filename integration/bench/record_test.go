@@ -59,7 +59,8 @@ func seed(b *testing.B, site *rig.Site, busiest rig.Person) {
 			require.NoError(b, err)
 			if i < guests*9/10 {
 				require.NoError(b, inv.Accept(act, guest.Claim{UserID: userID(i)}))
-				inv.Link(act, guest.User{Person: guest.Person{ID: userID(i)}}, false)
+				inv.Link(act, guest.User{Person: guest.Person{ID: userID(i)}, Enabled: true}, guest.History{})
+				inv.GuestRoleGiven()
 				inv.RecordOutcomes(act, []guest.Outcome{{Grant: inv.Grants[0], PermissionID: "share"}})
 				inv.Announce(act)
 				if i%100 == 0 {

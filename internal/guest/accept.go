@@ -5,9 +5,6 @@ import (
 	"time"
 )
 
-// redeemInterval is how often a guest can have the IdM asked again, say for a new set-up mail.
-const redeemInterval = time.Minute
-
 // Claim is the account that the IdM or an admin names for an invitation.
 type Claim struct {
 	UserID   string
@@ -29,7 +26,7 @@ func (c Claim) Check() error {
 
 // Lapsed reports whether the time to accept is over, even if the workflow has not recorded that yet.
 func (inv *Invitation) Lapsed(now time.Time) bool {
-	return inv.State == Pending && !now.Before(inv.ExpiresAt)
+	return inv.State == Pending && !now.Before(inv.Expiration())
 }
 
 func (inv *Invitation) checkOpen(act Act, action string) error {
@@ -42,46 +39,35 @@ func (inv *Invitation) checkOpen(act Act, action string) error {
 	return nil
 }
 
-// Redeem records that someone pressed Accept on the guest's page, and asks the IdM for an account.
-func (inv *Invitation) Redeem(act Act) error {
-	if err := inv.checkOpen(act, "accept"); err != nil {
-		return err
-	}
-	if err := act.Rules.CheckDomain(inv.Address); err != nil {
-		return err
-	}
-	if act.At.Before(inv.RedeemedAt.Add(redeemInterval)) || inv.owesIdM(IdMRedeemed) {
-		return nil
-	}
-	inv.RedeemedAt = act.At
-	inv.note(act, EventRedeemed, "")
-	inv.tellIdM(act, IdMRedeemed)
-	return nil
-}
-
-// Accept ties the invitation to an account. Repeating it with the same account changes nothing.
+// Accept ties the invitation to an account. Repeating it with the same account changes nothing. Another account
+// corrects one that is undecided or that OpenCloud does not have.
 func (inv *Invitation) Accept(act Act, claim Claim) error {
 	if err := claim.Check(); err != nil {
 		return err
 	}
-	if inv.State.IsGuest() || inv.State == Member {
-		if !inv.Account.is(claim) {
-			return Refuse(Conflict, "the invitation was already accepted for another user")
+	accepted, settles := inv.State.IsGuest() || inv.State == Member, claim.Existing && inv.Account.State == AccountUndecided
+	switch {
+	case !accepted:
+		if err := inv.checkOpen(act, "accept"); err != nil {
+			return err
 		}
+	case inv.Account.is(claim) && !settles:
 		return nil
-	}
-	if err := inv.checkOpen(act, "accept"); err != nil {
-		return err
+	case !inv.mayCorrectAccount(act):
+		return Refuse(Conflict, "the invitation was already accepted for another user")
 	}
 	if err := act.Rules.CheckDomain(inv.Address); err != nil && !claim.Existing {
 		return err
 	}
+	deadline := inv.ExpiresAt
 	inv.AcceptedAt = act.At
-	inv.Account = Account{UserID: claim.UserID, UserName: claim.UserName, Regular: claim.Existing}
+	inv.Account = Account{UserID: claim.UserID, UserName: claim.UserName, Standing: StandingGuest, State: AccountNamed}
 	if claim.Existing {
-		inv.enter(Member, TaskSetUp)
+		inv.enter(act, Member, TaskSetUp)
+		inv.Account.Standing, inv.Account.DecidedBy = StandingRegular, DecidedByClaim
+		inv.ExpiresAt, inv.AccessEndsAt, inv.ReviewAt = deadline, noTime, noTime // for the account to be found
 	} else {
-		inv.enter(Active, TaskSetUp)
+		inv.enter(act, Active, TaskSetUp)
 		inv.startClock(act.At, act.Rules.InactivityTTL)
 	}
 	inv.note(act, EventAccepted, "account "+inv.Account.Key())
@@ -90,6 +76,18 @@ func (inv *Invitation) Accept(act Act, claim Claim) error {
 		inv.tellIdM(act, IdMAccepted)
 	}
 	return nil
+}
+
+// mayCorrectAccount lets the IdM correct only what is flagged, since a guest's account often appears late.
+func (inv *Invitation) mayCorrectAccount(act Act) bool {
+	switch state := inv.Account.State; {
+	case inv.State.Suspended():
+		return false
+	case state == AccountAwaited:
+		return inv.State == Member || act.By.Kind != ByIdM
+	default:
+		return state == AccountUndecided
+	}
 }
 
 // Decline ends the invitation at the guest's wish.
@@ -123,11 +121,12 @@ func (inv *Invitation) Reject(act Act) error {
 
 // end closes an invitation that was never accepted, and tells everyone who was waiting for it.
 func (inv *Invitation) end(act Act, state State, event EventType, notice MailKind) {
-	inv.enter(state, NoTask)
+	inv.enter(act, state, NoTask)
 	inv.note(act, event, "")
 	inv.mailInviters(act, notice, GrantPending)
 	inv.revokeAll("the invitation was not accepted")
-	inv.dropMail(MailReminder, MailHelpDesk, MailCopy)
+	inv.dropMail(MailReminder, MailCopy)
+	inv.recallHelpDesk(act)
 	if state != Rejected {
 		inv.dropMail(MailInvitation)
 	}
@@ -135,7 +134,8 @@ func (inv *Invitation) end(act Act, state State, event EventType, notice MailKin
 
 // mailCancellation tells the guest that their link is void, unless they never got it.
 func (inv *Invitation) mailCancellation(act Act) {
-	if unsent := inv.dropMail(MailInvitation); inv.SendMail && !unsent && inv.Undeliverable == "" {
+	unsent := inv.owesMail(MailInvitation)
+	if inv.dropMail(MailInvitation); inv.SendMail && !unsent && inv.Undeliverable == "" {
 		inv.mail(act, MailCancelled, Person{})
 	}
 }

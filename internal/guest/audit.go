@@ -68,6 +68,22 @@ const (
 	EventIdMTold        EventType = "idmTold"
 	EventIdMFailed      EventType = "idmFailed"
 	EventSignalRefused  EventType = "signalRefused"
+
+	EventAccountUndecided EventType = "accountUndecided"
+	EventAccountMissing   EventType = "accountMissing"
+	EventRoleChanged      EventType = "roleChanged"
+	EventMadeGuest        EventType = "madeGuest"
+	EventAdopted          EventType = "adopted"
+	EventSplit            EventType = "split"
+	EventExtended         EventType = "extended"
+	EventAccessEnded      EventType = "accessEnded"
+	EventReviewAsked      EventType = "reviewAsked"
+	EventSponsorGone      EventType = "sponsorGone"
+	EventUnanswered       EventType = "unanswered"
+	EventSetUpOffered     EventType = "setUpOffered"
+	EventLinkRenewed      EventType = "linkRenewed"
+	EventAddressRequested EventType = "addressRequested"
+	EventAddressChanged   EventType = "addressChanged"
 )
 
 const (
@@ -90,8 +106,13 @@ type Event struct {
 // note adds to the audit trail. The first change that the workflow did not make itself wakes it.
 func (inv *Invitation) note(act Act, what EventType, detail string) {
 	inv.NewEvents = append(inv.NewEvents, Event{At: act.At, Type: what, By: act.By, Detail: detail, Reason: act.Reason})
+	inv.ModifiedAt = act.At
+	inv.wake(act, what)
+}
+
+func (inv *Invitation) wake(act Act, what EventType) {
 	if inv.Wake == "" && act.By.Kind != ByWorkflow && act.By.Kind != BySignal {
-		inv.Wake = what
+		inv.Wake, inv.WakeAt = what, act.At
 	}
 }
 

@@ -6,108 +6,148 @@ import (
 	"time"
 )
 
-// Coverage is the span for which one source has reported every sign-in.
-type Coverage struct {
-	Since time.Time // zero: it knows each user's last sign-in, however old
-	Until time.Time
-	// Position is the last message read by Until, for a source that is a stream.
-	Position int64
-}
-
-// The sources of sign-ins.
-const (
-	SourceGraph = "graph"
-	SourceNATS  = "nats"
-	SourceIdM   = "idm"
-)
-
-// Source names the coverage of one middleware, which vouches only for its own guests.
-func (m Middleware) Source() string { return SourceIdM + ":" + m.Name }
-
-// Uses reports whether a source of sign-ins is switched on.
-func (r Rules) Uses(source string) bool { return slices.Contains(r.SignInSources, source) }
-
-// covers reports whether the source has watched a whole lifetime, up to the deadline at least.
-func (c Coverage) covers(lastSeen, deadline time.Time) bool {
-	if c.Since.After(lastSeen) {
-		deadline = c.Since.Add(deadline.Sub(lastSeen))
+// Expiration returns whichever comes first: the deadline to accept or to sign in, or the end date.
+func (inv *Invitation) Expiration() time.Time {
+	if slices.Contains(CountdownStates(), inv.State) {
+		return earliest(inv.ExpiresAt, inv.AccessEndsAt)
 	}
-	return !c.Until.Before(deadline)
+	return inv.ExpiresAt
 }
 
-// SignIn is one reported use of an account.
-type SignIn struct {
-	UserID string
-	At     time.Time
-}
-
-// lifetimeStart is when the running lifetime began.
-func (inv *Invitation) lifetimeStart() time.Time {
-	if inv.State == Active && inv.LastSignIn.After(inv.ClockStart) {
-		return inv.LastSignIn
+// earliest ignores zero times.
+func earliest(times ...time.Time) (first time.Time) {
+	for _, t := range times {
+		if !t.IsZero() && (first.IsZero() || t.Before(first)) {
+			first = t
+		}
 	}
-	return inv.ClockStart
+	return first
 }
 
-// WarnAt returns when to remind or warn of the present deadline, and zero if that is done or not wanted.
-func (inv *Invitation) WarnAt(rules Rules) time.Time {
-	var lead time.Duration
+// notice is something that falls due ahead of the deadline.
+type notice struct {
+	at   time.Time // zero: not wanted, or done
+	give func(Act)
+}
+
+func (inv *Invitation) notices(rules Rules) []notice {
 	switch {
 	case inv.State == Pending && inv.SendMail && inv.Undeliverable == "":
-		lead = rules.RemindBefore
-	case inv.State == Active && inv.Hold == "":
-		lead = rules.WarnBefore
+		return []notice{{inv.UnansweredAt, inv.reportUnanswered}, {inv.warnAt(rules.RemindBefore), inv.warn}}
+	case inv.State != Active || inv.Account.State == AccountUndecided:
+		return nil
 	}
-	at := inv.ExpiresAt.Add(-lead)
-	if lead == 0 || inv.WarnedFor.Equal(inv.ExpiresAt) || !at.After(inv.lifetimeStart()) {
-		return time.Time{}
+	notices := []notice{
+		{inv.ReviewAt, inv.askForReview},
+		{inv.Move.Until, func(act Act) { inv.callOffMove(act, "not confirmed in time") }},
+	}
+	if inv.Hold == "" && !inv.Expiration().Equal(inv.AccessEndsAt) {
+		notices = append(notices, notice{inv.warnAt(rules.WarnBefore), inv.warn})
+	}
+	return notices
+}
+
+func (inv *Invitation) warnAt(lead time.Duration) time.Time {
+	at := inv.Expiration().Add(-lead)
+	if lead == 0 || inv.WarnedFor.Equal(inv.Expiration()) || !at.After(inv.lifetimeStart()) {
+		return noTime
+	}
+	return at
+}
+
+// WarnAt returns when the next reminder, warning or other notice is due, and zero if none is ahead of the deadline.
+func (inv *Invitation) WarnAt(rules Rules) (at time.Time) {
+	for _, n := range inv.notices(rules) {
+		at = earliest(at, n.at)
+	}
+	if !at.Before(inv.Expiration()) {
+		return noTime
 	}
 	return at
 }
 
 // Deadline returns when the present state ends by itself, and zero if it does not.
 func (inv *Invitation) Deadline(rules Rules) time.Time {
+	a := inv.Account
 	switch {
-	case inv.State == Pending || inv.State == Active:
-		return inv.ExpiresAt
-	case inv.State == Inactive && rules.DeleteAfter > 0:
+	case a.State == AccountUndecided && !slices.ContainsFunc(inv.Grants, func(g Grant) bool { return g.State == GrantPending }):
+		return noTime
+	case inv.State == Pending, inv.State == Active, inv.State == Member && !a.Linked():
+		return inv.Expiration()
+	case inv.State == Inactive && rules.DeleteAfter > 0 && a.Role != GuestRoleChanged && a.State != AccountMissing:
 		return inv.DeleteAt
 	default:
-		return time.Time{}
+		return noTime
 	}
 }
 
-// Tick does whatever the clock has made due: a reminder, a warning, an expiry or a deletion. The sources matter
-// only for an active guest, who expires only if one of them covers the deadline.
+// Tick does whatever the clock has made due: a notice, an expiry or a deletion. The sources matter only for an active
+// guest's inactivity, which counts only if one of them covers the deadline.
 func (inv *Invitation) Tick(act Act, sources []Coverage) error {
-	deadline, warnAt := inv.Deadline(act.Rules), inv.WarnAt(act.Rules)
-	switch {
+	switch deadline := inv.Deadline(act.Rules); {
 	case deadline.IsZero():
 	case act.At.Before(deadline):
 		inv.Hold = ""
-		if !warnAt.IsZero() && !act.At.Before(warnAt) {
-			inv.warn(act)
-		}
-	case inv.State == Pending:
+		inv.giveNotices(act)
+	case inv.State == Pending, inv.State == Member:
+		inv.ExpiresAt = deadline
 		inv.end(act, Expired, EventExpired, MailExpired)
 		inv.tellIdM(act, IdMExpired)
+	case inv.Account.State == AccountUndecided: // it stays as it is, but no inviter's token is kept without end
+		inv.failPending(act, "no administrator has decided about the account")
+	case inv.State == Active && inv.AccessIsOver(act.At):
+		inv.note(act, EventInactive, "the end date "+stamp(inv.AccessEndsAt)+" has come")
+		inv.endAccess(act, AccessEnded)
 	case inv.State == Active:
 		inv.expireGuest(act, sources)
+		inv.giveNotices(act)
 	default:
 		return inv.Delete(act, false)
 	}
 	return nil
 }
 
+func (inv *Invitation) giveNotices(act Act) {
+	for _, n := range inv.notices(act.Rules) {
+		if !n.at.IsZero() && !act.At.Before(n.at) {
+			n.give(act)
+		}
+	}
+}
+
 func (inv *Invitation) warn(act Act) {
-	inv.WarnedFor = inv.ExpiresAt
-	inv.note(act, EventWarned, "ends "+inv.ExpiresAt.UTC().Format(time.RFC3339))
+	inv.WarnedFor = inv.Expiration()
+	inv.note(act, EventWarned, "ends "+stamp(inv.WarnedFor))
 	if inv.State == Pending {
 		inv.mail(act, MailReminder, Person{})
 		return
 	}
 	inv.mail(act, MailInactivityWarning, Person{})
-	inv.mail(act, MailSponsorWarning, inv.Sponsor)
+	inv.warnReviewer(act, MailSponsorWarning)
+}
+
+// reportUnanswered tells the inviters early, since a relay takes mail for a mistyped domain and bounces it elsewhere.
+func (inv *Invitation) reportUnanswered(act Act) {
+	if inv.UnansweredAt = noTime; inv.RedeemedAt.IsZero() {
+		inv.note(act, EventUnanswered, "")
+		inv.mailInviters(act, MailUnanswered, GrantPending)
+	}
+}
+
+func (inv *Invitation) askForReview(act Act) {
+	inv.ReviewAt = noTime
+	inv.note(act, EventReviewAsked, "access ends "+stamp(inv.AccessEndsAt))
+	inv.mail(act, MailAccessEnding, Person{})
+	inv.warnReviewer(act, MailReview)
+}
+
+func (inv *Invitation) becomeInactive(act Act, reason InactiveReason, notice MailKind) {
+	inv.suspend(act, Inactive, notice)
+	inv.InactiveReason = reason
+	inv.tellIdM(act, IdMInactive)
+	if act.Rules.DeleteAfter > 0 {
+		inv.DeleteAt = act.At.Add(act.Rules.DeleteAfter)
+	}
 }
 
 func (inv *Invitation) expireGuest(act Act, sources []Coverage) {
@@ -115,12 +155,8 @@ func (inv *Invitation) expireGuest(act Act, sources []Coverage) {
 		if !source.covers(inv.lifetimeStart(), inv.ExpiresAt) {
 			continue
 		}
-		inv.note(act, EventInactive, "no sign-in since "+inv.lifetimeStart().UTC().Format(time.RFC3339))
-		inv.suspend(act, Inactive, MailInactive)
-		inv.tellIdM(act, IdMInactive)
-		if act.Rules.DeleteAfter > 0 {
-			inv.DeleteAt = act.At.Add(act.Rules.DeleteAfter)
-		}
+		inv.note(act, EventInactive, "no sign-in since "+stamp(inv.lifetimeStart()))
+		inv.becomeInactive(act, NoSignIn, MailInactive)
 		return
 	}
 	if inv.Hold == "" {
@@ -131,7 +167,7 @@ func (inv *Invitation) expireGuest(act Act, sources []Coverage) {
 
 // DaysLeft counts the started days until a deadline. It reports false in states that do not count down.
 func DaysLeft(state State, deadline, now time.Time) (int, bool) {
-	if state != Pending && state != Active {
+	if !slices.Contains(CountdownStates(), state) {
 		return 0, false
 	}
 	return max(0, int(math.Ceil(deadline.Sub(now).Hours()/24))), true

@@ -48,3 +48,5 @@ func KindOf(err error) Kind {
 
 // ErrNotFound answers for an invitation that does not exist or that the caller may not see.
 var ErrNotFound = Refuse(NotFound, "there is no such invitation")
+
+var errUndecided = Refuse(Conflict, "the account is undecided, and so is not changed; make it a guest's or convert it first, or delete the invitation")

@@ -46,7 +46,7 @@ func inState(t *testing.T, state guest.State) *guest.Invitation {
 	require.NoError(t, err)
 	if state.IsGuest() || state == guest.Member || state == guest.Deleted {
 		require.NoError(t, inv.Accept(act, anna))
-		inv.Link(act, guest.User{Person: guest.Person{ID: anna.UserID, UserName: "anna"}}, false)
+		inv.Link(act, guest.User{Person: guest.Person{ID: anna.UserID, UserName: "anna"}, Enabled: true}, guest.History{})
 		settle(inv)
 	}
 	switch state {
@@ -71,10 +71,11 @@ func inState(t *testing.T, state guest.State) *guest.Invitation {
 
 // settle does all that is owed, as the workflow and the store would.
 func settle(inv *guest.Invitation) {
+	inv.GuestRoleGiven()
 	inv.FinishTask(after(0), inv.Account.Task)
 	for _, g := range inv.Grants {
 		if g.Unshare || (g.State == guest.GrantPending && inv.MayShare()) {
-			inv.RecordOutcomes(after(0), []guest.Outcome{{Grant: g, PermissionID: "permission"}})
+			inv.RecordOutcomes(after(0), []guest.Outcome{{Grant: g, PermissionID: "permission", NoOldShare: true}})
 		}
 	}
 	inv.Announce(after(0))

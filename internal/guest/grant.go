@@ -1,7 +1,6 @@
 package guest
 
 import (
-	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -35,10 +34,10 @@ func (t Target) sameItem(other Target) bool {
 // Share is a target as OpenCloud described it to the inviter.
 type Share struct {
 	Target
-	Name    string
-	Kind    string   // file, folder or space
-	Manages bool     // the role can add members
-	Holders []string // the users with whom it is shared now
+	Name        string
+	Kind        string       // file, folder or space
+	Manages     bool         // the role can add members
+	Permissions []Permission // the shares that it has now
 }
 
 // Grant is one share or membership, made as its inviter.
@@ -52,32 +51,29 @@ type Grant struct {
 	State        GrantState
 	Error        string
 	PermissionID string // OpenCloud's id for the share
+	Foreign      bool   // the share was there before, and is never removed
+	Tried        bool   // a try may have made the share without an answer
+	AliasID      string // the alias for whose address it was made, if any
+	Quiet        bool   // its inviter wants no mail about it
 	Unshare      bool   // it has ended, and what was done for it has yet to be undone
 	Announced    bool   // the guest knows of it
 	CreatedAt    time.Time
-	FailingSince time.Time // the first of a run of passing failures
+	FailingSince time.Time // the first of a run of transient failures
 }
 
 // Open reports whether work is owed on the grant. Its inviter's token is kept that long.
 func (g Grant) Open() bool { return g.State == GrantPending || g.Unshare }
 
+// RemovalFailed reports whether the grant was withdrawn and its share is still there.
+func (g Grant) RemovalFailed() bool { return g.State == GrantApplied && g.Error != "" }
+
+// HasShare reports whether withdrawing the grant takes a call to OpenCloud as its inviter.
+func (g Grant) HasShare() bool { return g.State != GrantRevoked && g.PermissionID != "" }
+
 func (g *Grant) reopen() {
 	if g.State != GrantPending {
 		g.State, g.Error, g.Unshare, g.FailingSince = GrantPending, "", false, time.Time{}
 	}
-}
-
-// sharePatience is how long a share is retried while OpenCloud is up but keeps failing for it.
-const sharePatience = 24 * time.Hour
-
-// Outcome is the result of one try to make or remove a share.
-type Outcome struct {
-	Grant        Grant // as it was when tried
-	PermissionID string
-	ExpiresAt    time.Time
-	Problem      string // empty on success
-	Passing      bool   // the problem may go away, and the share may exist in spite of it
-	Note         string // a caveat to a success
 }
 
 // Grant finds a grant by its id.
@@ -98,26 +94,30 @@ func (inv *Invitation) GrantFor(inviterID string, target Target) *Grant {
 	return nil
 }
 
-// addShares turns shares into grants, so that repeating an invite adds nothing. It reports whether it changed any.
+// addShares turns shares into grants. Sharing an item again changes its grant's role and end date, and repeating an
+// invite changes nothing. It reports whether it changed any.
 func (inv *Invitation) addShares(act Act, req Request) (changed bool) {
 	for _, s := range req.Shares {
-		old := inv.GrantFor(req.Inviter.ID, s.Target)
-		switch {
-		case old == nil:
-		case old.State != GrantApplied:
-			changed = changed || old.State == GrantFailed || old.RoleID != s.RoleID || !old.ExpiresAt.Equal(s.ExpiresAt)
-			old.Target = s.Target
-			old.reopen()
-			continue
-		case !slices.Contains(s.Holders, inv.Account.UserID):
-			old.State, old.Error = GrantRevoked, "the share ended in OpenCloud"
-		case old.RoleID == s.RoleID:
+		real, exists := s.permissionOf(inv.Account.UserID)
+		if !exists {
+			inv.sharesEnded(act, func(g Grant) bool { return g.sameItem(s.Target) })
+		}
+		if old := inv.GrantFor(req.Inviter.ID, s.Target); old != nil {
+			same := old.RoleID == s.RoleID && old.ExpiresAt.Equal(s.ExpiresAt) && (old.Error == "" || old.State == GrantPending)
+			if plan := inv.PlanShare(*old, real); old.State == GrantApplied {
+				same = same && plan.Problem == "" && real.Matches(plan.RoleID, plan.ExpiresAt)
+			}
+			if !same {
+				old.Target, changed = s.Target, true
+				old.reopen()
+			}
 			continue
 		}
 		changed = true
 		inv.Grants = append(inv.Grants, Grant{
 			Target: s.Target, ID: uuid.NewString(), Name: s.Name, Kind: s.Kind, State: GrantPending,
 			InviterID: req.Inviter.ID, InviterName: req.Inviter.Label(), CreatedAt: act.At,
+			AliasID: inv.aliasWith(req.Address), Quiet: !req.SendMail,
 		})
 	}
 	return changed
@@ -131,9 +131,19 @@ func (inv *Invitation) WithdrawGrant(act Act, g *Grant) error {
 	if inv.State == Deleted {
 		return inv.wrongState("withdraw the grant")
 	}
-	inv.revoke(g, "")
+	g.revoke("")
 	inv.note(act, EventWithdrawn, g.Name)
 	inv.tellIdM(act, IdMUpdated)
+	return nil
+}
+
+// ForgetGrant is an admin's word that a share which Guestflow could not remove needs no more attention.
+func (inv *Invitation) ForgetGrant(act Act, g *Grant) error {
+	if !g.RemovalFailed() {
+		return Refuse(Conflict, "only a grant whose share could not be removed can be forgotten")
+	}
+	g.State, g.PermissionID = GrantRevoked, ""
+	inv.note(act, EventWithdrawn, g.Name+": forgotten without removing the share")
 	return nil
 }
 
@@ -154,17 +164,17 @@ func (inv *Invitation) RetryGrant(act Act, g *Grant) error {
 }
 
 // revoke ends a grant. A pending one is undone too: its share may exist already, with the answer lost or under way.
-func (inv *Invitation) revoke(g *Grant, why string) {
+func (g *Grant) revoke(why string) {
 	if g.State != GrantRevoked {
-		g.Unshare = g.Unshare || g.State != GrantFailed
+		g.Unshare = g.Unshare || g.State != GrantFailed || g.PermissionID != ""
 		g.State, g.Error = GrantRevoked, why
 	}
 }
 
 func (inv *Invitation) revokeAll(why string) {
 	for i := range inv.Grants {
-		if g := &inv.Grants[i]; !inv.Account.Regular || g.State != GrantApplied {
-			inv.revoke(g, why)
+		if g := &inv.Grants[i]; !inv.Account.Regular() || g.State != GrantApplied {
+			g.revoke(why)
 		}
 	}
 }
@@ -173,8 +183,8 @@ func (inv *Invitation) failPending(act Act, why string) {
 	var failed []Grant
 	for i := range inv.Grants {
 		if g := &inv.Grants[i]; g.State == GrantPending {
-			g.State, g.Error, g.Unshare = GrantFailed, why, true
-			inv.note(act, EventGrantFailed, g.Name+": "+why)
+			inv.fail(act, g, why)
+			g.Unshare = g.PermissionID == "" // which also releases the inviter's token
 			failed = append(failed, *g)
 		}
 	}
@@ -183,74 +193,13 @@ func (inv *Invitation) failPending(act Act, why string) {
 
 // MayShare reports whether pending grants can be applied: the account is ready and meant to have access.
 func (inv *Invitation) MayShare() bool {
-	return (inv.State == Active || inv.State == Member) && inv.Account.Linked
-}
-
-// SharedByAnother reports whether another applied grant stands for the same share as g.
-func (inv *Invitation) SharedByAnother(g Grant) bool {
-	return slices.ContainsFunc(inv.Grants, func(other Grant) bool {
-		return other.ID != g.ID && other.State == GrantApplied && other.sameItem(g.Target)
-	})
-}
-
-// RecordOutcomes stores what came of making and removing shares. A grant may have changed since it was tried.
-func (inv *Invitation) RecordOutcomes(act Act, outcomes []Outcome) {
-	var failed []Grant
-	var removed []string
-	for _, o := range outcomes {
-		g := inv.Grant(o.Grant.ID)
-		switch {
-		case g == nil:
-		case o.Grant.Unshare:
-			if inv.recordUnshare(act, g, o) {
-				removed = append(removed, g.ID)
-			}
-		case g.State != GrantPending:
-			g.PermissionID = o.PermissionID // it ended meanwhile, and the next pass removes the share
-		case o.Passing && (g.FailingSince.IsZero() || act.At.Sub(g.FailingSince) < sharePatience):
-			if g.FailingSince.IsZero() {
-				g.FailingSince = act.At
-			}
-			g.Error = o.Problem
-		case o.Problem != "":
-			g.State, g.Error, g.Unshare, g.FailingSince = GrantFailed, o.Problem, !g.FailingSince.IsZero(), time.Time{}
-			inv.note(act, EventGrantFailed, g.Name+": "+o.Problem)
-			failed = append(failed, *g)
-		default:
-			g.State, g.PermissionID, g.RoleID, g.ExpiresAt = GrantApplied, o.PermissionID, o.Grant.RoleID, o.ExpiresAt
-			g.Error, g.FailingSince = "", time.Time{}
-			inv.note(act, EventGrantApplied, g.Name+", as "+g.InviterName)
-		}
-	}
-	inv.mailFailures(act, failed)
-	if len(removed) > 0 && inv.State == Active {
-		inv.mail(act, MailUnshared, Person{}, removed...)
-	}
-}
-
-// recordUnshare reports whether the guest lost something that they knew of.
-func (inv *Invitation) recordUnshare(act Act, g *Grant, o Outcome) bool {
-	if !g.Unshare || o.Passing {
-		return false
-	}
-	g.Unshare = false
-	switch {
-	case g.PermissionID == "":
-		return false
-	case o.Problem == "":
-		g.PermissionID, g.Error = "", cmp.Or(o.Note, g.Error)
-		inv.note(act, EventGrantRevoked, g.Name)
-		return g.Announced && !inv.SharedByAnother(*g)
-	case inv.State != Deleted: // a deleted guest loses the share with the account
-		g.State, g.Error = GrantApplied, "the share could not be removed: "+o.Problem
-		inv.note(act, EventGrantFailed, g.Name+": "+g.Error)
-	}
-	return false
+	a := inv.Account
+	return (inv.State == Active || inv.State == Member) && a.Linked() && a.State != AccountMissing && !inv.OwesGuestRole()
 }
 
 // OwesNews reports whether Announce has anything to say.
 func (inv *Invitation) OwesNews() bool {
-	return inv.MayShare() && (!inv.Account.Welcomed || slices.ContainsFunc(inv.Grants, func(g Grant) bool {
+	return inv.MayShare() && (!inv.Welcomed || slices.ContainsFunc(inv.Grants, func(g Grant) bool {
 		return g.State == GrantApplied && !g.Announced
 	}))
 }
@@ -260,20 +209,23 @@ func (inv *Invitation) Announce(act Act) {
 	if !inv.MayShare() {
 		return
 	}
-	var fresh []string
+	var fresh, loud []string
 	for i := range inv.Grants {
 		if g := &inv.Grants[i]; g.State == GrantApplied && !g.Announced {
 			g.Announced, fresh = true, append(fresh, g.ID)
+			if !g.Quiet {
+				loud = append(loud, g.ID)
+			}
 		}
 	}
 	switch {
-	case inv.State == Active && !inv.Account.Welcomed:
+	case inv.State == Active && !inv.Welcomed:
 		inv.mail(act, MailWelcome, Person{}, fresh...)
-	case len(fresh) > 0 && (inv.SendMail || inv.State == Active):
-		inv.mail(act, MailShared, Person{}, fresh...)
+	case len(loud) > 0:
+		inv.mail(act, MailShared, Person{}, loud...)
 	}
-	if !inv.Account.Welcomed {
-		inv.Account.Welcomed = true
+	if !inv.Welcomed {
+		inv.Welcomed = true
 		inv.mailInviters(act, MailAccepted, GrantApplied)
 	}
 }

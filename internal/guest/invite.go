@@ -3,10 +3,13 @@ package guest
 import (
 	"cmp"
 	"errors"
-	"slices"
+	"time"
 
 	"github.com/google/uuid"
 )
+
+// unansweredAfter is how long an invitation may go without an answer before its inviters hear of it.
+const unansweredAfter = 5 * 24 * time.Hour
 
 // Request is one invite, after OpenCloud has confirmed that the inviter may make each share.
 type Request struct {
@@ -19,6 +22,10 @@ type Request struct {
 	SendMail    bool
 	Inviter     Person
 	Shares      []Share
+	Origin      Origin
+	// AccessEndsAt has passed Rules.AccessEnd. It moves a later invite's end date only with MayExtend.
+	AccessEndsAt time.Time
+	MayExtend    bool
 }
 
 // Invite opens an invitation for an address that has no account.
@@ -27,24 +34,30 @@ func Invite(act Act, req Request) (*Invitation, error) {
 		return nil, err
 	}
 	inv := open(act, req, Pending)
-	inv.startClock(act.At, act.Rules.InvitationTTL)
 	inv.note(act, EventInvited, describeShares(req.Shares))
+	inv.setAccessEnd(act, req.AccessEndsAt)
+	inv.awaitAcceptance(act)
+	return inv, nil
+}
+
+// awaitAcceptance starts the time to accept, and tells the guest and whoever makes accounts.
+func (inv *Invitation) awaitAcceptance(act Act) {
+	inv.startClock(act.At, act.Rules.InvitationTTL)
 	inv.tellIdM(act, IdMCreated)
 	if inv.SendMail {
 		inv.mailInvitation(act)
 	}
-	if act.Rules.HelpDesk != "" && !act.Rules.MiddlewareFor(inv.Address).Listens {
-		inv.mail(act, MailHelpDesk, Person{Mail: string(act.Rules.HelpDesk)})
-	}
-	return inv, nil
+	inv.mailHelpDesk(act, MailHelpDesk)
 }
 
 // ShareDirectly answers an invite to an address that has an ordinary account. It makes no guest.
 func ShareDirectly(act Act, req Request, user User) *Invitation {
 	inv := open(act, req, Member)
 	inv.DisplayName = cmp.Or(inv.DisplayName, user.Name)
-	inv.AcceptedAt = act.At
-	inv.Account = Account{UserID: user.ID, UserName: user.UserName, Linked: true, Regular: true, Welcomed: true}
+	inv.AcceptedAt, inv.Welcomed = act.At, true
+	inv.Account = Account{
+		UserID: user.ID, UserName: user.UserName, Standing: StandingRegular, DecidedBy: DecidedByAddress, State: AccountReady, Since: act.At,
+	}
 	inv.note(act, EventInvited, "the address has an account; "+describeShares(req.Shares))
 	return inv
 }
@@ -53,21 +66,33 @@ func open(act Act, req Request, state State) *Invitation {
 	inv := &Invitation{
 		ID: uuid.NewString(), State: state, Address: req.Address, DisplayName: req.DisplayName, Message: req.Message,
 		Language: req.Language, RedirectURL: req.RedirectURL, CC: req.CC, SendMail: req.SendMail,
-		InvitedBy: req.Inviter, Sponsor: req.Inviter, CreatedAt: act.At,
+		InvitedBy: req.Inviter, Sponsor: req.Inviter, CreatedAt: act.At, Origin: req.Origin,
 	}
 	inv.addInviter(Inviter{Person: req.Inviter, Message: req.Message})
 	inv.addShares(act, req)
 	return inv
 }
 
-// Join adds a later invite to a live invitation. It does not move the deadline and repeats no mail.
-func (inv *Invitation) Join(act Act, req Request) error {
-	_, known := inv.Inviter(req.Inviter.ID)
+// CheckJoinable refuses an invitation to which nobody can add a share now.
+func (inv *Invitation) CheckJoinable(now time.Time) error {
 	switch {
 	case inv.State.Suspended():
 		return Refuse(Conflict, "the guest %s is %s; an administrator must activate them first", inv.Address, inv.State)
 	case !inv.State.Live():
 		return inv.wrongState("add to it")
+	case inv.AccessIsOver(now):
+		return Refuse(Conflict, "the access of the guest %s has ended; an administrator must extend it first", inv.Address)
+	}
+	return nil
+}
+
+// Join adds a later invite to a live invitation. It does not move the deadline, never shortens the end date, and repeats
+// no mail.
+func (inv *Invitation) Join(act Act, req Request) error {
+	inviter, known := inv.Inviter(req.Inviter.ID)
+	switch err := inv.CheckJoinable(act.At); {
+	case err != nil:
+		return err
 	case len(inv.Grants)+len(req.Shares) > MaxGrants:
 		return Refuse(Invalid, "a guest can have at most %d grants", MaxGrants)
 	case !known && len(inv.Inviters) >= MaxInviters:
@@ -77,12 +102,20 @@ func (inv *Invitation) Join(act Act, req Request) error {
 		return err
 	}
 	firstMail := inv.State == Pending && req.SendMail && !inv.SendMail
-	if changed := inv.addShares(act, req); known && !changed && !firstMail {
+	extends := req.MayExtend && !inv.AccessEndsAt.IsZero() && req.AccessEndsAt.After(inv.AccessEndsAt)
+	changed := inv.addShares(act, req)
+	if known && !inviter.Withdrawn && !changed && !firstMail && !extends {
 		return nil
 	}
+	if !known && req.Inviter.ID == inv.InvitedBy.ID { // the author again, who must not see their stand-in's message
+		inv.Message = req.Message
+	}
 	inv.DisplayName = cmp.Or(inv.DisplayName, req.DisplayName)
-	inv.addInviter(Inviter{Person: req.Inviter, Message: req.Message})
+	inv.addInviter(Inviter{Person: req.Inviter, Message: cmp.Or(req.Message, inviter.Message)})
 	inv.note(act, EventJoined, describeShares(req.Shares))
+	if extends {
+		inv.moveAccessEnd(act, req.AccessEndsAt)
+	}
 	if firstMail {
 		inv.SendMail = true
 		inv.mailInvitation(act)
@@ -104,71 +137,16 @@ func (inv *Invitation) Resend(act Act) error {
 	inv.note(act, EventResent, "")
 	inv.dropMail(MailInvitation, MailReminder)
 	inv.mail(act, MailInvitation, Person{})
+	inv.UnansweredAt, inv.Origin = act.At.Add(unansweredAfter), "" // someone now waits for it
 	inv.tellIdM(act, IdMResent)
 	return nil
 }
 
-// HandOver makes someone else the guest's sponsor. The record of who invited stays.
-func (inv *Invitation) HandOver(act Act, sponsor Person) error {
-	if !inv.State.Live() {
-		return inv.wrongState("change the sponsor")
-	}
-	if sponsor.ID == inv.Sponsor.ID {
-		return nil
-	}
-	inv.note(act, EventSponsorChanged, "from "+inv.Sponsor.Label()+" to "+sponsor.Label())
-	inv.Sponsor = sponsor
-	inv.addInviter(Inviter{Person: sponsor})
-	inv.mail(act, MailSponsorAssigned, sponsor)
-	if inv.State != Pending || inv.SendMail {
-		inv.mail(act, MailNewSponsor, Person{})
-	}
-	inv.tellIdM(act, IdMUpdated)
-	return nil
-}
-
-// Withdraw takes back one inviter's part. A pending invitation ends with its last inviter; a guest stays.
-func (inv *Invitation) Withdraw(act Act, inviterID string) error {
-	if inv.State == Pending && len(inv.Inviters) == 1 {
-		return inv.Delete(act, false)
-	}
-	if !inv.State.Live() && inv.State != Member {
-		return nil
-	}
-	inv.note(act, EventWithdrawn, "")
-	for i := range inv.Grants {
-		if g := &inv.Grants[i]; g.InviterID == inviterID {
-			inv.revoke(g, "")
-		}
-	}
-	if inv.State == Pending {
-		inv.Inviters = slices.DeleteFunc(inv.Inviters, func(p Inviter) bool { return p.ID == inviterID })
-		if inv.Sponsor.ID == inviterID {
-			inv.Sponsor, inv.Message = inv.Inviters[0].Person, inv.Inviters[0].Message
-		}
-	}
-	inv.tellIdM(act, IdMUpdated)
-	return nil
-}
-
-// Author returns the person in whose name the invitation speaks: the first inviter, unless they have withdrawn.
-func (inv *Invitation) Author() Person {
-	if _, ok := inv.Inviter(inv.InvitedBy.ID); ok {
-		return inv.InvitedBy
-	}
-	return inv.Sponsor
-}
-
-func (inv *Invitation) addInviter(inviter Inviter) {
-	if i := slices.IndexFunc(inv.Inviters, func(p Inviter) bool { return p.ID == inviter.ID }); i >= 0 {
-		inv.Inviters[i] = inviter
-		return
-	}
-	inv.Inviters = append(inv.Inviters, inviter)
-}
-
 func (inv *Invitation) mailInvitation(act Act) {
 	inv.mail(act, MailInvitation, Person{})
+	if inv.Origin != Imported { // whoever imports has the dashboard, and wants no mail for each row
+		inv.UnansweredAt = act.At.Add(unansweredAfter)
+	}
 	if inv.CC.Mail != "" {
 		inv.mail(act, MailCopy, inv.CC)
 	}
@@ -182,18 +160,4 @@ func (req Request) refuseManagers() error {
 		}
 	}
 	return nil
-}
-
-// SeenBy returns a copy with only what an inviter may see: their own grants, and the message and cc if they wrote them.
-func (inv *Invitation) SeenBy(inviterID string) *Invitation {
-	view := *inv
-	view.Grants = slices.DeleteFunc(slices.Clone(inv.Grants), func(g Grant) bool { return g.InviterID != inviterID })
-	view.Inviters = slices.DeleteFunc(slices.Clone(inv.Inviters), func(p Inviter) bool { return p.ID != inviterID })
-	if inv.Author().ID != inviterID {
-		view.Message = ""
-	}
-	if inv.InvitedBy.ID != inviterID {
-		view.CC = Person{}
-	}
-	return &view
 }

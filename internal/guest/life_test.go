@@ -17,9 +17,11 @@ func TestAnInvitationIsRemindedOfOnceAndEndsOnTheDot(t *testing.T) {
 		state guest.State
 		owed  []string
 	}{
-		{23*day - time.Millisecond, guest.Pending, nil},
-		{23 * day, guest.Pending, []string{"reminder"}},
-		{30*day - time.Millisecond, guest.Pending, []string{"reminder"}},
+		{5*day - time.Millisecond, guest.Pending, nil},
+		{5 * day, guest.Pending, []string{"unanswered"}},
+		{23*day - time.Millisecond, guest.Pending, []string{"unanswered"}},
+		{23 * day, guest.Pending, []string{"unanswered", "reminder"}},
+		{30*day - time.Millisecond, guest.Pending, []string{"unanswered", "reminder"}},
 		{30 * day, guest.Expired, []string{"expired", "invitation.expired"}},
 	} {
 		require.NoError(t, inv.Tick(after(step.at), nil))
@@ -75,8 +77,9 @@ func TestAnInactiveGuestIsDeletedOnlyIfTheSiteSaysSo(t *testing.T) {
 }
 
 func TestARegularUserKeepsAccountAndShares(t *testing.T) {
-	promoted := inState(t, guest.Active)
-	promoted.Observe(after(day), guest.User{Role: guest.RoleUser, Enabled: true}, true)
+	promoted, converting := inState(t, guest.Active), after(day)
+	converting.Rules.ConvertOnRoleChange = true
+	promoted.Observe(converting, guest.User{Role: guest.RoleUser, Enabled: true})
 	for _, inv := range []*guest.Invitation{inState(t, guest.Member), promoted} {
 		require.NoError(t, inv.Tick(after(200*day), always))
 		require.Equal(t, guest.Member, inv.State)
@@ -128,13 +131,13 @@ func TestAShareMadeWhileItsGrantWasWithdrawnIsRemovedAgain(t *testing.T) {
 	assert.True(t, inv.OwesAccessWork())
 }
 
-func TestMailIsRetriedForDaysUnlessTheRefusalIsFinal(t *testing.T) {
+func TestMailIsRetriedWithoutEndUnlessTheRefusalIsFinal(t *testing.T) {
 	for _, c := range []struct {
 		at     time.Duration
 		final  bool
 		owed   string
 		status guest.Status
-	}{{3 * day, false, "invitation", guest.StatusPending}, {4 * day, false, "undeliverable", guest.StatusError}, {0, true, "undeliverable", guest.StatusError}} {
+	}{{3 * day, false, "invitation", guest.StatusPending}, {29 * day, false, "invitation", guest.StatusPending}, {0, true, "undeliverable", guest.StatusError}} {
 		inv, err := guest.Invite(after(0), request(alice))
 		require.NoError(t, err)
 		inv.MailFailed(after(c.at), inv.Messages[1], "no", c.final)

@@ -59,5 +59,8 @@ func MailKinds() []MailKind {
 		MailInactivityWarning, MailInactive, MailDeactivated, MailActivated, MailConverted, MailDeleted,
 		MailNewSponsor, MailCopy, MailAccepted, MailDeclined, MailRejected, MailExpired, MailUndeliverable,
 		MailGrantFailed, MailSponsorWarning, MailSponsorAssigned, MailHelpDesk,
+		MailFreshLink, MailSetUp, MailAccessEnding, MailAccessEnded, MailConfirmAddress, MailAddressChanged, MailUnanswered,
+		MailReview, MailHelpDeskDisable, MailHelpDeskEnable, MailHelpDeskDelete, MailHelpDeskConvert, MailHelpDeskDemote,
+		MailHelpDeskAddress,
 	}
 }

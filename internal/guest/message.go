@@ -7,33 +7,36 @@ import (
 	"github.com/google/uuid"
 )
 
-// mailPatience is how long a mail is retried before it counts as undeliverable, as is usual among mail servers.
-const mailPatience = 4 * 24 * time.Hour
-
 // IdMEvent is the type of an event for the identity management.
 type IdMEvent string
 
 // The events of the IdM contract.
 const (
-	IdMCreated     IdMEvent = "invitation.created"
-	IdMRedeemed    IdMEvent = "invitation.redeemed"
-	IdMResent      IdMEvent = "invitation.resent"
-	IdMAccepted    IdMEvent = "invitation.accepted"
-	IdMUpdated     IdMEvent = "invitation.updated"
-	IdMDeclined    IdMEvent = "invitation.declined"
-	IdMExpired     IdMEvent = "invitation.expired"
-	IdMRevoked     IdMEvent = "invitation.revoked"
-	IdMDeactivated IdMEvent = "guest.deactivated"
-	IdMActivated   IdMEvent = "guest.activated"
-	IdMInactive    IdMEvent = "guest.expired"
-	IdMConverted   IdMEvent = "guest.converted"
-	IdMDeleted     IdMEvent = "guest.deleted"
+	IdMCreated        IdMEvent = "invitation.created"
+	IdMRedeemed       IdMEvent = "invitation.redeemed"
+	IdMResent         IdMEvent = "invitation.resent"
+	IdMAccepted       IdMEvent = "invitation.accepted"
+	IdMUpdated        IdMEvent = "invitation.updated"
+	IdMDeclined       IdMEvent = "invitation.declined"
+	IdMExpired        IdMEvent = "invitation.expired"
+	IdMRevoked        IdMEvent = "invitation.revoked"
+	IdMDeactivated    IdMEvent = "guest.deactivated"
+	IdMActivated      IdMEvent = "guest.activated"
+	IdMInactive       IdMEvent = "guest.expired"
+	IdMConverted      IdMEvent = "guest.converted"
+	IdMDeleted        IdMEvent = "guest.deleted"
+	IdMDemoted        IdMEvent = "guest.demoted"
+	IdMAddressChanged IdMEvent = "guest.addressChanged"
 )
 
-// changesAccess reports whether the event asks the IdM to change an account.
-func (e IdMEvent) changesAccess() bool {
-	return e == IdMDeactivated || e == IdMActivated || e == IdMInactive || e == IdMConverted || e == IdMDeleted
+// accountChanges holds the events that ask the IdM to change an account, with the mail that asks a help desk the same.
+var accountChanges = map[IdMEvent]MailKind{
+	IdMDeactivated: MailHelpDeskDisable, IdMInactive: MailHelpDeskDisable, IdMActivated: MailHelpDeskEnable,
+	IdMConverted: MailHelpDeskConvert, IdMDemoted: MailHelpDeskDemote, IdMDeleted: MailHelpDeskDelete,
+	IdMAddressChanged: MailHelpDeskAddress,
 }
+
+func (e IdMEvent) changesAccess() bool { return accountChanges[e] != "" }
 
 // Message is a mail or an IdM event that is owed. Its content is made from the record when it is sent.
 type Message struct {
@@ -70,11 +73,14 @@ func (inv *Invitation) mail(act Act, kind MailKind, to Person, grantIDs ...strin
 }
 
 // mailInviters tells each inviter, and lists their own grants that are in a state.
-func (inv *Invitation) mailInviters(act Act, kind MailKind, listed GrantState) {
+func (inv *Invitation) mailInviters(act Act, kind MailKind, state GrantState) {
 	for _, inviter := range inv.Inviters {
+		if inviter.Gone || inviter.Withdrawn {
+			continue
+		}
 		var ids []string
 		for _, g := range inv.Grants {
-			if g.InviterID == inviter.ID && g.State == listed {
+			if g.InviterID == inviter.ID && g.State == state {
 				ids = append(ids, g.ID)
 			}
 		}
@@ -82,18 +88,43 @@ func (inv *Invitation) mailInviters(act Act, kind MailKind, listed GrantState) {
 	}
 }
 
-// dropMail forgets unsent mail that is no longer true, and reports whether there was any.
-func (inv *Invitation) dropMail(kinds ...MailKind) bool {
-	before := len(inv.Messages)
+// dropMail forgets unsent mail that is no longer true.
+func (inv *Invitation) dropMail(kinds ...MailKind) {
 	inv.Messages = slices.DeleteFunc(inv.Messages, func(m Message) bool { return slices.Contains(kinds, m.Mail) })
-	return len(inv.Messages) < before
 }
 
+func (inv *Invitation) dropWarnings() {
+	inv.dropMail(MailInactivityWarning, MailSponsorWarning, MailAccessEnding, MailReview)
+}
+
+func (inv *Invitation) owesMail(kind MailKind) bool {
+	return slices.ContainsFunc(inv.Messages, func(m Message) bool { return m.Mail == kind })
+}
+
+// tellIdM queues an event. Where no middleware listens, the help desk is asked for a change to the account.
 func (inv *Invitation) tellIdM(act Act, event IdMEvent) {
-	ordinary := inv.Account.Regular && event == IdMUpdated
+	if event.changesAccess() {
+		inv.Account.Confirmed = false
+		inv.mailHelpDesk(act, accountChanges[event])
+	}
+	ordinary := inv.Account.Regular() && event == IdMUpdated
 	if act.Rules.MiddlewareFor(inv.Address).Listens && !ordinary {
 		inv.queue(act, Message{Event: event})
 	}
+}
+
+func (inv *Invitation) mailHelpDesk(act Act, kind MailKind) {
+	if act.Rules.HelpDesk != "" && !act.Rules.MiddlewareFor(inv.Address).Listens {
+		inv.mail(act, kind, Person{Mail: string(act.Rules.HelpDesk)})
+	}
+}
+
+// recallHelpDesk takes back the request for an account, which the help desk may have made by now.
+func (inv *Invitation) recallHelpDesk(act Act) {
+	if !inv.owesMail(MailHelpDesk) && !inv.Account.Regular() {
+		inv.mailHelpDesk(act, MailHelpDeskDelete)
+	}
+	inv.dropMail(MailHelpDesk)
 }
 
 func (inv *Invitation) owesIdM(event IdMEvent) bool {
@@ -104,11 +135,14 @@ func (inv *Invitation) owesAccessEvent() bool {
 	return slices.ContainsFunc(inv.Messages, func(m Message) bool { return m.Event.changesAccess() })
 }
 
-// Discard forgets a message, and reports whether it was still owed.
-func (inv *Invitation) Discard(m Message) bool {
-	before := len(inv.Messages)
+// Owes reports whether a message has yet to be delivered.
+func (inv *Invitation) Owes(m Message) bool {
+	return slices.ContainsFunc(inv.Messages, func(owed Message) bool { return owed.ID == m.ID })
+}
+
+// Discard forgets a message.
+func (inv *Invitation) Discard(m Message) {
 	inv.Messages = slices.DeleteFunc(inv.Messages, func(owed Message) bool { return owed.ID == m.ID })
-	return len(inv.Messages) < before
 }
 
 // MailSent records that the mail server has taken a mail.
@@ -123,17 +157,21 @@ func (inv *Invitation) MailSent(act Act, m Message) {
 	}
 }
 
-// MailFailed records a try that failed. The mail is given up if the refusal is final or patience has run out.
+// MailFailed records a try that failed. The mail is given up only if the server's refusal is final.
 func (inv *Invitation) MailFailed(act Act, m Message, problem string, final bool) {
 	act.Reason = Excerpt(problem)
-	if !final && act.At.Sub(m.CreatedAt) < mailPatience {
+	if !final {
 		inv.noteRetry(act, m, EventMailFailed, inv.describeMail(m))
 		return
 	}
-	if !inv.Discard(m) {
+	if !inv.Owes(m) {
 		return
 	}
+	inv.Discard(m)
 	inv.note(act, EventMailFailed, inv.describeMail(m)+"; given up")
+	if m.Mail == MailConfirmAddress {
+		inv.callOffMove(act, "the mail was refused")
+	}
 	if m.ToGuest() && inv.State.Live() {
 		if inv.Undeliverable == "" {
 			inv.mailInviters(act, MailUndeliverable, "")
@@ -144,9 +182,10 @@ func (inv *Invitation) MailFailed(act Act, m Message, problem string, final bool
 
 // IdMTold records a delivered event. With done, the IdM has also said that it has acted on it.
 func (inv *Invitation) IdMTold(act Act, m Message, done bool) {
-	if !inv.Discard(m) {
+	if !inv.Owes(m) {
 		return
 	}
+	inv.Discard(m)
 	inv.note(act, EventIdMTold, string(m.Event))
 	if done && m.Event.changesAccess() && !inv.owesAccessEvent() {
 		inv.confirm(act)

@@ -50,9 +50,14 @@ func (r Rules) MiddlewareFor(addr Address) Middleware {
 	return best
 }
 
+// IsStaff reports whether an address is in one of the site's own domains.
+func (r Rules) IsStaff(addr Address) bool { return slices.ContainsFunc(r.StaffDomains, addr.In) }
+
 // CheckDomain applies the domain policy. Blocked wins over allowed.
 func (r Rules) CheckDomain(addr Address) error {
 	switch {
+	case r.IsStaff(addr):
+		return Refuse(Forbidden, "%s is a staff domain, and its addresses never become guests; share once the person has an account", addr.Domain())
 	case slices.ContainsFunc(r.BlockedDomains, addr.In):
 		return Refuse(Forbidden, "guests from the domain %s are blocked", addr.Domain())
 	case len(r.AllowedDomains) > 0 && !slices.ContainsFunc(r.AllowedDomains, addr.In):

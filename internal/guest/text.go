@@ -12,6 +12,7 @@ const (
 	MaxMessage          = 4000
 	MaxReason           = 1000
 	MaxURL              = 2000
+	MaxSetUpURL         = 8000 // it may hold a signed token
 	MaxID               = 512
 	MaxGrantsPerRequest = 100
 	MaxGrants           = 2000

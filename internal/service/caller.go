@@ -64,7 +64,10 @@ func (s *Service) identify(ctx context.Context, credentials opencloud.Credential
 	}
 	user := directory.UserOf(me)
 	caller := Caller{Person: user.Person, Credentials: credentials, actor: guest.Actor{Kind: guest.ByUser, ID: user.ID, Name: user.Label()}}
-	if caller.Guest, err = s.isGuest(ctx, user); err != nil || caller.Guest {
+	standing, err := s.standingOf(ctx, user)
+	// An undecided account has no rights here, unless it is an admin's, who may be the one to settle it.
+	caller.Guest = standing == guest.StandingGuest || (standing == guest.StandingUndecided && user.Role != guest.RoleOther)
+	if err != nil || caller.Guest {
 		return caller, err
 	}
 	caller.Admin = slices.Contains(permissions, opencloud.PermissionAdmin)
@@ -74,21 +77,16 @@ func (s *Service) identify(ctx context.Context, credentials opencloud.Credential
 	return caller, nil
 }
 
-func (s *Service) isGuest(ctx context.Context, user guest.User) (bool, error) {
-	if user.Role == guest.RoleGuest || user.Role == guest.RoleOther {
-		return user.Role == guest.RoleGuest, nil
-	}
-	return s.Store.IsGuest(ctx, user.Person)
-}
-
 func (s *Service) isInviterGroup(g opencloud.Group) bool {
 	return slices.ContainsFunc(s.InviterGroups, func(name string) bool { return name == g.ID || strings.EqualFold(name, g.Name) })
 }
 
+const operatorID = "operator"
+
 // Operator is the admin on the server itself, who needs no OpenCloud account.
 func (s *Service) Operator(name string) Caller {
 	return Caller{
-		Person: guest.Person{ID: "operator", Name: s.Organization}, Admin: true, MayInvite: true,
+		Person: guest.Person{ID: operatorID, Name: s.Organization}, Admin: true, MayInvite: true,
 		actor: guest.Actor{Kind: guest.ByOperator, Name: guest.Excerpt(name)},
 	}
 }

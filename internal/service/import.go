@@ -5,44 +5,61 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"sync"
 
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/format/sheet"
 	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/opencloud/directory"
 	"github.com/guestflow/guestflow/internal/store"
 )
 
 // MaxImportBytes leaves room for the most rows, in UTF-16, with a message each.
 const MaxImportBytes = 64 << 20
 
-// importBatch is how many rows are looked up in OpenCloud at once.
-const importBatch = 8
+// importBatch is how many rows share a look-up in the record and a transaction.
+const importBatch = 100
 
 // Import is a file that has been read and whose rows wait to be invited.
 type Import struct {
 	s    *Service
 	c    Caller
-	rows []sheet.Row
+	file sheet.File
+
+	// OpenCloud's accounts are listed once, when the first row needs them.
+	listed   bool
+	accounts map[guest.Address][]guest.User // nil if the directory refuses the list
 }
 
-// ReadImport reads a CSV file for an admin. A file that cannot be read as a whole is refused before any row is invited.
+// ReadImport reads a CSV file or a workbook for an admin. A file that cannot be read as a whole is refused before any row is invited.
 func (s *Service) ReadImport(c Caller, data []byte, options sheet.ReadOptions) (*Import, error) {
 	if err := c.CheckAdmin(); err != nil {
 		return nil, err
 	}
-	rows, err := sheet.Read(data, options)
+	options.Zone = s.Zone
+	file, err := sheet.ReadFile(data, options)
 	switch {
-	case errors.Is(err, sheet.ErrTooManyRows):
+	case errors.Is(err, sheet.ErrTooManyRows), errors.Is(err, sheet.ErrTooLarge):
 		return nil, guest.Refuse(guest.TooLarge, "%s", err)
 	case err != nil:
 		return nil, guest.Refuse(guest.Invalid, "%s", err)
 	}
-	return &Import{s, c, rows}, nil
+	return &Import{s: s, c: c, file: file}, nil
 }
 
 // Total returns the number of rows.
-func (im *Import) Total() int { return len(im.rows) }
+func (im *Import) Total() int { return len(im.file.Rows) }
+
+// Columns says which columns were used and which ignored.
+func (im *Import) Columns() resource.ImportColumns {
+	columns := resource.ImportColumns{Ignored: im.file.Ignored}
+	for _, used := range im.file.Used {
+		columns.Used = append(columns.Used, resource.UsedColumn(used))
+	}
+	return columns
+}
+
+// Notes says what else was made of the file.
+func (im *Import) Notes() []string { return im.file.Notes }
 
 // entry is one row on its way. Its result is empty while it is still to be invited.
 type entry struct {
@@ -56,25 +73,20 @@ type entry struct {
 func (im *Import) Run(ctx context.Context, dryRun bool, report func(resource.ImportRow) error) error {
 	firstLine := map[guest.Address]int{}
 	var outage error // once a dependency has failed, the other rows fail at once
-	for rows := range slices.Chunk(im.rows, importBatch) {
-		entries := make([]entry, len(rows))
-		var lookups sync.WaitGroup
+	for rows := range slices.Chunk(im.file.Rows, importBatch) {
+		entries := make([]*entry, len(rows))
 		for i, row := range rows {
-			e := &entries[i]
-			if *e = im.read(row, firstLine); e.open() {
-				if e.err = outage; outage == nil {
-					lookups.Go(func() { im.check(ctx, e) })
-				}
-			}
+			entries[i] = im.read(row, firstLine)
 		}
-		lookups.Wait()
-		for i := range entries {
-			e := &entries[i]
-			if e.open() && !dryRun {
-				im.invite(ctx, e)
-			}
-			if kind := guest.KindOf(e.err); e.err != nil && (kind == 0 || kind == guest.Unavailable) {
-				outage = e.err
+		if outage == nil {
+			outage = im.check(ctx, stillOpen(entries))
+		}
+		if outage == nil && !dryRun {
+			outage = im.invite(ctx, stillOpen(entries))
+		}
+		for _, e := range entries {
+			if e.open() {
+				e.err = outage
 			}
 			if err := errors.Join(ctx.Err(), report(e.result())); err != nil {
 				return err
@@ -82,6 +94,10 @@ func (im *Import) Run(ctx context.Context, dryRun bool, report func(resource.Imp
 		}
 	}
 	return nil
+}
+
+func stillOpen(entries []*entry) []*entry {
+	return slices.DeleteFunc(slices.Clone(entries), func(e *entry) bool { return !e.open() })
 }
 
 func (e *entry) open() bool { return e.Result == "" && e.err == nil }
@@ -98,10 +114,14 @@ func (e *entry) result() resource.ImportRow {
 	return e.ImportRow
 }
 
-func (im *Import) read(row sheet.Row, firstLine map[guest.Address]int) entry {
-	e := entry{ImportRow: resource.ImportRow{Line: row.Line, Address: guest.Excerpt(row.Address)}}
-	if state := guest.State(row.State); slices.Contains(guest.States(), state) && state != guest.Pending && state != guest.Active {
+func (im *Import) read(row sheet.Row, firstLine map[guest.Address]int) *entry {
+	e := &entry{ImportRow: resource.ImportRow{Line: row.Line, Address: guest.Excerpt(row.Address), Name: guest.Excerpt(row.Name)}}
+	if state := guest.State(row.State); slices.Contains(guest.States(), state) && !slices.Contains(guest.CountdownStates(), state) {
 		e.Result, e.Message = resource.RowSkipped, "the file lists them as "+row.State
+		return e
+	}
+	if row.Skip != "" {
+		e.Result, e.Message = resource.RowSkipped, guest.Line(row.Skip)
 		return e
 	}
 	if row.Problem != "" {
@@ -111,12 +131,12 @@ func (im *Import) read(row sheet.Row, firstLine map[guest.Address]int) entry {
 	e.req, e.err = im.s.read(im.c, resource.InviteRequest{
 		InvitedUserEmailAddress: row.Address, InvitedUserDisplayName: row.Name, InviteRedirectURL: row.RedirectURL,
 		InvitedUserMessageInfo: resource.MessageInfo{CustomizedMessageBody: row.Message, MessageLanguage: row.Language},
-		SendInvitationMessage:  &row.SendMail,
+		SendInvitationMessage:  &row.SendMail, AccessEndsDateTime: row.AccessEnds,
 	})
 	if e.err != nil {
 		return e
 	}
-	e.Address = string(e.req.Address)
+	e.Address, e.Name, e.req.Origin = string(e.req.Address), e.req.DisplayName, guest.Imported
 	if line, seen := firstLine[e.req.Address]; seen {
 		e.Result, e.Message = resource.RowSkipped, fmt.Sprintf("the address is also in line %d", line)
 	} else {
@@ -125,53 +145,125 @@ func (im *Import) read(row sheet.Row, firstLine map[guest.Address]int) entry {
 	return e
 }
 
-// check finds the reasons not to invite. An old file must not bring back someone who has said no or was removed.
-func (im *Import) check(ctx context.Context, e *entry) {
-	addr := e.req.Address
-	page, err := im.s.Store.List(ctx, store.Query{Filters: []store.Filter{store.In(store.Address, addr)}, Descending: true, Limit: 1})
-	if e.err = err; err != nil {
-		return
+// check finds the reasons not to invite, and returns only an outage.
+func (im *Import) check(ctx context.Context, entries []*entry) error {
+	if len(entries) == 0 {
+		return nil
 	}
-	if len(page.Invitations) > 0 {
-		switch last := page.Invitations[0]; {
-		case last.State.Live() && !last.Lapsed(im.s.Now()):
-			e.exists(last)
-			return
-		case last.State == guest.Declined, last.State == guest.Rejected, last.State == guest.Deleted:
-			e.Result, e.ID = resource.RowSkipped, last.ID
-			e.Message = "their last invitation was " + string(last.State) + "; invite them singly to ask again"
-			return
+	addresses := make([]guest.Address, len(entries))
+	for i, e := range entries {
+		addresses[i] = e.req.Address
+	}
+	latest := map[guest.Address]*guest.Invitation{}
+	err := im.s.eachPage(ctx, []store.Filter{store.Addressed(addresses...)}, func(page []*guest.Invitation) error {
+		for _, inv := range page {
+			latest[inv.Address] = inv
+			for _, alias := range inv.Aliases {
+				latest[alias.Address] = inv
+			}
 		}
+		return nil
+	})
+	for i := 0; err == nil && i < len(entries); i++ {
+		err = im.checkOne(ctx, entries[i], latest[entries[i].req.Address])
 	}
-	member, err := im.s.ordinaryAccount(ctx, im.c, addr)
+	return err
+}
+
+// checkOne keeps an old file from bringing back someone who has said no or was removed.
+func (im *Import) checkOne(ctx context.Context, e *entry, last *guest.Invitation) error {
 	switch {
+	case last == nil:
+	case last.State.Live() && !last.Lapsed(im.s.Now()):
+		e.exists(last)
+		return nil
+	case last.State == guest.Declined, last.State == guest.Rejected, last.State == guest.Deleted:
+		e.Result, e.ID = resource.RowSkipped, last.ID
+		e.Message = "their last invitation was " + string(last.State) + "; invite them singly to ask again"
+		return nil
+	}
+	member, err := im.ordinaryAccount(ctx, e.req.Address)
+	switch {
+	case isOutage(err):
+		return err
 	case err != nil:
 		e.err = err
 	case member.ID != "":
 		e.Result, e.Message = resource.RowExists, "the address has a regular account"
 	default:
-		e.err = im.s.Rules.CheckDomain(addr)
+		e.err = im.s.Rules.CheckDomain(e.req.Address)
 	}
+	return nil
+}
+
+func isOutage(err error) bool {
+	kind := guest.KindOf(err)
+	return err != nil && (kind == 0 || kind == guest.Unavailable)
+}
+
+// ordinaryAccount goes by one list of all accounts, and by gentle single searches where the directory refuses that.
+// If a list is cut short, a member gets an invitation, and the rule of standing still keeps them from becoming a guest.
+func (im *Import) ordinaryAccount(ctx context.Context, addr guest.Address) (guest.User, error) {
+	s := im.s
+	if !im.listed {
+		users, err := s.Directory.All(ctx)
+		refused := errors.Is(err, directory.ErrListRefused)
+		if err != nil && !refused && im.c.lookupFailed(err) != nil {
+			return guest.User{}, unavailable(err)
+		}
+		if im.listed = true; !refused {
+			im.accounts = map[guest.Address][]guest.User{}
+		}
+		for _, user := range users {
+			im.accounts[guest.Address(user.Mail)] = append(im.accounts[guest.Address(user.Mail)], user)
+		}
+	}
+	if im.accounts != nil {
+		return s.ordinaryAmong(ctx, addr, im.accounts[addr])
+	}
+	if err := s.Directory.Gently(ctx); err != nil {
+		return guest.User{}, err
+	}
+	return s.ordinaryAccount(ctx, im.c, addr)
 }
 
 func (e *entry) exists(inv *guest.Invitation) {
 	e.Result, e.ID, e.Message = resource.RowExists, inv.ID, "already "+string(inv.State)
 }
 
-func (im *Import) invite(ctx context.Context, e *entry) {
-	e.err = im.s.Store.Transact(ctx, func(tx *store.Tx) error {
+// invite stores all of the entries or, in an outage, none.
+func (im *Import) invite(ctx context.Context, entries []*entry) error {
+	if len(entries) == 0 {
+		return nil
+	}
+	done := make([]entry, len(entries))
+	err := im.s.Store.Transact(ctx, func(tx *store.Tx) error {
 		tx.Bulk = true
-		inv, err := tx.Live(e.req.Address)
-		if inv != nil && !inv.Lapsed(im.s.Now()) {
-			e.exists(inv)
-			return nil
+		for i := range entries {
+			done[i] = *entries[i]
+			if done[i].err = im.inviteOne(tx, &done[i]); isOutage(done[i].err) {
+				return done[i].err
+			}
 		}
-		if err == nil {
-			inv, err = im.s.admit(tx, im.c, e.req, guest.User{})
-		}
-		if err == nil {
-			e.ID = inv.ID
-		}
-		return err
+		return nil
 	})
+	for i := 0; err == nil && i < len(entries); i++ {
+		*entries[i] = done[i]
+	}
+	return err
+}
+
+func (im *Import) inviteOne(tx *store.Tx, e *entry) error {
+	inv, err := tx.Live(e.req.Address)
+	if inv != nil && !inv.Lapsed(im.s.Now()) {
+		e.exists(inv)
+		return nil
+	}
+	if err == nil {
+		inv, err = im.s.admit(tx, im.c, e.req, guest.User{})
+	}
+	if err == nil {
+		e.ID = inv.ID
+	}
+	return err
 }

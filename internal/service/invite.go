@@ -15,6 +15,9 @@ import (
 // Invite opens an invitation, joins the live one for the address, or shares directly with an ordinary account.
 // Repeating it changes nothing for a guest. If it refuses, nothing is stored.
 func (s *Service) Invite(ctx context.Context, c Caller, in resource.InviteRequest) (*guest.Invitation, error) {
+	if in.ResetRedemption {
+		return s.resetRedemption(ctx, c, in)
+	}
 	inv, _, err := s.invite(ctx, c, in)
 	return inv, err
 }
@@ -35,6 +38,10 @@ func (s *Service) invite(ctx context.Context, c Caller, in resource.InviteReques
 	if err != nil {
 		return nil, nil, err
 	}
+	transact := s.Store.Transact
+	if len(in.Grants) > 0 && !c.Credentials.IsZero() {
+		transact = s.Tokens.Prepare(ctx, c.Person, c.Credentials).Transact
+	}
 	var (
 		lookup    sync.WaitGroup // runs meanwhile, as each call to OpenCloud takes a while
 		member    guest.User
@@ -50,15 +57,10 @@ func (s *Service) invite(ctx context.Context, c Caller, in resource.InviteReques
 	}
 
 	var inv *guest.Invitation
-	admit := func(tx *store.Tx) (err error) {
+	err = transact(ctx, func(tx *store.Tx) (err error) {
 		inv, err = s.admit(tx, c, req, member)
 		return err
-	}
-	if len(req.Shares) == 0 {
-		err = s.Store.Transact(ctx, admit)
-	} else {
-		err = s.Tokens.Transact(ctx, c.Person, c.Credentials, admit)
-	}
+	})
 	if err != nil {
 		return nil, nil, unavailable(err)
 	}
@@ -88,7 +90,7 @@ func (s *Service) admit(tx *store.Tx, c Caller, req guest.Request, member guest.
 	act := s.Act(c.actor, "")
 	inv, err := tx.Live(req.Address)
 	if inv != nil && inv.Lapsed(act.At) {
-		inv, err = nil, inv.Tick(s.Act(guest.Actor{Kind: guest.BySystem}, ""), nil)
+		inv, err = nil, inv.Tick(s.Act(system, ""), nil)
 	}
 	if err == nil {
 		err = c.checkMayInvite(inv, len(req.Shares))
@@ -125,33 +127,4 @@ func (s *Service) checkDailyLimit(tx *store.Tx, c Caller, now time.Time) error {
 		Kind: guest.TooMany, RetryAfter: times[limit-1].Add(24 * time.Hour).Sub(now),
 		Message: fmt.Sprintf("you have reached the limit of %d new invitations in 24 hours", limit),
 	}
-}
-
-// ordinaryAccount returns the regular user who has the address, or the zero User. A guest's account never counts,
-// as its holder may be able to edit its address, and neither does one that an ended invitation has yet to remove.
-func (s *Service) ordinaryAccount(ctx context.Context, c Caller, addr guest.Address) (member guest.User, err error) {
-	users, err := s.Directory.WithAddress(ctx, addr)
-	if err != nil && c.actor.Kind == guest.ByOperator {
-		return member, nil // the operator works while OpenCloud is down, and the IdM still reports an existing account
-	}
-	if err != nil || len(users) == 0 {
-		return member, unavailable(err)
-	}
-	if ending, err := s.Store.Count(ctx, store.In(store.Address, addr), store.Unfinished()); err != nil || ending > 0 {
-		return member, err
-	}
-	for _, user := range users {
-		switch isGuest, err := s.isGuest(ctx, user); {
-		case err != nil:
-			return member, err
-		case isGuest:
-		case member.ID != "":
-			return member, guest.Refuse(guest.Conflict, "several accounts have the address %s; share with one of them by name", addr)
-		case !user.Enabled:
-			return member, guest.Refuse(guest.Conflict, "the address %s belongs to a disabled account", addr)
-		default:
-			member = user
-		}
-	}
-	return member, nil
 }

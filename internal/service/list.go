@@ -84,7 +84,7 @@ func (s *Service) Export(ctx context.Context, c Caller, q store.Query, w io.Writ
 		g := sheet.Guest{
 			ID: row.ID, Address: string(row.Address), Name: row.DisplayName, State: string(row.State), Status: string(row.Status),
 			InvitedBy: row.InvitedBy, Sponsor: row.Sponsor, InvitedAt: row.CreatedAt, AcceptedAt: row.AcceptedAt,
-			LastSignIn: row.LastSignIn, ExpiresAt: row.ExpiresAt,
+			LastSignIn: row.LastSignIn, ExpiresAt: row.ExpiresAt, AccessEnds: row.AccessEndsAt,
 		}
 		if days, ok := guest.DaysLeft(row.State, row.ExpiresAt, now); ok {
 			g.DaysLeft = &days

@@ -3,6 +3,7 @@ package service
 import (
 	"context"
 	"slices"
+	"time"
 
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
@@ -48,8 +49,8 @@ func (m Middleware) List(ctx context.Context, q store.Query) (page store.Page, e
 	}
 }
 
-func (m Middleware) apply(ctx context.Context, id, why string, do change) (*guest.Invitation, error) {
-	return m.s.apply(ctx, trusted(guest.Actor{Kind: guest.ByIdM, Name: m.name}), id, why, func(inv *guest.Invitation, act guest.Act) error {
+func (m Middleware) apply(ctx context.Context, id, reason string, do change) (*guest.Invitation, error) {
+	return m.s.record(ctx, m.s.Store.Transact, guest.Actor{Kind: guest.ByIdM, Name: m.name}, id, reason, func(_ *store.Tx, inv *guest.Invitation, act guest.Act) error {
 		if !m.owns(inv) {
 			return guest.ErrNotFound
 		}
@@ -59,7 +60,7 @@ func (m Middleware) apply(ctx context.Context, id, why string, do change) (*gues
 
 // Accept names the account that was made or found for an invitation.
 func (m Middleware) Accept(ctx context.Context, id string, claim guest.Claim) (*guest.Invitation, error) {
-	return m.apply(ctx, id, "", func(inv *guest.Invitation, act guest.Act) error { return inv.Accept(act, claim) })
+	return m.apply(ctx, id, "", accepting(claim))
 }
 
 // Reject refuses to make an account. The inviters are told the reason.
@@ -69,10 +70,33 @@ func (m Middleware) Reject(ctx context.Context, id, reason string) (*guest.Invit
 
 // Confirm says that the account now matches a state.
 func (m Middleware) Confirm(ctx context.Context, id string, state guest.State) error {
+	return m.report(ctx, id, state, "", (*guest.Invitation).Confirm)
+}
+
+// Fail says why the account could not be made to match a state.
+func (m Middleware) Fail(ctx context.Context, id string, state guest.State, reason string) error {
+	return m.report(ctx, id, state, reason, (*guest.Invitation).Fail)
+}
+
+func (m Middleware) report(ctx context.Context, id string, state guest.State, reason string, do func(*guest.Invitation, guest.Act, guest.State) error) error {
 	if !slices.Contains(guest.States(), state) {
-		return guest.Refuse(guest.Invalid, "state must be the state of the invitation that the account now matches")
+		return guest.Refuse(guest.Invalid, "state must be the state of the invitation that the account was to match")
 	}
-	_, err := m.apply(ctx, id, "", func(inv *guest.Invitation, act guest.Act) error { return inv.Confirm(act, state) })
+	_, err := m.apply(ctx, id, reason, func(inv *guest.Invitation, act guest.Act) error { return do(inv, act, state) })
+	return err
+}
+
+// OfferSetUp takes the link at which the guest sets up their account. No refusal quotes it, as it is a credential.
+func (m Middleware) OfferSetUp(ctx context.Context, id, url string, expires time.Time) error {
+	if originOf(url) == "" || guest.Line(url) != url {
+		return guest.Refuse(guest.Invalid, "url must be a whole http or https URL")
+	}
+	if err := guest.CheckLength("url", url, guest.MaxSetUpURL); err != nil {
+		return err
+	}
+	_, err := m.apply(ctx, id, "", func(inv *guest.Invitation, act guest.Act) error {
+		return inv.OfferSetUp(act, m.s.Links.Key.Seal(setUpPurpose(inv), url), expires)
+	})
 	return err
 }
 
@@ -89,12 +113,17 @@ func (m Middleware) ReportSignIns(ctx context.Context, report resource.SignInRep
 		signIns[i] = guest.SignIn(in)
 	}
 	now := m.s.Now()
-	if err := m.s.Store.RecordSignIns(ctx, signIns, m.s.Rules.InactivityTTL, now); err != nil || report.CompleteUntil.IsZero() {
+	if err := m.s.RecordSignIns(ctx, signIns); err != nil || report.CompleteUntil.IsZero() {
 		return err
 	}
 	until := report.CompleteUntil
 	if until.After(now) { // nobody can vouch for the future
 		until = now
 	}
-	return m.s.Store.Cover(ctx, guest.Middleware{Name: m.name}.Source(), guest.Coverage{Until: until})
+	spans, err := m.s.Store.Coverage(ctx)
+	if err != nil {
+		return err
+	}
+	source := guest.Middleware{Name: m.name}.Source()
+	return m.s.Store.Cover(ctx, source, spans[source].Joined(guest.Coverage{Since: report.CompleteSince, Until: until}))
 }

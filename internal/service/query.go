@@ -34,6 +34,13 @@ func timeFields() map[string]store.Field {
 	}
 }
 
+// filteredTimes adds the times that cannot be sorted by.
+func filteredTimes() map[string]store.Field {
+	fields := timeFields()
+	fields["modifiedDateTime"], fields["accessEndsDateTime"] = store.ModifiedAt, store.AccessEndsAt
+	return fields
+}
+
 func orders() map[string]store.Field {
 	fields := timeFields()
 	fields["daysUntilExpiration"], fields["invitedUserEmailAddress"] = store.ExpiresAt, store.Address
@@ -76,13 +83,13 @@ func (s *Service) Query(o ListOptions) (store.Query, error) {
 }
 
 func (s *Service) filtersFor(c odata.Condition) ([]store.Filter, error) {
-	if field, ok := timeFields()[c.Field]; ok {
+	if field, ok := filteredTimes()[c.Field]; ok {
 		f, err := timeFilter(field, c)
 		return []store.Filter{f}, err
 	}
 	if c.Field == "daysUntilExpiration" {
 		f, err := s.daysFilter(c)
-		return []store.Filter{store.In(store.State, guest.Pending, guest.Active), f}, err
+		return []store.Filter{store.In(store.State, guest.CountdownStates()...), f}, err
 	}
 	f, err := equalityFilter(c)
 	switch {
@@ -105,6 +112,12 @@ func equalityFilter(c odata.Condition) (store.Filter, error) {
 		return store.In(store.InviterID, c.Values...), nil
 	case "sponsor/id":
 		return store.In(store.SponsorID, c.Values...), nil
+	case "decidedBy":
+		return choice(store.DecidedBy, c, guest.Deciders())
+	case "invitedUser/id":
+		return store.WithUserID(c.Values...), nil
+	case "invitedUser/onPremisesSamAccountName":
+		return store.WithUserName(c.Values...), nil
 	case "invitedBy":
 		return store.InviterNamed(c.Values...), nil
 	case "invitedUserEmailAddress":
@@ -115,7 +128,7 @@ func equalityFilter(c odata.Condition) (store.Filter, error) {
 				return store.Filter{}, err
 			}
 		}
-		return store.In(store.Address, addresses...), nil
+		return store.Addressed(addresses...), nil
 	case "needsAttention":
 		switch strings.Join(c.Values, ",") {
 		case "true":
@@ -126,7 +139,8 @@ func equalityFilter(c odata.Condition) (store.Filter, error) {
 		return store.Filter{}, guest.Refuse(guest.Invalid, "needsAttention is true or false")
 	default:
 		return store.Filter{}, guest.Refuse(guest.Invalid, "cannot filter by %q; use state, status, invitedUserEmailAddress, "+
-			"invitedBy, invitedBy/id, sponsor/id, needsAttention, daysUntilExpiration or one of the dates", c.Field)
+			"invitedBy, invitedBy/id, sponsor/id, invitedUser/id, invitedUser/onPremisesSamAccountName, decidedBy, needsAttention, "+
+			"daysUntilExpiration or one of the dates", c.Field)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"net/http"
+	"time"
 
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
@@ -27,7 +28,7 @@ func (s *Service) ShareWith(ctx context.Context, c Caller, at opencloud.Resource
 		return resource.Permission{}, err
 	}
 	inv, shares, err := s.invite(ctx, c, resource.InviteRequest{
-		InvitedUserEmailAddress: address, SendInvitationMessage: in.SendInvitation,
+		InvitedUserEmailAddress: address, SendInvitationMessage: in.SendInvitation, AccessEndsDateTime: in.AccessEndsDateTime,
 		InvitedUserMessageInfo: resource.MessageInfo{CustomizedMessageBody: in.Message},
 		Grants:                 []resource.Target{{DriveID: at.DriveID, ItemID: at.ItemID, RoleID: in.Roles[0], ExpirationDateTime: in.ExpirationDateTime}},
 	})
@@ -66,7 +67,7 @@ func (s *Service) PassOn(ctx context.Context, c Caller, path string, in resource
 	}
 	// OpenCloud takes one recipient a call, wants its type spelt out, and refuses fields that it does not know.
 	to.Type = cmp.Or(to.Type, "user")
-	in.Recipients, in.Message, in.SendInvitation = []resource.ShareRecipient{to}, "", nil
+	in.Recipients, in.Message, in.SendInvitation, in.AccessEndsDateTime = []resource.ShareRecipient{to}, "", nil, time.Time{}
 	body, err := json.Marshal(in)
 	if err != nil {
 		return opencloud.Answer{}, err

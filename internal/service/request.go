@@ -3,6 +3,7 @@ package service
 import (
 	"cmp"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/guestflow/guestflow/internal/format/resource"
@@ -22,7 +23,10 @@ func (s *Service) read(c Caller, in resource.InviteRequest) (guest.Request, erro
 		RedirectURL: strings.TrimSpace(in.InviteRedirectURL), Inviter: c.Person,
 		SendMail: in.SendInvitationMessage == nil || *in.SendInvitationMessage,
 	}
-	req.CC, err = readCC(info.CCRecipients, addr)
+	req.MayExtend = c.MayInvite && !in.AccessEndsDateTime.IsZero()
+	if req.AccessEndsAt, err = s.Rules.AccessEnd(in.AccessEndsDateTime, s.Act(c.actor, "").At, c.Admin); err == nil {
+		req.CC, err = readCC(info.CCRecipients, addr)
+	}
 	switch {
 	case err != nil:
 		return req, err
@@ -42,6 +46,10 @@ func (s *Service) read(c Caller, in resource.InviteRequest) (guest.Request, erro
 }
 
 func readCC(recipients []resource.Recipient, invited guest.Address) (guest.Person, error) {
+	// Graph's own example has an entry whose fields are null.
+	recipients = slices.DeleteFunc(slices.Clone(recipients), func(r resource.Recipient) bool {
+		return strings.TrimSpace(r.EmailAddress.Address+r.EmailAddress.Name) == ""
+	})
 	switch {
 	case len(recipients) == 0:
 		return guest.Person{}, nil

@@ -25,20 +25,19 @@ type Service struct {
 	Links     resource.Links
 	Rules     guest.Rules
 	Now       func() time.Time
+	Zone      *time.Location // in which an imported date ends
 
 	InviterGroups     []string // names or ids
 	InviterPermission string
 	RedirectOrigins   []string // beside OpenCloud's own
 	Organization      string   // in whose name the operator invites
-	// MissingGrace is how long an account must be missing from OpenCloud before its guest is deleted.
-	MissingGrace time.Duration
 
 	callers callerCache
 }
 
 // Act stamps a change. Times are cut to the milliseconds that the store keeps.
-func (s *Service) Act(by guest.Actor, why string) guest.Act {
-	return guest.Act{By: by, At: s.Now().UTC().Truncate(time.Millisecond), Reason: guest.Line(why), Rules: s.Rules}
+func (s *Service) Act(by guest.Actor, reason string) guest.Act {
+	return guest.Act{By: by, At: s.Now().UTC().Truncate(time.Millisecond), Reason: guest.Line(reason), Rules: s.Rules}
 }
 
 // Present turns an invitation into its JSON form.

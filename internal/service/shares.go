@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"sync"
 	"time"
 
 	"github.com/guestflow/guestflow/internal/format/resource"
@@ -21,7 +22,7 @@ func (s *Service) checkShares(ctx context.Context, c Caller, targets []resource.
 	for _, t := range targets {
 		share, err := s.checkShare(ctx, c, t)
 		if err != nil {
-			return nil, explainItem(err, cmp.Or(t.ItemID, t.DriveID))
+			return nil, explainItem(err, opencloud.Resource{DriveID: t.DriveID, ItemID: t.ItemID})
 		}
 		shares = append(shares, share)
 	}
@@ -37,8 +38,7 @@ func (s *Service) checkShare(ctx context.Context, c Caller, t resource.Target) (
 	case !t.ExpirationDateTime.IsZero() && !t.ExpirationDateTime.After(s.Now()):
 		return guest.Share{}, guest.Refuse(guest.Invalid, "a grant's expirationDateTime must be in the future")
 	}
-	session := s.Cloud.As(c.Credentials)
-	item, err := session.Item(ctx, opencloud.Resource{DriveID: t.DriveID, ItemID: t.ItemID})
+	item, sharing, err := s.shareable(ctx, c, opencloud.Resource{DriveID: t.DriveID, ItemID: t.ItemID})
 	if err != nil {
 		return guest.Share{}, err
 	}
@@ -46,34 +46,50 @@ func (s *Service) checkShare(ctx context.Context, c Caller, t resource.Target) (
 		Target: guest.Target{DriveID: item.DriveID, ItemID: item.ItemID, RoleID: t.RoleID, ExpiresAt: t.ExpirationDateTime.UTC().Truncate(time.Millisecond)},
 		Name:   guest.Line(item.Name), Kind: string(item.Kind),
 	}
-	sharing, err := s.sharingOf(ctx, c, item)
-	if err != nil {
-		return share, err
-	}
 	if !slices.ContainsFunc(sharing.Roles, func(r opencloud.Role) bool { return r.ID == t.RoleID }) {
 		return share, guest.Refuse(guest.Invalid, "the role %q cannot be given on the %s %q", guest.Line(t.RoleID), item.Kind, share.Name)
 	}
 	for _, p := range sharing.Permissions {
-		share.Holders = append(share.Holders, p.UserID)
+		share.Permissions = append(share.Permissions, PermissionOf(p))
 	}
-	share.Manages, err = session.RoleManages(ctx, t.RoleID)
+	share.Manages, err = s.Cloud.As(c.Credentials).RoleManages(ctx, t.RoleID)
 	return share, err
 }
 
-// sharingOf refuses an item that the caller may not share.
-func (s *Service) sharingOf(ctx context.Context, c Caller, item opencloud.Item) (opencloud.Sharing, error) {
-	if item.Kind == opencloud.KindPersonal {
-		return opencloud.Sharing{}, guest.Refuse(guest.Invalid, "a personal space cannot be shared as a whole; choose a folder or file in it")
+// PermissionOf translates one of OpenCloud's shares.
+func PermissionOf(p opencloud.Permission) guest.Permission {
+	return guest.Permission{ID: p.ID, UserID: p.UserID, RoleID: p.RoleID, SharerID: p.InviterID, ExpiresAt: p.Expires}
+}
+
+// itemAndSharing makes its two calls at once, as someone waits for them.
+func (s *Service) itemAndSharing(ctx context.Context, c Caller, at opencloud.Resource) (opencloud.Item, opencloud.Sharing, error) {
+	var (
+		session    = s.Cloud.As(c.Credentials)
+		listing    sync.WaitGroup
+		sharing    opencloud.Sharing
+		sharingErr error
+	)
+	listing.Go(func() { sharing, sharingErr = session.Sharing(ctx, at) })
+	item, err := session.Item(ctx, at)
+	listing.Wait()
+	if err == nil && item.Kind == opencloud.KindPersonal {
+		err = guest.Refuse(guest.Invalid, "a personal space cannot be shared as a whole; choose a folder or file in it")
 	}
-	sharing, err := s.Cloud.As(c.Credentials).Sharing(ctx, item.Resource)
+	return item, sharing, cmp.Or(err, sharingErr)
+}
+
+// shareable refuses an item that the caller may not share.
+func (s *Service) shareable(ctx context.Context, c Caller, at opencloud.Resource) (opencloud.Item, opencloud.Sharing, error) {
+	item, sharing, err := s.itemAndSharing(ctx, c, at)
 	if err == nil && (!sharing.MayShare || (!c.MayShare && item.Kind != opencloud.KindSpace)) {
 		err = guest.Refuse(guest.Forbidden, "you may not share the %s %q", item.Kind, guest.Line(item.Name))
 	}
-	return sharing, err
+	return item, sharing, err
 }
 
 // explainItem turns OpenCloud's answer about an item into a refusal.
-func explainItem(err error, id string) error {
+func explainItem(err error, at opencloud.Resource) error {
+	id := cmp.Or(at.ItemID, at.DriveID)
 	switch {
 	case errors.Is(err, opencloud.ErrNotFound):
 		return guest.Refuse(guest.NotFound, "the item %q does not exist, or you cannot see it", guest.Excerpt(id))
@@ -98,17 +114,14 @@ func (s *Service) Browse(ctx context.Context, c Caller, at opencloud.Resource) (
 	} else {
 		items, err = session.Children(ctx, at)
 	}
-	return items, explainItem(err, cmp.Or(at.ItemID, at.DriveID))
+	return items, explainItem(err, at)
 }
 
 // GuestRoles returns an item and the roles that the caller can give a guest on it.
 func (s *Service) GuestRoles(ctx context.Context, c Caller, at opencloud.Resource) (item opencloud.Item, roles []opencloud.Role, err error) {
-	defer func() { err = explainItem(err, cmp.Or(at.ItemID, at.DriveID)) }()
+	defer func() { err = explainItem(err, at) }()
 	session := s.Cloud.As(c.Credentials)
-	if item, err = session.Item(ctx, at); err != nil {
-		return item, nil, err
-	}
-	sharing, err := s.sharingOf(ctx, c, item)
+	item, sharing, err := s.shareable(ctx, c, at)
 	if err != nil {
 		return item, nil, err
 	}

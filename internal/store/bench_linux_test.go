@@ -97,7 +97,7 @@ func (db database) seed(n int) (ids []string) {
 			}
 			if i%1000 == 0 && inv.State == guest.Active {
 				require.NoError(db.t, inv.Deactivate(act))
-				inv.Account.Stuck = true
+				inv.Account.State = guest.AccountStuck
 			}
 			inv.Messages, inv.NewEvents = nil, inv.NewEvents[:1]
 			batch, ids = append(batch, inv), append(ids, inv.ID)
@@ -186,7 +186,7 @@ func BenchmarkManyGuests(b *testing.B) {
 		}
 		measure(b, cpu, "count by state", func() error { _, err := db.CountByState(ctx); return err })
 		measure(b, cpu, "backlog", func() error { _, err := db.Backlog(ctx); return err })
-		measure(b, cpu, "is guest", func() error { _, err := db.IsGuest(ctx, alice); return err })
+		measure(b, cpu, "history", func() error { _, err := db.History(ctx, alice); return err })
 		for _, order := range []store.Field{store.CreatedAt, store.Address} {
 			measure(b, cpu, "export/"+string(order), func() error {
 				return db.Export(ctx, store.Query{Order: order}, func(store.Summary) error { return nil })
@@ -199,7 +199,7 @@ func BenchmarkManyGuests(b *testing.B) {
 			for i := range signIns {
 				signIns[i] = guest.SignIn{UserID: benchID("user", random.IntN(benchGuests/10*9)), At: now}
 			}
-			return db.RecordSignIns(ctx, signIns, rules.InactivityTTL, now)
+			return db.RecordSignIns(ctx, guest.Act{At: now, Rules: rules}, signIns)
 		})
 	})
 }

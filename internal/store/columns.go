@@ -81,13 +81,21 @@ func invitationColumns(inv *guest.Invitation) columns {
 		{"id", &inv.ID}, {"state", &inv.State}, {"address", &inv.Address}, {"display_name", &inv.DisplayName},
 		{"message", &inv.Message}, {"language", &inv.Language}, {"redirect_url", &inv.RedirectURL},
 		{"cc_name", &inv.CC.Name}, {"cc_mail", &inv.CC.Mail}, {"send_mail", &inv.SendMail},
-		{"user_id", &a.UserID}, {"user_name", &a.UserName}, {"linked", &a.Linked}, {"regular", &a.Regular},
-		{"welcomed", &a.Welcomed}, {"task", &a.Task}, {"left_to_idm", &a.LeftToIdM}, {"stuck", &a.Stuck},
-		{"confirmed", &a.Confirmed}, {"missing_since", (*millis)(&a.MissingSince)},
-		{"created_at", (*millis)(&inv.CreatedAt)}, {"redeemed_at", (*millis)(&inv.RedeemedAt)},
+		{"user_id", &a.UserID}, {"user_name", &a.UserName}, {"standing", &a.Standing}, {"decided_by", &a.DecidedBy},
+		{"doubt", &a.Doubt}, {"account_state", &a.State}, {"account_since", (*millis)(&a.Since)}, {"task", &a.Task},
+		{"confirmed", &a.Confirmed}, {"idm_problem", &a.IdMProblem}, {"guest_role", &a.Role}, {"disabled", &a.Disabled},
+		{"manager", &a.Manager}, {"trouble", &inv.Trouble.Problem}, {"trouble_since", (*millis)(&inv.Trouble.Since)},
+		{"welcomed", &inv.Welcomed}, {"origin", &inv.Origin}, {"several_inviters", &inv.HadSeveralInviters},
+		{"set_up_link", &inv.SetUp.Sealed}, {"set_up_expires_at", (*millis)(&inv.SetUp.ExpiresAt)}, {"set_up_by_mail", &inv.SetUp.ByMail},
+		{"new_address", &inv.Move.To}, {"new_address_until", (*millis)(&inv.Move.Until)}, {"previous_address", &inv.Move.From},
+		{"created_at", (*millis)(&inv.CreatedAt)}, {"modified_at", (*millis)(&inv.ModifiedAt)},
+		{"redeemed_at", (*millis)(&inv.RedeemedAt)}, {"address_verified_at", (*millis)(&inv.AddressVerifiedAt)},
+		{"link_mailed_at", (*millis)(&inv.LinkMailedAt)}, {"arrived_at", (*millis)(&inv.ArrivedAt)},
+		{"unanswered_at", (*millis)(&inv.UnansweredAt)},
 		{"accepted_at", (*millis)(&inv.AcceptedAt)}, {"last_sign_in", (*millis)(&inv.LastSignIn)},
-		{"clock_start", (*millis)(&inv.ClockStart)}, {"expires_at", (*deadline)(&inv.ExpiresAt)},
-		{"warned_for", (*millis)(&inv.WarnedFor)}, {"delete_at", (*millis)(&inv.DeleteAt)},
+		{"clock_start", (*millis)(&inv.ClockStart)}, {"lifetime_ends_at", (*millis)(&inv.ExpiresAt)},
+		{"access_ends_at", (*millis)(&inv.AccessEndsAt)}, {"review_at", (*millis)(&inv.ReviewAt)},
+		{"warned_for", (*millis)(&inv.WarnedFor)}, {"delete_at", (*millis)(&inv.DeleteAt)}, {"inactive_reason", &inv.InactiveReason},
 		{"hold", &inv.Hold}, {"undeliverable", &inv.Undeliverable}, {"merged_into", &inv.MergedInto},
 		{"erase", &inv.Erase}, {"erased", &inv.Erased}, {"message_seq", &inv.MessageSeq},
 	}
@@ -100,11 +108,16 @@ func derivedColumns(inv *guest.Invitation) columns {
 	if readable := inv.Address.Unicode(); readable != string(inv.Address) {
 		search += "\n" + readable
 	}
+	for _, alias := range inv.Aliases {
+		search += "\n" + string(alias.Address)
+	}
+	expiration := inv.Expiration()
 	var inviters strings.Builder
 	for _, p := range inv.Inviters {
 		inviters.WriteString(inviterMark(p.ID))
 	}
 	return columns{
+		{"expires_at", (*deadline)(&expiration)}, {"linked", inv.Account.Linked()}, {"regular", inv.Account.Regular()},
 		{"status", inv.Status()}, {"attention", len(inv.Problems()) > 0}, {"settled", inv.Settled()},
 		{"search", fold(search)}, {"inviter_order", fold(inv.InvitedBy.Name)}, {"inviter_marks", inviters.String()},
 		{"inviter_id_key", key(inv.InvitedBy.ID)}, {"sponsor_id_key", key(inv.Sponsor.ID)},
@@ -129,7 +142,7 @@ func fold(text string) string { return strings.ToLower(norm.NFC.String(text)) }
 func inviterColumns(p *guest.Inviter) columns {
 	return columns{
 		{"user_id", &p.ID}, {"name", &p.Name}, {"username", &p.UserName}, {"mail", &p.Mail},
-		{"language", &p.Language}, {"message", &p.Message},
+		{"language", &p.Language}, {"message", &p.Message}, {"withdrawn", &p.Withdrawn}, {"gone", &p.Gone},
 	}
 }
 
@@ -140,7 +153,13 @@ func grantColumns(g *guest.Grant) columns {
 		{"name", &g.Name}, {"kind", &g.Kind}, {"inviter_id", &g.InviterID}, {"inviter_name", &g.InviterName},
 		{"error", &g.Error}, {"permission_id", &g.PermissionID}, {"created_at", (*millis)(&g.CreatedAt)},
 		{"failing_since", (*millis)(&g.FailingSince)},
+		{"foreign_share", &g.Foreign}, {"tried", &g.Tried}, {"quiet", &g.Quiet}, {"alias_id", &g.AliasID},
 	}
+}
+
+// aliasColumns are read from the alias's own row, and never written.
+func aliasColumns(a *guest.Alias) columns {
+	return columns{{"id", &a.ID}, {"address", &a.Address}, {"inviter_id", &a.InviterID}}
 }
 
 func messageColumns(m *guest.Message) columns {

@@ -128,7 +128,8 @@ func activate(inv *guest.Invitation, act guest.Act, userID string) error {
 	if err := inv.Accept(act, guest.Claim{UserID: userID}); err != nil {
 		return err
 	}
-	inv.Link(act, guest.User{Person: guest.Person{ID: userID, UserName: "name-of-" + userID}}, false)
+	inv.Link(act, guest.User{Person: guest.Person{ID: userID, UserName: "name-of-" + userID}, Enabled: true}, guest.History{})
+	inv.GuestRoleGiven()
 	inv.FinishTask(act, guest.TaskSetUp)
 	for _, g := range inv.Grants {
 		inv.RecordOutcomes(act, []guest.Outcome{{Grant: g, PermissionID: "permission"}})

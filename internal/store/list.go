@@ -17,17 +17,18 @@ type Page struct {
 
 // Summary is the part of an invitation that an export shows.
 type Summary struct {
-	ID          string
-	Address     guest.Address
-	DisplayName string
-	State       guest.State
-	Status      guest.Status
-	InvitedBy   string
-	Sponsor     string
-	CreatedAt   time.Time
-	AcceptedAt  time.Time
-	LastSignIn  time.Time
-	ExpiresAt   time.Time
+	ID           string
+	Address      guest.Address
+	DisplayName  string
+	State        guest.State
+	Status       guest.Status
+	InvitedBy    string
+	Sponsor      string
+	CreatedAt    time.Time
+	AcceptedAt   time.Time
+	LastSignIn   time.Time
+	ExpiresAt    time.Time
+	AccessEndsAt time.Time
 }
 
 func (s *Summary) columns() columns {
@@ -35,6 +36,7 @@ func (s *Summary) columns() columns {
 		{"address", &s.Address}, {"display_name", &s.DisplayName}, {"state", &s.State}, {"status", &s.Status},
 		{"inviter_name", &s.InvitedBy}, {"sponsor_name", &s.Sponsor}, {"created_at", (*millis)(&s.CreatedAt)},
 		{"accepted_at", (*millis)(&s.AcceptedAt)}, {"last_sign_in", (*millis)(&s.LastSignIn)}, {"expires_at", (*deadline)(&s.ExpiresAt)},
+		{"access_ends_at", (*millis)(&s.AccessEndsAt)},
 	}
 }
 

@@ -10,11 +10,6 @@ import (
 	"github.com/guestflow/guestflow/internal/guest"
 )
 
-const (
-	liveStates  = `state IN ('pending', 'active', 'inactive', 'deactivated')`
-	guestStates = `state IN ('active', 'inactive', 'deactivated')`
-)
-
 // notByIndex keeps a planner from searching by a condition that nearly every row meets. SQLite has no statistics, and
 // PostgreSQL's lag behind an import.
 func notByIndex(condition string) string { return "COALESCE(" + condition + ", FALSE)" }
@@ -47,12 +42,7 @@ func (tx *Tx) Follow(id string) (*guest.Invitation, error) {
 
 // Live returns the live invitation for an address, also one into which the address was merged, or nil.
 func (tx *Tx) Live(addr guest.Address) (*guest.Invitation, error) {
-	return tx.first(notByIndex(liveStates)+" AND id IN (SELECT COALESCE(NULLIF(merged_into, ''), id) FROM invitations WHERE address = ?)", addr)
-}
-
-// Holder returns the other invitation whose guest has the account or is having it removed, or nil.
-func (tx *Tx) Holder(userID, exceptID string) (*guest.Invitation, error) {
-	return tx.first("user_id = ? AND id <> ? AND linked AND "+notByIndex(guestStates+" OR task = 'remove'"), userID, exceptID)
+	return tx.first(notByIndex(stateIn(guest.LiveStates()))+" AND id IN (SELECT COALESCE(NULLIF(merged_into, ''), id) FROM invitations WHERE address = ?)", addr)
 }
 
 // InvitedSince returns when an inviter opened their latest invitations after a time, newest first.
@@ -94,11 +84,6 @@ func (s *Store) Live(ctx context.Context, addr guest.Address) (*guest.Invitation
 	return inv, err
 }
 
-// Holder reads as Tx.Holder does.
-func (s *Store) Holder(ctx context.Context, userID, exceptID string) (*guest.Invitation, error) {
-	return s.read(ctx).Holder(userID, exceptID)
-}
-
 // Update changes one invitation in a transaction, and returns it as saved. change may run more than once.
 func (s *Store) Update(ctx context.Context, id string, change func(*guest.Invitation) error) (inv *guest.Invitation, err error) {
 	err = s.Transact(ctx, func(tx *Tx) error {
@@ -112,22 +97,6 @@ func (s *Store) Update(ctx context.Context, id string, change func(*guest.Invita
 
 func (s *Store) exists(ctx context.Context, query string, args ...any) (bool, error) {
 	return s.read(ctx).exists(query, args...)
-}
-
-// IsGuest reports whether an account is a guest's, even if it does not have the guest role yet.
-func (s *Store) IsGuest(ctx context.Context, user guest.Person) (bool, error) {
-	return s.exists(ctx, `
-		SELECT 1 FROM invitations WHERE user_id = ? AND user_id <> '' AND NOT linked AND `+notByIndex(guestStates)+`
-		UNION ALL SELECT 1 FROM invitations WHERE user_id = ? AND user_id <> '' AND task = 'remove'
-		UNION ALL SELECT 1 FROM invitations WHERE user_id = '' AND user_name > '' AND lower(user_name) = lower(?) AND `+notByIndex(guestStates),
-		user.ID, user.ID, user.UserName)
-}
-
-// IsRegular reports whether the record knows an account as an ordinary user's: an inviter's, or a member's.
-func (s *Store) IsRegular(ctx context.Context, userID string) (bool, error) {
-	return s.exists(ctx, `
-		SELECT 1 FROM inviters WHERE user_id = ?
-		UNION ALL SELECT 1 FROM invitations WHERE user_id = ? AND regular AND linked LIMIT 1`, userID, userID)
 }
 
 // Events returns an invitation's audit trail after the given event, oldest first.

@@ -78,10 +78,11 @@ func TestOneAccountGetsOneGuest(t *testing.T) {
 		require.NoError(t, errors.Join(together(len(ids), func(i int) error {
 			return db.Transact(t.Context(), func(tx *store.Tx) error {
 				inv, err := tx.Get(ids[i])
-				holder, err2 := tx.Holder("kim", ids[i])
+				history, err2 := tx.History(guest.Person{ID: "kim"})
 				if err = errors.Join(err, err2); err != nil {
 					return err
 				}
+				holder := history.Holder()
 				if holder == nil {
 					return activate(inv, after(0), "kim")
 				}

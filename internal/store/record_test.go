@@ -51,7 +51,8 @@ func (f *filler) fill(v reflect.Value) {
 func (f *filler) invitation(id string) *guest.Invitation {
 	inv := &guest.Invitation{}
 	f.fill(reflect.ValueOf(inv).Elem())
-	inv.ID, inv.NewEvents, inv.Wake = id, nil, ""
+	inv.ID, inv.NewEvents, inv.Wake, inv.WakeAt = id, nil, "", time.Time{}
+	inv.Aliases = nil                                           // they are other records
 	inv.CC = guest.Person{Name: inv.CC.Name, Mail: inv.CC.Mail} // a cc is no user
 	return inv
 }
@@ -169,18 +170,20 @@ func (db database) merge(id, holderID string) {
 func TestAMergedInvitationLeadsToItsGuest(t *testing.T) {
 	onBoth(t, func(t *testing.T, db database) {
 		kim, alias := db.onboard("kim@example.com", "kim"), db.invite(requestFor("kim+cloud@example.com", oemer, "Plans"))
-		holder, err := db.Holder(t.Context(), "kim", alias.ID)
+		history, err := db.History(t.Context(), guest.Person{ID: "kim"})
 		require.NoError(t, err)
-		require.Equal(t, kim.ID, holder.ID)
-		holder, err = db.Holder(t.Context(), "kim", kim.ID)
-		require.NoError(t, err)
-		require.Nil(t, holder)
+		require.Equal(t, kim.ID, history.Holder().ID)
 
 		db.merge(alias.ID, kim.ID)
 		followed, err := db.Follow(t.Context(), alias.ID)
 		require.NoError(t, err)
 		assert.Equal(t, kim.ID, followed.ID)
+		alias.Grants[0].AliasID = alias.ID
 		assert.Equal(t, alias.Grants, followed.Grants)
+		assert.Equal(t, []guest.Alias{{ID: alias.ID, Address: alias.Address, InviterID: oemer.ID}}, followed.Aliases)
+		for _, filter := range []store.Filter{store.Addressed(alias.Address), store.Search("+cloud"), store.WithUserID("kim")} {
+			assert.Equal(t, []string{kim.ID}, db.ids(store.Query{Filters: []store.Filter{filter}, Limit: 10}))
+		}
 		live, err := db.Live(t.Context(), alias.Address)
 		require.NoError(t, err)
 		assert.Equal(t, followed, live)
@@ -203,14 +206,14 @@ func TestTheRecordTellsGuestsFromRegularUsers(t *testing.T) {
 		for user, want := range map[guest.Person]bool{
 			{ID: "by-id"}: true, {ID: "new", UserName: "byname"}: true, {ID: "leaving"}: true, {ID: "staff"}: false, alice: false, {}: false,
 		} {
-			is, err := db.IsGuest(t.Context(), user)
+			history, err := db.History(t.Context(), user)
 			require.NoError(t, err)
-			assert.Equal(t, want, is, "guest %v", user)
+			assert.Equal(t, want, history.Governed(), "guest %v", user)
 		}
 		for user, want := range map[string]bool{alice.ID: true, "staff": true, "by-id": false, "leaving": false, "stranger": false} {
-			is, err := db.IsRegular(t.Context(), user)
+			history, err := db.History(t.Context(), guest.Person{ID: user})
 			require.NoError(t, err)
-			assert.Equal(t, want, is, "regular %s", user)
+			assert.Equal(t, want, history.Regular, "regular %s", user)
 		}
 	})
 }

@@ -64,6 +64,7 @@ const (
 	inviterPart
 	grantPart
 	messagePart
+	aliasPart
 )
 
 // selectWhole reads every row of the invitations whose ids match.
@@ -76,6 +77,7 @@ func selectWhole(match string) string {
 		part(inviterPart, "inviters", "invitation_id", "position", inviterColumns(&guest.Inviter{})),
 		part(grantPart, "grants", "invitation_id", "position", grantColumns(&guest.Grant{})),
 		part(messagePart, "messages", "invitation_id", "position", messageColumns(&guest.Message{})),
+		part(aliasPart, "invitations", "merged_into", "created_at", aliasColumns(&guest.Alias{})) + " AND merged_into <> '' AND NOT erased",
 	}, " UNION ALL ")
 }
 
@@ -122,6 +124,8 @@ func (tx *Tx) load(ids ...string) ([]*guest.Invitation, error) {
 			cs = grantColumns(grow(&inv.Grants))
 		case messagePart:
 			cs = messageColumns(grow(&inv.Messages))
+		case aliasPart:
+			cs = aliasColumns(grow(&inv.Aliases))
 		}
 		if err := cs.unpack(r.packed); err != nil {
 			return nil, fmt.Errorf("invitation %s: %w", r.id, err)
@@ -137,7 +141,7 @@ func (tx *Tx) load(ids ...string) ([]*guest.Invitation, error) {
 }
 
 // grow adds an empty element and points to it.
-func grow[T guest.Inviter | guest.Grant | guest.Message](list *[]T) *T {
+func grow[T guest.Inviter | guest.Grant | guest.Message | guest.Alias](list *[]T) *T {
 	*list = append(*list, *new(T))
 	return &(*list)[len(*list)-1]
 }

@@ -68,7 +68,7 @@ func (tx *Tx) save(t tracked) error {
 		writes = append(writes, insertion("events", rows...))
 	}
 	if inv.Wake != "" {
-		writes = append(writes, tx.wake(inv.ID, inv.Wake, inv.NewEvents[0].At))
+		writes = append(writes, tx.wake(inv.ID, inv.Wake, inv.WakeAt))
 	}
 	// Joined writes run in no fixed order, so the events must be only one of them.
 	if tx.postgres && len(writes) > 1 && len(writes) <= maxJoined && len(events) <= maxJoined {
@@ -159,6 +159,7 @@ func (tx *Tx) eraseTrail(id string) error {
 	const family = "(SELECT id FROM invitations WHERE id = ? UNION ALL SELECT id FROM invitations WHERE merged_into = ? AND merged_into <> '')"
 	for _, statement := range []string{
 		`UPDATE events SET detail = '', why = '' WHERE invitation_id IN ` + family,
+		`DELETE FROM announced_shares WHERE invitation_id IN ` + family,
 		`UPDATE inviters SET message = '' WHERE invitation_id IN ` + family,
 		`UPDATE invitations SET address = '', display_name = '', search = '', message = '', cc_name = '', cc_mail = '',
 			undeliverable = '', redirect_url = '', last_sign_in = 0, erase = TRUE, erased = TRUE WHERE id IN ` + family,

@@ -3,7 +3,6 @@ package store
 import (
 	"context"
 	"database/sql"
-	"encoding/json"
 	"maps"
 	"slices"
 	"time"
@@ -11,25 +10,28 @@ import (
 	"github.com/guestflow/guestflow/internal/guest"
 )
 
-// RecordSignIns stores each guest's latest sign-in, and moves an active guest's deadline to a lifetime after it.
-// Older reports and other users are ignored. A workflow is woken only if its timer is now too late, because the
-// lifetime was shortened, or if its expiry was on hold.
-func (s *Store) RecordSignIns(ctx context.Context, signIns []guest.SignIn, lifetime time.Duration, now time.Time) error {
-	latest := map[string]int64{}
+// signInBatch keeps each transaction short, which lets other writers in between.
+const signInBatch = 500
+
+// RecordSignIns hands each guest their latest sign-in. Older reports and other users cost no write.
+func (s *Store) RecordSignIns(ctx context.Context, act guest.Act, signIns []guest.SignIn) error {
+	latest := map[string]time.Time{}
 	for _, in := range signIns {
-		// A clock that runs ahead must not buy a guest time.
-		latest[in.UserID] = max(latest[in.UserID], min(in.At.UnixMilli(), now.UnixMilli()))
-	}
-	maps.DeleteFunc(latest, func(user string, _ int64) bool { return user == "" || guest.Line(user) != user })
-	// Sorting keeps concurrent reports from deadlocking, and short transactions let other writers in between.
-	for users := range slices.Chunk(slices.Sorted(maps.Keys(latest)), 5000) {
-		batch := make(map[string]int64, len(users))
-		for _, user := range users {
-			batch[user] = latest[user]
+		if in.UserID != "" && guest.Line(in.UserID) == in.UserID && in.At.After(latest[in.UserID]) {
+			latest[in.UserID] = in.At
 		}
-		report, err := json.Marshal(batch)
-		if err == nil {
-			err = s.recordReport(ctx, string(report), lifetime, now)
+	}
+	for users := range slices.Chunk(slices.Sorted(maps.Keys(latest)), signInBatch) {
+		ids, err := s.signedInSince(ctx, users, latest)
+		if err == nil && len(ids) > 0 {
+			err = s.Transact(ctx, func(tx *Tx) error {
+				tx.Bulk = true
+				guests, err := tx.getAll(ids)
+				for _, inv := range guests {
+					inv.SignedIn(act, latest[inv.Account.UserID])
+				}
+				return err
+			})
 		}
 		if err != nil {
 			return err
@@ -38,37 +40,39 @@ func (s *Store) RecordSignIns(ctx context.Context, signIns []guest.SignIn, lifet
 	return nil
 }
 
-func (s *Store) recordReport(ctx context.Context, report string, lifetime time.Duration, now time.Time) error {
-	if !s.postgres { // two reports in one group would have a savepoint copy thousands of pages
-		s.reports.Lock()
-		defer s.reports.Unlock()
-	}
-	return s.Transact(ctx, func(tx *Tx) error { return tx.recordSignIns(report, lifetime, now) })
+// signedInSince returns the ids of the guests among the users whose recorded sign-in is older than the latest.
+func (s *Store) signedInSince(ctx context.Context, users []string, latest map[string]time.Time) (ids []string, err error) {
+	query := adHoc + "SELECT id, user_id, last_sign_in FROM invitations WHERE user_id IN (" + placeholders(len(users)) + ") AND " + notByIndex(stateIn(guest.GuestStates()))
+	err = s.read(ctx).each(query, textArgs(users), func(rows *sql.Rows) error {
+		var (
+			id, user string
+			recorded int64
+		)
+		err := rows.Scan(&id, &user, &recorded)
+		if latest[user].UnixMilli() > recorded {
+			ids = append(ids, id)
+		}
+		return err
+	})
+	return ids, err
 }
 
-// recordSignIns takes a JSON object of user ids and times, which keeps the statements the same for any number of them.
-func (tx *Tx) recordSignIns(report string, lifetime time.Duration, now time.Time) error {
-	// OR FAIL spares SQLite a copy of each page for undoing this statement alone. A failure undoes the whole transaction.
-	with, update := "WITH s (user_id, at) AS (SELECT key, value FROM json_each(?)) ", "UPDATE OR FAIL"
+// getAll is Get for many invitations that the transaction does not have yet. It locks them in one order for everyone.
+func (tx *Tx) getAll(ids []string) ([]*guest.Invitation, error) {
 	if tx.postgres {
-		with, update = adHoc+"WITH s (user_id, at) AS (SELECT key, CAST(value AS BIGINT) FROM json_each_text(?)) ", "UPDATE"
+		if _, err := tx.ids(adHoc+"SELECT id FROM invitations WHERE id IN ("+placeholders(len(ids))+") ORDER BY id FOR UPDATE", textArgs(ids)...); err != nil {
+			return nil, err
+		}
 	}
-	const newer = "invitations.user_id = s.user_id AND s.at > last_sign_in + 0" // + 0: search by the user, never by the time
-	restarts := notByIndex("state = 'active' AND s.at > clock_start")
-	woken, err := tx.exec(with+`
-		INSERT INTO outbox (invitation_id, signal, bulk, created_at, claimed_until)
-		SELECT id, 'changed', TRUE, ?, 0 FROM s CROSS JOIN invitations
-		WHERE `+newer+` AND `+restarts+` AND (hold <> '' OR expires_at > s.at + ?)`,
-		report, now.UnixMilli(), lifetime.Milliseconds())
-	if err != nil {
-		return err
+	found, err := tx.load(ids...)
+	for _, inv := range found {
+		before, err := snapshotOf(inv)
+		if err != nil {
+			return nil, err
+		}
+		tx.tracked = append(tx.tracked, tracked{inv, before})
 	}
-	tx.woke = woken > 0
-	_, err = tx.exec(with+update+`
-		invitations SET last_sign_in = s.at, expires_at = CASE WHEN `+restarts+` THEN s.at + ? ELSE expires_at END
-		FROM s WHERE `+newer+` AND state <> 'deleted' AND NOT regular`,
-		report, lifetime.Milliseconds())
-	return err
+	return found, err
 }
 
 // Cover extends the span for which a source is complete. A later Since marks a gap. Neither end moves back.

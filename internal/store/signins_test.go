@@ -18,7 +18,9 @@ func (db database) signIn(user string, lifetime time.Duration, times ...time.Dur
 	for _, at := range times {
 		signIns = append(signIns, guest.SignIn{UserID: user, At: epoch.Add(at)})
 	}
-	require.NoError(db.t, db.RecordSignIns(db.t.Context(), signIns, lifetime, epoch.Add(200*day)))
+	act := after(200 * day)
+	act.Rules.InactivityTTL = lifetime
+	require.NoError(db.t, db.RecordSignIns(db.t.Context(), act, signIns))
 }
 
 func TestTheLatestSignInMovesTheDeadlineAndWakesNobody(t *testing.T) {
@@ -85,7 +87,7 @@ func TestALongReportOfSignInsIsRecordedWhole(t *testing.T) {
 		for i := range 6000 {
 			signIns = append(signIns, guest.SignIn{UserID: fmt.Sprintf("user-%04d", i), At: epoch.Add(day)})
 		}
-		require.NoError(t, db.RecordSignIns(t.Context(), signIns, 120*day, epoch.Add(day)))
+		require.NoError(t, db.RecordSignIns(t.Context(), after(day), signIns))
 		assert.Equal(t, epoch.Add(day), db.get(first.ID).LastSignIn)
 		assert.Equal(t, epoch.Add(day), db.get(last.ID).LastSignIn)
 	})

@@ -14,7 +14,6 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
-	"sync"
 	"time"
 
 	"github.com/jmoiron/sqlx"
@@ -33,7 +32,6 @@ type Store struct {
 	lockPool *sqlx.DB // apart from the others, so that lock holders cannot starve their own transactions
 	postgres bool
 	group    groupWriter // SQLite only
-	reports  sync.Mutex  // SQLite only
 	locks    keyedLocks
 	outbox   chan struct{}
 }

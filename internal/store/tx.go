@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"errors"
 	"slices"
+	"time"
 
 	"github.com/jmoiron/sqlx"
 	"github.com/lib/pq"
@@ -70,7 +71,7 @@ func (s *Store) transact(ctx context.Context, fn func(tx *Tx) error) error {
 		return err
 	}
 	for _, t := range tx.tracked {
-		t.inv.NewEvents, t.inv.Wake = nil, ""
+		t.inv.NewEvents, t.inv.Wake, t.inv.WakeAt = nil, "", time.Time{}
 	}
 	if tx.erased && !s.postgres {
 		// The file and its log hold the old pages until a checkpoint. If a long read holds this one up, the next does it.

@@ -2,6 +2,7 @@ package resource
 
 import (
 	"cmp"
+	"net/url"
 	"strconv"
 	"time"
 
@@ -21,11 +22,35 @@ func (l Links) Redeem(id string) string {
 	return l.PublicURL + "/guests/redeem/" + l.Key.RedeemToken(id)
 }
 
+// Mailed is the guest's page with the proof that only one mailbox has. The proof is in the query, which OpenCloud's
+// proxy does not log.
+func (l Links) Mailed(id string, address guest.Address, issued time.Time) string {
+	return l.Redeem(id) + "?proof=" + l.Key.Proof(id, string(address), issued)
+}
+
+// Landing is where an identity provider sends the guest after the set-up.
+func (l Links) Landing(id string) string { return l.Redeem(id) + "?arrived=1" }
+
+// Review is the sponsor's page of guests whose end date is near.
+func (l Links) Review() string { return l.PublicURL + "/guests/review" }
+
 // Page is the invitation's page for its inviters and for admins.
 func (l Links) Page(id string) string { return l.PublicURL + "/guests/invitations/" + id }
 
-// Destination is where the guest goes once they have an account.
+// Destination is where the guest goes once they have an account: where the inviter said, or into the one thing that is
+// shared, or to OpenCloud.
 func (l Links) Destination(inv *guest.Invitation) string {
+	items := map[string]bool{}
+	var item string
+	for _, g := range inv.Grants {
+		if g.State == guest.GrantApplied {
+			item = cmp.Or(g.ItemID, g.DriveID)
+			items[item] = true
+		}
+	}
+	if inv.RedirectURL == "" && len(items) == 1 && item != "" {
+		return l.OpenCloudURL + "/f/" + url.PathEscape(item)
+	}
 	return cmp.Or(inv.RedirectURL, l.OpenCloudURL)
 }
 
@@ -34,15 +59,23 @@ func (l Links) Present(inv *guest.Invitation, now time.Time) Invitation {
 	out := Invitation{
 		ID: inv.ID, InvitedUserEmailAddress: string(inv.Address), InvitedUserDisplayName: inv.DisplayName,
 		InvitedUserMessageInfo: &MessageInfo{CustomizedMessageBody: inv.Message, MessageLanguage: inv.Language},
-		InvitedUserType:        "Member", SendInvitationMessage: inv.SendMail, InviteRedirectURL: l.Destination(inv),
+		InvitedUserType:        "Member", SendInvitationMessage: inv.SendMail, InviteRedirectURL: cmp.Or(inv.RedirectURL, l.OpenCloudURL),
 		Status: string(inv.Status()), State: string(inv.State),
 		InvitedBy: identityOf(inv.InvitedBy), Sponsor: identityOf(inv.Sponsor),
 		CreatedDateTime: inv.CreatedAt, RedeemedDateTime: inv.RedeemedAt, AcceptedDateTime: inv.AcceptedAt,
-		LastSignInDateTime: inv.LastSignIn, ExpirationDateTime: inv.ExpiresAt,
+		LastSignInDateTime: inv.LastSignIn, ExpirationDateTime: inv.Expiration(),
+		ModifiedDateTime: inv.ModifiedAt, AccessEndsDateTime: inv.AccessEndsAt, InactiveReason: string(inv.InactiveReason),
+		AccountState: string(inv.Account.State), AddressVerifiedDateTime: inv.AddressVerifiedAt, Adopted: inv.Origin == guest.Adopted,
+		PendingEmailAddress: string(inv.Move.To), PreviousEmailAddress: string(inv.Move.From),
 		Grants: []Grant{}, Attention: []Problem{},
 	}
-	if !inv.Account.Regular {
-		out.InvitedUserType, out.InviteRedeemURL = "Guest", l.Redeem(inv.ID)
+	if inv.Account.Regular() {
+		out.DecidedBy = string(inv.Account.DecidedBy)
+	} else {
+		out.InvitedUserType, out.InviteRedeemURL, out.LandingURL = "Guest", l.Redeem(inv.ID), l.Landing(inv.ID)
+	}
+	for _, alias := range inv.Aliases {
+		out.Aliases = append(out.Aliases, Alias{ID: alias.ID, Address: string(alias.Address)})
 	}
 	if inv.CC.Mail != "" {
 		out.InvitedUserMessageInfo.CCRecipients = []Recipient{{EmailAddress{Address: inv.CC.Mail, Name: inv.CC.Name}}}
@@ -50,7 +83,7 @@ func (l Links) Present(inv *guest.Invitation, now time.Time) Invitation {
 	if a := inv.Account; a.Key() != "" {
 		out.InvitedUser = &User{ID: a.UserID, UserName: a.UserName, DisplayName: inv.DisplayName, Mail: string(inv.Address)}
 	}
-	if days, ok := guest.DaysLeft(inv.State, inv.ExpiresAt, now); ok {
+	if days, ok := guest.DaysLeft(inv.State, inv.Expiration(), now); ok {
 		out.DaysUntilExpiration = &days
 	}
 	for _, g := range inv.Grants {
@@ -64,6 +97,11 @@ func (l Links) Present(inv *guest.Invitation, now time.Time) Invitation {
 		out.Attention = append(out.Attention, Problem{Code: string(p.Code), Message: p.Message})
 	}
 	return out
+}
+
+// PresentAdoptable turns an account into its JSON form.
+func PresentAdoptable(u guest.User) Adoptable {
+	return Adoptable{User{ID: u.ID, DisplayName: u.Name, UserName: u.UserName, Mail: u.Mail}, u.Enabled, u.LastSignIn}
 }
 
 // PresentEvent turns an audit event into its JSON form.

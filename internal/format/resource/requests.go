@@ -71,6 +71,7 @@ type ActionRequest struct {
 // SignInReport is what an IdM knows of its users' activity.
 type SignInReport struct {
 	SignIns       []SignIn  `json:"signIns"`
+	CompleteSince time.Time `json:"completeSince,omitzero"` // absent: it knows each last sign-in, however old
 	CompleteUntil time.Time `json:"completeUntil,omitzero"`
 }
 

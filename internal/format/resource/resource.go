@@ -1,7 +1,10 @@
 // Package resource defines the JSON that the API, the IdM events and the command line share.
 package resource
 
-import "time"
+import (
+	"encoding/json"
+	"time"
+)
 
 // Invitation is Microsoft Graph's invitation, with Guestflow's additions from State on.
 type Invitation struct {
@@ -34,6 +37,7 @@ type Invitation struct {
 	AccountState            string    `json:"accountState,omitempty"`
 	DecidedBy               string    `json:"decidedBy,omitempty"`
 	AddressVerifiedDateTime time.Time `json:"addressVerifiedDateTime,omitzero"`
+	Adopted                 bool      `json:"adopted,omitempty"`
 	LandingURL              string    `json:"landingUrl,omitempty"`
 	Aliases                 []Alias   `json:"aliases,omitempty"`
 	PendingEmailAddress     string    `json:"pendingEmailAddress,omitempty"`
@@ -129,7 +133,7 @@ type Actor struct {
 }
 
 // Collection is one page of a list.
-type Collection[T Invitation | Event | Adoptable | ItemGrant] struct {
+type Collection[T Invitation | Event | Adoptable | ItemGrant | json.RawMessage] struct {
 	Count    *int   `json:"@odata.count,omitempty"`
 	NextLink string `json:"@odata.nextLink,omitempty"`
 	Value    []T    `json:"value"`

@@ -52,16 +52,16 @@ type Permission struct {
 	ExpirationDateTime time.Time   `json:"expirationDateTime,omitzero"`
 	InvitationID       string      `json:"@guestflow.invitationId"`
 	State              string      `json:"@guestflow.state"`
+	InvitationState    string      `json:"@guestflow.invitationState"`
 }
 
 // ItemGrant is a grant that has not become a share, as those see it who may list the item's shares.
 type ItemGrant struct {
 	Permission
-	// Error and MayChange are set only for the grant's own inviter and for admins. So is the invitation's id.
-	Error     string `json:"@guestflow.error,omitempty"`
-	MayChange bool   `json:"@guestflow.mayChange"`
-	// InvitationState is pending until the guest has accepted.
-	InvitationState string `json:"@guestflow.invitationState"`
+	// These are set only for the grant's own inviter and for admins. So is the invitation's id.
+	Error         string `json:"@guestflow.error,omitempty"`
+	MayChange     bool   `json:"@guestflow.mayChange"`
+	Undeliverable string `json:"@guestflow.undeliverable,omitempty"` // why the invitation mail was refused
 }
 
 // IdentitySet wraps a user, as Graph does.
@@ -78,8 +78,19 @@ type InvitedBy struct {
 func PresentPermission(inv *guest.Invitation, g guest.Grant) Permission {
 	return Permission{
 		ID: g.ID, Roles: []string{g.RoleID}, CreatedDateTime: g.CreatedAt, ExpirationDateTime: g.ExpiresAt,
-		GrantedTo:    IdentitySet{Identity{ID: cmp.Or(inv.Account.UserID, inv.ID), DisplayName: inv.Guest().Label()}},
+		GrantedTo:    IdentitySet{Identity{ID: cmp.Or(inv.Account.UserID, inv.ID), DisplayName: inv.Guest().Label(), Mail: string(inv.Address)}},
 		Invitation:   InvitedBy{IdentitySet{Identity{ID: g.InviterID, DisplayName: g.InviterName}}},
-		InvitationID: inv.ID, State: string(g.State),
+		InvitationID: inv.ID, State: string(g.State), InvitationState: string(inv.State),
 	}
+}
+
+// PresentItemGrant shows a grant among its item's shares. Only someone who may change it learns more of the invitation.
+func PresentItemGrant(inv *guest.Invitation, g guest.Grant, mayChange bool) ItemGrant {
+	out := ItemGrant{Permission: PresentPermission(inv, g), MayChange: mayChange}
+	if mayChange {
+		out.Error, out.Undeliverable = g.Error, inv.Undeliverable
+	} else {
+		out.InvitationID, out.GrantedTo.User.ID = "", cmp.Or(inv.Account.UserID, g.ID)
+	}
+	return out
 }

@@ -104,7 +104,7 @@ func (s *seeder) live(one sample) error {
 	}
 	switch {
 	case one.fate == declines:
-		err = s.Service.Decline(s.ctx, s.Service.Links.Key.RedeemToken(inv.ID))
+		err = s.Service.Decline(s.ctx, service.Link{Token: s.Service.Links.Key.RedeemToken(inv.ID)})
 	case one.fate == isRejected:
 		_, err = s.Service.Middleware("").Reject(s.ctx, inv.ID, "No confidentiality agreement is on file.")
 	case one.fate >= joins:

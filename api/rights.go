@@ -1,0 +1,28 @@
+package api
+
+import (
+	"net/http"
+
+	"github.com/gin-gonic/gin"
+
+	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/service"
+)
+
+func (s server) rights(c *gin.Context, caller service.Caller) error {
+	c.JSON(http.StatusOK, s.Service.Rights(caller))
+	return nil
+}
+
+// checkAddress takes the address in a body, as proxies log URLs.
+func (s server) checkAddress(c *gin.Context, caller service.Caller) error {
+	in, err := readJSON[resource.InviteRequest](c)
+	if err != nil {
+		return err
+	}
+	check, err := s.Service.CheckAddress(c.Request.Context(), caller, in.InvitedUserEmailAddress)
+	if err == nil {
+		c.JSON(http.StatusOK, check)
+	}
+	return err
+}

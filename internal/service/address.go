@@ -1,0 +1,56 @@
+package service
+
+import (
+	"context"
+
+	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/store"
+)
+
+// ChangeAddress starts a guest's move to a new address, which happens once that mailbox is proved.
+func (s *Service) ChangeAddress(ctx context.Context, c Caller, id, newAddress, reason string) (*guest.Invitation, error) {
+	if err := c.CheckAdmin(); err != nil {
+		return nil, err
+	}
+	address, _, err := guest.ParseAddress(newAddress)
+	if err != nil {
+		return nil, err
+	}
+	owners, err := s.Directory.WithAddress(ctx, address)
+	if err != nil {
+		return nil, unavailable(err)
+	}
+	return s.applyIn(ctx, s.Store.Transact, c, id, reason, func(tx *store.Tx, inv *guest.Invitation, act guest.Act) error {
+		for _, owner := range owners {
+			if owner.ID != inv.Account.UserID {
+				return guest.Refuse(guest.Conflict, "the address %s belongs to the account %s", address, owner.UserName)
+			}
+		}
+		if err := checkAddressFree(tx, address, inv.ID); err != nil {
+			return err
+		}
+		return inv.RequestAddress(act, address)
+	})
+}
+
+// resetRedemption is Microsoft Graph's way to ask for ChangeAddress.
+func (s *Service) resetRedemption(ctx context.Context, c Caller, in resource.InviteRequest) (*guest.Invitation, error) {
+	switch err := c.CheckAdmin(); {
+	case err != nil:
+		return nil, err
+	case in.InvitedUser.ID == "":
+		return nil, guest.Refuse(guest.Invalid, "resetRedemption needs the guest's account in invitedUser.id")
+	case len(in.Grants) > 0 || !in.AccessEndsDateTime.IsZero():
+		return nil, guest.Refuse(guest.Invalid, "resetRedemption changes only the address; share or extend in a call of its own")
+	}
+	history, err := s.Store.History(ctx, guest.Person{ID: guest.Line(in.InvitedUser.ID)})
+	if err != nil {
+		return nil, err
+	}
+	holder := history.Holder()
+	if holder == nil {
+		return nil, guest.Refuse(guest.NotFound, "no guest has the account %q", guest.Excerpt(in.InvitedUser.ID))
+	}
+	return s.ChangeAddress(ctx, c, holder.ID, in.InvitedUserEmailAddress, "")
+}

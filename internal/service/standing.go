@@ -1,0 +1,166 @@
+package service
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/opencloud/directory"
+	"github.com/guestflow/guestflow/internal/store"
+)
+
+func (s *Service) standingOf(ctx context.Context, user guest.User) (guest.Standing, error) {
+	history, err := s.Store.History(ctx, user.Person)
+	return s.Rules.StandingOf(user, history), err
+}
+
+// Convert makes a guest, or an undecided account's holder, a regular user.
+func (s *Service) Convert(ctx context.Context, c Caller, id, reason string) (*guest.Invitation, error) {
+	return s.applyAsAdmin(ctx, c, id, reason, (*guest.Invitation).Convert)
+}
+
+// MakeGuest says that an undecided account is a guest's, puts a changed role back, or undoes a wrong member.
+func (s *Service) MakeGuest(ctx context.Context, c Caller, id, reason string) (*guest.Invitation, error) {
+	if err := c.CheckAdmin(); err != nil {
+		return nil, err
+	}
+	seen, err := s.Store.Follow(ctx, id)
+	if err != nil {
+		return nil, err
+	}
+	var user guest.User
+	if a := seen.Account; (a.Linked() || a.State == guest.AccountUndecided) && (seen.State.IsGuest() || seen.State == guest.Member) {
+		if user, err = s.existingUser(ctx, a.Key()); err != nil {
+			return nil, err
+		}
+	}
+	return s.applyIn(ctx, s.Store.Transact, c, id, reason, func(tx *store.Tx, inv *guest.Invitation, act guest.Act) error {
+		if inv.Account.UserID != seen.Account.UserID || inv.Account.Linked() != seen.Account.Linked() {
+			return guest.Refuse(guest.Conflict, "the invitation's account has changed meanwhile; look again")
+		}
+		if inv.State == guest.Member && inv.Account.Linked() {
+			if err := checkFree(tx, user, inv.Address); err != nil {
+				return err
+			}
+		}
+		return inv.MakeGuest(act, user)
+	})
+}
+
+// existingUser reads an account afresh, and refuses one that OpenCloud does not show.
+func (s *Service) existingUser(ctx context.Context, key string) (guest.User, error) {
+	user, found, err := s.Directory.Find(ctx, key)
+	if err == nil && !found {
+		err = guest.Refuse(guest.Conflict, "OpenCloud has no account %q", key)
+	}
+	return user, unavailable(err)
+}
+
+// checkFree refuses an account or an address that another invitation has.
+func checkFree(tx *store.Tx, user guest.User, address guest.Address) error {
+	history, err := tx.History(user.Person)
+	if err == nil && history.Governed() {
+		return guest.Refuse(guest.Conflict, "%s is known as a guest already", user.Label())
+	}
+	if err != nil {
+		return err
+	}
+	return checkAddressFree(tx, address, "")
+}
+
+func checkAddressFree(tx *store.Tx, address guest.Address, exceptID string) error {
+	live, err := tx.Live(address)
+	if live != nil && live.ID != exceptID {
+		return guest.Refuse(guest.Conflict, "the address %s has another invitation, which is %s; accept or delete that one", address, live.State)
+	}
+	return err
+}
+
+// Split makes an alias a pending invitation again.
+func (s *Service) Split(ctx context.Context, c Caller, aliasID, reason string) (*guest.Invitation, error) {
+	if err := c.CheckAdmin(); err != nil {
+		return nil, err
+	}
+	var alias *guest.Invitation
+	_, err := s.applyIn(ctx, s.Store.Transact, c, aliasID, reason, func(tx *store.Tx, holder *guest.Invitation, act guest.Act) (err error) {
+		if holder.ID == aliasID {
+			return guest.Refuse(guest.Conflict, "cannot split: the invitation is no alias; give an id from the guest's aliases")
+		}
+		if alias, err = tx.Get(aliasID); err == nil {
+			err = checkAddressFree(tx, alias.Address, holder.ID)
+		}
+		if err != nil {
+			return err
+		}
+		return alias.SplitFrom(act, holder)
+	})
+	if err != nil {
+		return nil, err
+	}
+	return alias, nil
+}
+
+// Adoptable returns, by address, the accounts with the guest role that no invitation governs.
+func (s *Service) Adoptable(ctx context.Context, c Caller) (adoptable []guest.User, err error) {
+	if err := c.CheckAdmin(); err != nil {
+		return nil, err
+	}
+	users, err := s.Directory.All(ctx)
+	if errors.Is(err, directory.ErrListRefused) {
+		return nil, guest.Refuse(guest.Unavailable, "OpenCloud's directory refuses to list all accounts; raise its size limit, or adopt accounts by name")
+	}
+	if err != nil {
+		return nil, unavailable(err)
+	}
+	for _, user := range slices.DeleteFunc(users, func(u guest.User) bool { return u.Role != guest.RoleGuest }) {
+		history, err := s.Store.History(ctx, user.Person)
+		if err != nil {
+			return nil, err
+		}
+		if !history.Governed() {
+			adoptable = append(adoptable, user)
+		}
+	}
+	slices.SortFunc(adoptable, func(a, b guest.User) int { return strings.Compare(a.Mail+" "+a.UserName, b.Mail+" "+b.UserName) })
+	return adoptable, nil
+}
+
+// Adopt puts one such account on the clock.
+func (s *Service) Adopt(ctx context.Context, c Caller, in resource.AdoptRequest) (inv *guest.Invitation, err error) {
+	for _, err := range []error{c.CheckAdmin(), guest.Claim{UserID: in.UserID}.Check(), guest.CheckLength("the reason", in.Reason, guest.MaxReason)} {
+		if err != nil {
+			return nil, err
+		}
+	}
+	sponsor := guest.User{Person: c.Person}
+	switch {
+	case in.Sponsor != "":
+		sponsor, err = s.findSponsor(ctx, c, in.Sponsor)
+	case c.actor.Kind == guest.ByOperator:
+		err = guest.Refuse(guest.Invalid, "name a sponsor, who answers for the guest")
+	}
+	if err != nil {
+		return nil, err
+	}
+	user, err := s.existingUser(ctx, in.UserID)
+	if err != nil {
+		return nil, err
+	}
+	err = s.Store.Transact(ctx, func(tx *store.Tx) error {
+		history, err := tx.History(user.Person)
+		if err == nil {
+			inv, err = guest.Adopt(s.Act(c.actor, in.Reason), user, history, sponsor.Person, in.AccessEndsDateTime)
+		}
+		if err == nil {
+			err = checkAddressFree(tx, inv.Address, "")
+		}
+		if err == nil {
+			tx.Add(inv)
+		}
+		return err
+	})
+	return inv, err
+}
