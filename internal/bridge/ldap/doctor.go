@@ -2,6 +2,7 @@ package ldap
 
 import (
 	"context"
+	"crypto/rand"
 	"net/netip"
 	"slices"
 	"strings"
@@ -9,14 +10,7 @@ import (
 	goldap "github.com/go-ldap/ldap/v3"
 
 	"github.com/guestflow/guestflow/internal/bridge/backend"
-	"github.com/guestflow/guestflow/internal/bridge/contract"
 	"github.com/guestflow/guestflow/internal/program/diagnosis"
-)
-
-// OpenLDAP checks a write that carries the no-op control, rights included, and then drops it.
-const (
-	noOpControl = "1.3.6.1.4.1.4203.666.5.2"
-	noOpResult  = 0x410e
 )
 
 const fixRights = "Give the bridge's account the rights in deploy/ldap/config.ldif."
@@ -75,11 +69,16 @@ func (d *Directory) checkLock(ctx context.Context) diagnosis.Finding {
 	return diagnosis.OK(check, "guests can be locked, and a password reset does not unlock them")
 }
 
+// checkGuestBase only warns of missing rights, as they may be given for the entries below the base alone.
 func (d *Directory) checkGuestBase(ctx context.Context) diagnosis.Finding {
-	entry := d.newEntry(contract.Invitation{ID: "doctor", Email: "doctor@example.org"})
-	entry.Controls = dryRun()
-	err := d.server.do(ctx, "trying to add an entry to "+d.cfg.GuestBase, func(conn *goldap.Conn) error { return conn.Add(entry) })
-	return writeFinding("Guest base", "LDAP_GUEST_BASE", d.cfg.GuestBase, err)
+	const check = "Guest base"
+	switch allowed, err := d.server.mayWrite(ctx, d.cfg.GuestBase, "seeAlso"); {
+	case err != nil:
+		return diagnosis.Fail(check, err.Error(), "Create it as in deploy/ldap/entries.ldif, or correct "+backend.EnvPrefix+"LDAP_GUEST_BASE.")
+	case !allowed:
+		return diagnosis.Warn(check, "the bridge may not write to "+d.cfg.GuestBase+", so it can probably make no guests there", fixRights)
+	}
+	return diagnosis.OK(check, "the bridge may write to "+d.cfg.GuestBase)
 }
 
 func (s *server) checkGroup(ctx context.Context, check, setting, dn string) diagnosis.Finding {
@@ -91,26 +90,23 @@ func (s *server) checkGroup(ctx context.Context, check, setting, dn string) diag
 	if !slices.ContainsFunc(group.GetEqualFoldAttributeValues("objectClass"), isGroupOfNames) {
 		return diagnosis.Fail(check, dn+" is no groupOfNames", "Name a group of that class in "+backend.EnvPrefix+setting+".")
 	}
-	change := goldap.NewModifyRequest(dn, dryRun())
-	change.Add(attrMember, []string{attrName + "=guest-doctor," + s.cfg.UserBase})
-	err = s.do(ctx, "trying to add a member to "+dn, func(conn *goldap.Conn) error { return conn.Modify(change) })
-	return writeFinding(check, setting, dn, err)
-}
-
-// dryRun marks the control as critical, so that a directory which does not know it refuses the write.
-func dryRun() []goldap.Control {
-	return []goldap.Control{goldap.NewControlString(noOpControl, true, "")}
-}
-
-// writeFinding judges the answer to a dry run.
-func writeFinding(check, setting, dn string, err error) diagnosis.Finding {
-	switch {
-	case hasCode(err, noOpResult):
-		return diagnosis.OK(check, "the bridge may write to "+dn)
-	case err == nil || hasCode(err, goldap.LDAPResultUnavailableCriticalExtension):
-		return diagnosis.Warn(check, "the directory cannot say whether the bridge may write to "+dn, fixRights)
-	case hasCode(err, goldap.LDAPResultInsufficientAccessRights):
+	switch allowed, err := s.mayWrite(ctx, dn, attrMember); {
+	case err != nil:
+		return diagnosis.Fail(check, err.Error(), fixRights)
+	case !allowed:
 		return diagnosis.Fail(check, "the bridge may not write to "+dn, fixRights)
 	}
-	return diagnosis.Fail(check, err.Error(), "Check "+backend.EnvPrefix+setting+".")
+	return diagnosis.OK(check, "the bridge may write to "+dn)
+}
+
+// mayWrite asks to remove a name that the attribute does not hold. The directory checks the rights
+// first, and changes nothing either way. The no-op control must not be used for this: after a no-op
+// add, OpenLDAP 2.5.13 can store entries that it cannot read again.
+func (s *server) mayWrite(ctx context.Context, dn, attribute string) (bool, error) {
+	change := goldap.NewModifyRequest(dn, nil)
+	change.Delete(attribute, []string{attrName + "=" + rand.Text() + "," + s.cfg.UserBase})
+	err := s.do(ctx, "testing the right to write to "+dn, func(conn *goldap.Conn) error {
+		return ignore(goldap.LDAPResultNoSuchAttribute, conn.Modify(change))
+	})
+	return err == nil, ignore(goldap.LDAPResultInsufficientAccessRights, err)
 }

@@ -272,7 +272,8 @@ func TestDoctorNamesEachMistakeAndChangesNothing(t *testing.T) {
 	for want, changes := range map[string]settings{
 		"Invalid Credentials":                           {"LDAP_PASSWORD": "wrong"},
 		"fail LDAP: reading ou=nobody":                  {"LDAP_USER_BASE": "ou=nobody," + ldaptest.Suffix, "LDAP_GUEST_BASE": ""},
-		"fail Guest base: the bridge may not write":     {"LDAP_GUEST_BASE": ldaptest.UserBase},
+		"fail Guest base: testing the right":            {"LDAP_GUEST_BASE": "ou=nobody," + ldaptest.UserBase},
+		"warn Guest base: the bridge may not write":     {"LDAP_GUEST_BASE": ldaptest.UserBase},
 		"fail Guest group: reading cn=nobody":           {"LDAP_GUEST_GROUP": "cn=nobody," + ldaptest.GroupBase},
 		"is no groupOfNames":                            {"LDAP_MEMBER_GROUP": ldaptest.GroupBase},
 		"fail Disabled group: the bridge may not write": {"LDAP_DISABLED_GROUP": server.AddGroup("others")},
@@ -284,6 +285,7 @@ func TestDoctorNamesEachMistakeAndChangesNothing(t *testing.T) {
 	require.NoError(t, err)
 	assert.Empty(t, users)
 	assert.Empty(t, server.Members(ldaptest.GuestGroup))
+	newGuest(t, server, idm, "first@partner.example") // the database is still sound
 }
 
 func TestBadSettingsAreAllReported(t *testing.T) {

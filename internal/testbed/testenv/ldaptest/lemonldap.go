@@ -50,7 +50,7 @@ languages = en
 
 // portalConfig is a site as it is before it has guests: users in LDAP, mail, and an OIDC client.
 const portalConfig = `{
-	"cfgNum": 1, "cfgVersion": "2.16.1", "key": "a key for tests", "portal": {portal}, "domain": "127.0.0.1", "securedCookie": 0, "https": 0,
+	"cfgNum": 1, "cfgDate": 1, "cfgVersion": "2.16.1", "key": "a key for tests", "portal": {portal}, "domain": "127.0.0.1", "securedCookie": 0, "https": 0,
 	"portalSkin": "bootstrap", "notification": 0, "captcha_mail_enabled": 0, "sameSite": "Lax", "formTimeout": 600,
 	"globalStorage": "Apache::Session::File", "globalStorageOptions": {storage},
 	"persistentStorage": "Apache::Session::File", "persistentStorageOptions": {storage},
@@ -100,6 +100,7 @@ func servePortal(t testing.TB, addr string) string {
 	proxy.Transport = &http.Transport{DisableKeepAlives: true}
 	mux := http.NewServeMux()
 	mux.Handle("/static/", http.FileServer(http.Dir(portalFiles+"/htdocs")))
+	mux.Handle("/javascript/", http.FileServer(http.Dir("/usr/share"))) // where Debian keeps jQuery and the like
 	mux.Handle("/", proxy)
 	server := httptest.NewServer(mux)
 	t.Cleanup(server.Close)
