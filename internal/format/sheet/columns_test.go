@@ -50,6 +50,7 @@ func TestOtherProgramsFilesAreUnderstood(t *testing.T) {
 		"Export-Csv":   {"#TYPE Selected.User\n\"DisplayName\",\"ExternalEmailAddress\",\"PrimarySmtpAddress\"\n\"Anna Berg\",\"a@x.example\",\"a@t.example\"", []string{anna}},
 		"Format-Table": {"\nDisplayName Mail        AccountEnabled\n----------- ----        --------------\nAnna Berg   a@x.example           True\n            b@x.example          False\n", []string{anna, "skipped"}},
 		"psql":         {"   name    |    email\n-----------+-------------\n Anna Berg | a@x.example\n(1 row)\n", []string{anna}},
+		"occ --ansi":   {"+---+---+\n|\x1b[32m Email \x1b[39m|\x1b[32m Name \x1b[39m|\n+---+---+\n| a@x.example | Anna Berg |\n", []string{anna}},
 		"Markdown":     {"| Name | Email |\n|:---|---|\n| Anna Berg | a@x.example |", []string{anna}},
 		"box drawing":  {"┌───────────┬───┐\n│ Name │ Wer │\n├───────┼───┤\n│ Anna Berg │ a@x.example │\n└───────┴───┘", []string{anna}},
 
@@ -96,7 +97,7 @@ func TestEndDatesAreReadAsPeopleWriteThem(t *testing.T) {
 	const lastSecond = "2027-03-31T21:59:59Z"
 	for want, cells := range map[string][]string{
 		lastSecond: {
-			"2027-03-31", "2027/3/31", "31.03.2027", "31.3.27", "31/03/2027", "3/31/2027", "31-Mar-27", "31. März 2027", "31 mars 2027",
+			"2027-03-31", "2027/3/31", "31.03.2027", "31.3.27", "31/03/2027", "3/31/2027", "31-Mar-27", "31. März 2027", "31\u00a0mars\u00a02027",
 			"March 31, 2027", "2027-03-31 00:00:00", "3/31/2027 12:00:00 AM",
 		},
 		"2027-03-31T11:05:00Z": {"2027-03-31T11:05:00Z", "2027-03-31T12:05:00.000+01:00", "2027-03-31 13:05", "3/31/2027 1:05:00 PM", "2027-03-31 11:05 UTC"},

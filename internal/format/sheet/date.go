@@ -25,7 +25,7 @@ type calendar struct {
 
 var (
 	noEndPattern = regexp.MustCompile(`^(?i)(|-|–|n/a|none|never|unlimited|nie|keine?s?|unbefristet|jamais|aucune?|illimitée?)$`)
-	clockPattern = regexp.MustCompile(`(?i)(?:T|,?[\s\pZ]+)(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)?[\s\pZ]*([ap]m)?\s*(Z|UTC|[+-]\d\d(?::?\d\d)?)?$`)
+	clockPattern = regexp.MustCompile(`(?i)(?:T|,? )(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)? ?(Z|UTC|[+-]\d\d(?::?\d\d)?)?$`)
 	yearFirst    = regexp.MustCompile(`^(\d{4})[-/.](\d\d?)[-/.](\d\d?)$`)
 	dotted       = regexp.MustCompile(`^(\d\d?)\. ?(\d\d?)\. ?(\d{4}|\d\d)$`)
 	eitherOrder  = regexp.MustCompile(`^(\d\d?)[-/](\d\d?)[-/](\d{4}|\d\d)\b`)
@@ -60,7 +60,7 @@ func (c calendar) parse(cell string) (time.Time, error) {
 	if noEndPattern.MatchString(cell) {
 		return time.Time{}, nil
 	}
-	text := c.withoutSerial(cell)
+	text := strings.Join(strings.Fields(c.withoutSerial(cell)), " ")
 	clock := clockPattern.FindStringSubmatch(text)
 	if clock != nil {
 		text = strings.TrimSuffix(text, clock[0])

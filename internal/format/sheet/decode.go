@@ -26,6 +26,9 @@ const (
 // lineEnds also covers CR CR LF, which is CR LF written in Windows' text mode.
 var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
 
+// colourCode comes along with a program's output that was meant for the terminal.
+var colourCode = regexp.MustCompile(`\x1b\[[\d;]*m`)
+
 // decode returns the file as composed UTF-8 with "\n" at the end of each line.
 func decode(data []byte, name string) (string, error) {
 	if kind := documentKind(data); kind != "" {
@@ -43,6 +46,9 @@ func decode(data []byte, name string) (string, error) {
 	text := lineEnds.Replace(strings.TrimRight(strings.TrimLeft(string(decoded), "\ufeff"), "\x1a\x00"))
 	if strings.Contains(text, "\x00") {
 		return "", &Error{Cause: "the file is binary data, not CSV", Fix: saveAsCSV}
+	}
+	if strings.Contains(text, "\x1b[") {
+		text = colourCode.ReplaceAllString(text, "")
 	}
 	if kind := textKind(text); kind != "" {
 		return "", &Error{Cause: "the file is " + kind + ", not a table", Fix: "export it as CSV"}

@@ -208,6 +208,7 @@ func FuzzRead(f *testing.F) {
 	for text := range unclearFiles {
 		f.Add([]byte(text))
 	}
+	f.Add([]byte(sample(f, "guests.xlsx")))
 	f.Add([]byte("\xff\xfea\x00@\x00b\x00\n\x00"))
 	f.Fuzz(func(t *testing.T, data []byte) {
 		file, err := sheet.ReadFile(data, sheet.ReadOptions{})

@@ -61,7 +61,7 @@ func readWorkbook(data []byte, zone *time.Location) (file File, err error) {
 	} else {
 		file, err = readList(all)
 	}
-	if err == nil && len(book.GetSheetList()) > 1 {
+	if err == nil && len(names) > 1 {
 		file.Notes = append(file.Notes, noteOnWorksheets(names))
 	}
 	return file, err

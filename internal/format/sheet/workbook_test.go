@@ -72,6 +72,17 @@ func TestAWorkbookSaysTheSameAsItsCSV(t *testing.T) {
 	}
 }
 
+// XlsxWriter made this file, so that the reader is not tested on its own library's files alone.
+func TestAnotherProgramsWorkbookIsRead(t *testing.T) {
+	file := readFile(t, sample(t, "guests.xlsx"), sheet.ReadOptions{})
+	assert.Equal(t, []sheet.Row{
+		{Address: "anna@example.com", Name: "Anna Berg", SendMail: true, AccessEnds: time.Date(2027, 3, 4, 23, 59, 59, 0, time.UTC)},
+		{Address: "joerg@example.org", Name: "Jörg Müller", AccessEnds: time.Date(2027, 12, 31, 23, 59, 59, 0, time.UTC)},
+		{Address: "zoe@example.net", Name: "Zoë Roux", SendMail: true},
+	}, file.Rows)
+	assert.Equal(t, []string{"Firma"}, file.Ignored)
+}
+
 func TestAWorkbooksDatesTruthValuesAndHiddenRowsAreUnderstood(t *testing.T) {
 	for _, from1904 := range []bool{false, true} {
 		data := workbook(t, "Email,End date,Send email\na@x.example\nb@x.example\nc@x.example", func(book *excelize.File) {
