@@ -41,7 +41,7 @@ var (
 	// noSuchRecipient is clear at either stage. The numbers are enhanced status codes (RFC 3463 and 7505).
 	noSuchRecipient = anyOf(
 		`^#?5\.1\.(1|2|3|6|10)\b`,
-		`\b(unknown|invalid|bad|no such|no valid|non-?existent) ?(recipient|destination)`,
+		`\b(unknown|invalid|bad|disabled|no such|no valid|non-?existent) ?(recipient|destination)`,
 		`\brecipient( address)?( is| was)? ?(unknown|invalid|not ?found|does not exist)`,
 		`\buser (doesn't|does not) have an? \S+ account`,
 	)
@@ -49,13 +49,13 @@ var (
 	unusableMailbox = anyOf(
 		`\b(unknown|invalid|no such|not a valid) (local |virtual |or illegal )?(user|mailbox|alias|local.part|person)`,
 		`\bno such (e-?mail )?(address|account|domain)|\bno mailbox\b`,
-		`\b(user|mailbox|account|address|domain)\b[^.;:]{0,40}\b(unknown|not found|(does not|doesn't|no longer) exists?)`,
+		`\b(user|mailbox|account|address|domain)\b[^.;:]{0,40}\b(unknown|not found|(not|doesn't|no longer) exists?)`,
 		`^5\.2\.1\b.*\b(disabled|inactive|suspended)|\bmailbox( is| has been)? (disabled|inactive)`,
 		`\bmailbox\b[^.;:]{0,20}\bfull\b|^5\.2\.2\b.*\b(over ?quota|out of storage)`,
 		`\bunroute?able (address|mail domain)|\bnull ?mx\b|\bsuppression list`,
-		`^5\.4\.1 recipient address rejected: access denied`, // Exchange Online's words for an unknown recipient
+		`^5\.4\.1 .*\brecipient address rejected: access denied`, // Exchange Online's words for an unknown recipient
 		`\brecipient address rejected: undeliverable address`,
-		`^5\.1\.0 address rejected`,
+		`^#?5\.1\.0 address rejected|\brecipient( address)? rejected\.?$|\bnot our (user|customer)|\bhost unknown|^5\.4\.4 invalid domain`,
 		// Some servers begin every refusal so, and go on to the real cause.
 		`\bmailbox unavailable( \(\S+\))?\.?( \[[^\]]*\])*$`,
 	)
@@ -110,7 +110,7 @@ func (e *unclearError) Error() string { return fmt.Sprintf("%d %s", e.code, e.te
 
 func isClearRefusal(at stage, code int, text string) bool {
 	// The other 5xx codes are about the session: bad commands, or a demand to sign in or encrypt.
-	aboutThisMail := slices.Contains([]int{501, 511, 521, 550, 551, 552, 553, 554, 556}, code)
+	aboutThisMail := slices.Contains([]int{501, 511, 521, 525, 550, 551, 552, 553, 554, 556}, code)
 	switch {
 	case !aboutThisMail || aboutUs.MatchString(text):
 		return false

@@ -34,6 +34,10 @@ var (
 		"550 sorry, no mailbox here by that name (#5.1.1)",        // qmail
 		"550 Invalid Recipient - https://community.example/1#550", // Mimecast
 		"550 <anna@example.com>: no such user",
+		"550 #5.1.0 Address rejected.",
+		"550 <anna@example.com>... User not exist",
+		"550 <anna@example.com>: Recipient address rejected.",
+		"525 5.7.13 Disabled recipient address",
 	}
 	retriedAtRecipient = []string{
 		"451 4.7.1 <Anna@example.com>: Recipient address rejected: Greylisted", // Postfix
@@ -60,7 +64,9 @@ var (
 		"553 sorry, that domain isn't in my list of allowed rcpthosts (#5.7.1)", // qmail
 		"551 User not local; please try <forward-path>",
 		"552 5.2.2 Quota exceeded",
-		"550 Computer says no",
+		"550 5.1.1 <anna@example.com> - 192.0.2.1 has sent to too many recipients this hour.",
+		"553 5.1.8 <anna@example.com>... Domain of sender address guests@acme.example does not exist",
+		"550 Denied by policy",
 	}
 	finalAfterContent = []string{
 		"552 5.3.4 Error: message file too big",
