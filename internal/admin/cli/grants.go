@@ -22,6 +22,7 @@ func withdrawCommand(env envconfig.Lookuper) *cobra.Command {
 		Args:    takes(2, 2, "a guest and a grant"),
 	}, env)
 	a.cmd.ValidArgsFunction = a.completeGrants(guest.GrantPending, guest.GrantApplied, guest.GrantFailed)
+	forget := a.cmd.Flags().Bool("forget", false, "only close a grant whose share Guestflow could not remove, once you have removed it in OpenCloud")
 	return a.run(func(ctx context.Context, args []string) error {
 		inv, err := a.find(ctx, args[0])
 		if err != nil {
@@ -29,13 +30,16 @@ func withdrawCommand(env envconfig.Lookuper) *cobra.Command {
 		}
 		g, err := findGrant(inv, args[1])
 		if err == nil {
-			err = a.api.WithdrawGrant(ctx, inv.ID, g.ID, a.reason)
+			err = a.api.WithdrawGrant(ctx, inv.ID, g.ID, *forget, a.reason)
 		}
 		if err == nil {
 			inv, err = a.api.Get(ctx, inv.ID)
 		}
 		if err != nil {
 			return err
+		}
+		if *forget {
+			return a.report(ctx, outcome{inv, "has no grant for the " + g.Kind + " " + g.Name + " any more; OpenCloud was left as it is"})
 		}
 		return a.report(ctx, outcome{inv, "no longer has the " + g.Kind + " " + g.Name})
 	})

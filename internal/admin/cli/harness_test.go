@@ -23,6 +23,7 @@ import (
 	"github.com/guestflow/guestflow/internal/app"
 	"github.com/guestflow/guestflow/internal/config"
 	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/store"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/issuer"
 	"github.com/guestflow/guestflow/internal/testbed/testenv"
@@ -31,6 +32,7 @@ import (
 // site is the real API on SQLite, with no worker: what an action leaves to the workflow stays in progress.
 type site struct {
 	shell
+	store       *store.Store
 	cloud       *cloud.Cloud
 	cloudServer *httptest.Server
 	server      *httptest.Server
@@ -61,6 +63,7 @@ func newSite(t *testing.T) *site {
 	guestflow, err := app.Open(t.Context(), cfg, time.Now)
 	require.NoError(t, err)
 	t.Cleanup(func() { _ = guestflow.Close() })
+	s.store = guestflow.Service.Store
 	s.server.Config.Handler = api.New(api.Options{
 		Service: guestflow.Service, Pages: http.NotFoundHandler(), Log: slog.New(slog.DiscardHandler), Answered: func(string, int, time.Duration) {},
 	})

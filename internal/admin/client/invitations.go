@@ -114,9 +114,13 @@ func (c *Client) RetryGrant(ctx context.Context, id, grantID, reason string) (re
 	return post(ctx, c, resource.ActionRequest{Reason: reason}, id, "grants", grantID, "retry")
 }
 
-// WithdrawGrant takes back one grant.
-func (c *Client) WithdrawGrant(ctx context.Context, id, grantID, reason string) error {
-	return c.delete(ctx, queryOf(map[string]string{"reason": reason}), id, "grants", grantID)
+// WithdrawGrant takes back one grant. With forget it closes the grant, and leaves the share alone.
+func (c *Client) WithdrawGrant(ctx context.Context, id, grantID string, forget bool, reason string) error {
+	query := queryOf(map[string]string{"reason": reason})
+	if forget {
+		query.Set("forget", "true")
+	}
+	return c.delete(ctx, query, id, "grants", grantID)
 }
 
 // Delete deletes a guest for an admin, and withdraws their own part for an inviter.

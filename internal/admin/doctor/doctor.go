@@ -40,6 +40,8 @@ type doctor struct {
 	coverage map[string]guest.Coverage // nil if the record cannot be read
 	backlog  store.Backlog
 	keys     store.KeyHistory
+
+	unconfirmedMembers int
 }
 
 // Run makes every check that the settings allow.
@@ -64,7 +66,7 @@ func runChecks(ctx context.Context, env envconfig.Lookuper, options Options) dia
 		together(ctx, d.checkRecord, d.checkServer),
 		together(ctx, d.checkTemporal, d.checkOpenCloud, d.checkWebExtension, d.checkPublicURL,
 			d.checkNATSSignIns, d.checkIdMSignIns, d.checkSMTP, d.checkMiddlewares),
-		d.checkBacklog(),
+		d.checkMembers(), d.checkBacklog(),
 	)
 }
 

@@ -162,6 +162,20 @@ func TestWorkThatHasWaitedTooLong(t *testing.T) {
 		finds(warn, "backlog", "middleware: 1").finds(warn, "backlog", "need attention: 1")
 }
 
+func TestMembersWhoWereMadeWithoutAnAdminsWordAreCounted(t *testing.T) {
+	s := newSite(t)
+	guestflow := s.open()
+	s.examine().finds(ok, "members", "none")
+	for _, decider := range guest.Deciders() {
+		act := guest.Act{At: time.Now(), Rules: guestflow.Service.Rules}
+		inv, err := guest.Invite(act, guest.Request{Address: guest.Address(decider + "@example.org"), Inviter: guest.Person{ID: "alan"}})
+		require.NoError(t, err)
+		inv.State, inv.Account.DecidedBy = guest.Member, decider
+		require.NoError(t, guestflow.Service.Store.Transact(t.Context(), func(tx *store.Tx) error { tx.Add(inv); return nil }))
+	}
+	s.examine().finds(warn, "members", "never expire: 2\nguestflow list --unconfirmed-members")
+}
+
 func TestTheServiceAccount(t *testing.T) {
 	s := newSite(t)
 	s.with("OPENCLOUD_URL", "http://"+testenv.FreeAddr(t)).examine().finds(fail, "OpenCloud", "refused")

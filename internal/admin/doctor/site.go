@@ -75,6 +75,9 @@ func (d *doctor) checkDatabase(ctx context.Context) diagnosis.Finding {
 		d.backlog, err = db.Backlog(ctx)
 	}
 	if err == nil {
+		d.unconfirmedMembers, err = countUnconfirmedMembers(ctx, db)
+	}
+	if err == nil {
 		d.coverage, err = db.Coverage(ctx)
 	}
 	if err != nil {
