@@ -150,10 +150,10 @@ func (s ldapSite) converted(t *testing.T) {
 	assert.Len(t, s.inviter.SharesWith(t, inv.Grants[0].Target, s.user(t, inv).UUID), 1)
 }
 
-func (s ldapSite) awaitTold(t *testing.T, id, event string) {
+func awaitTold(t *testing.T, site *rig.Site, id, event string) {
 	t.Helper()
 	rig.Eventually(t, "the delivery of "+event, func() error {
-		trail := s.Admin(t).Events(id)
+		trail := site.Admin(t).Events(id)
 		return rig.Want(slices.ContainsFunc(trail, func(e resource.Event) bool { return e.Type == "idmTold" && e.Detail == event }), "the trail is %s", rig.JSON(trail))
 	})
 }
@@ -161,7 +161,7 @@ func (s ldapSite) awaitTold(t *testing.T, id, event string) {
 func (s ldapSite) restartedBridge(t *testing.T) {
 	inv := s.invite(t, s.bridge.address("late"))
 	bridgeRedeem(t, s.Site, inv)
-	s.awaitTold(t, inv.ID, "invitation.redeemed") // so no event is left to remind it
+	awaitTold(t, s.Site, inv.ID, "invitation.redeemed") // so no event is left to remind it
 	s.bridge.Kill()
 	bridgeSignUp(t, s.Site, inv)
 	s.bridge.Start()
@@ -174,7 +174,7 @@ func (s ldapSite) queuedDeactivation(t *testing.T) {
 	inv := s.arrive(t, s.invite(t, s.queued.address("nat")))
 	s.queued.Stop()
 	s.Admin(t).Act(inv.ID, "deactivate", resource.ActionRequest{})
-	s.awaitTold(t, inv.ID, "guest.deactivated")
+	awaitTold(t, s.Site, inv.ID, "guest.deactivated")
 	assert.Equal(t, "InProgress", s.Admin(t).Get(inv.ID).Status)
 
 	s.queued.Start()

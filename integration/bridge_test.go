@@ -212,10 +212,14 @@ func bridgeSetUps(t *testing.T, site *rig.Site) ([]*bridgeSetUp, *keycloak.Realm
 	})}), realm
 }
 
-func TestTheBridgeNamesEveryMissingSettingAndExits(t *testing.T) {
+func TestTheBridgeNamesEveryMissingOrUnknownSettingAndExits(t *testing.T) {
 	t.Parallel()
-	result := rig.Run(t, "guestflow-bridge", nil, nil)
+	result := rig.Run(t, "guestflow-bridge", map[string]string{"GUESTFLOW_BRIDGE_KEYCLOAK_CLIENT_SECRETS": "never shown"}, nil)
 	assert.Equal(t, 1, result.Code)
+	assert.Regexp(t, "unknown setting.*_SECRETS.*nearest=GUESTFLOW_BRIDGE_KEYCLOAK_CLIENT_SECRET\n", result.Stderr)
+	assert.NotContains(t, result.Stderr, "never shown")
+	doctor := rig.Run(t, "guestflow-bridge", map[string]string{"GUESTFLOW_BRIDGE_BACKENDS": "scim"}, nil, "doctor")
+	assert.Contains(t, doctor.Stdout, "did you mean GUESTFLOW_BRIDGE_BACKEND?")
 	for _, name := range []string{"TOKEN", "WEBHOOK_SECRET", "KEYCLOAK_URL", "KEYCLOAK_CLIENT_SECRET"} {
 		assert.Contains(t, result.Stderr, "GUESTFLOW_BRIDGE_"+name)
 	}

@@ -67,15 +67,16 @@ func defaults(prefix string, section reflect.Type) map[string]string {
 	return all
 }
 
-func manual(t *testing.T) string {
-	text, err := os.ReadFile("../../docs/idm.md")
+func manual(t *testing.T, page string) string {
+	text, err := os.ReadFile("../../docs/" + page)
 	require.NoError(t, err)
 	return string(text)
 }
 
 func TestTheManualListsEverySettingWithItsDefault(t *testing.T) {
-	_, section, _ := strings.Cut(manual(t), "\n## Bridge settings\n")
+	_, section, _ := strings.Cut(manual(t, "idm.md"), "\n## Bridge settings\n")
 	section, _, _ = strings.Cut(section, "\n## ")
+	section += manual(t, "providers.md")
 	listed := map[string]string{}
 	for _, row := range regexp.MustCompile("(?m)^\\| `([A-Z_]+)` \\| (?:`(.*?)` )?\\|").FindAllStringSubmatch(section, -1) {
 		listed[row[1]] = row[2]
@@ -87,7 +88,7 @@ func TestEachRecipeInTheManualLoads(t *testing.T) {
 	known := defaults("", reflect.TypeFor[bridge.Config]())
 	assignment := regexp.MustCompile(`(?m)^GUESTFLOW_BRIDGE_(\w+)=(\S+)`)
 	recipes := 0
-	for _, block := range strings.Split(manual(t), "```") {
+	for _, block := range strings.Split(manual(t, "idm.md")+manual(t, "providers.md"), "```") {
 		settings := Env{"TOKEN": token, "WEBHOOK_SECRET": secret}
 		for _, line := range assignment.FindAllStringSubmatch(block, -1) {
 			name := strings.TrimSuffix(line[1], "_FILE")
@@ -100,5 +101,5 @@ func TestEachRecipeInTheManualLoads(t *testing.T) {
 			recipes++
 		}
 	}
-	assert.GreaterOrEqual(t, recipes, 4)
+	assert.GreaterOrEqual(t, recipes, 7)
 }

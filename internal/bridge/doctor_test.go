@@ -44,6 +44,8 @@ func TestTheDoctorFindsEachMistakeInARealm(t *testing.T) {
 		"action is off":         {realm: func(s *settings) { s.Actions["VERIFY_EMAIL"] = false }, want: `fail  Required actions: VERIFY_EMAIL`},
 		"passkeys unknown":      {Env: Env{"KEYCLOAK_SECOND_FACTOR": "passkey"}, want: `fail  Required actions: webauthn-register`},
 		"sessions end too fast": {realm: func(s *settings) { s.SessionIdle = 5 * time.Minute }, want: `fail  Sign-ins: .*\n.*SIGNIN_INTERVAL`},
+		"no events":             {realm: func(s *settings) { s.Events = false }, want: `warn  Sign-ins: .*Log out.*\n.*Save events`},
+		"open registration":     {realm: func(s *settings) { s.Registration = true }, want: `warn  Addresses: anybody can register`},
 		"no id attribute":       {Env: Env{"USER_ID": "attribute"}, want: `fail  User id attribute: .* has no uuid`},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -93,7 +93,7 @@ func TestQueuedEventsAreConfirmedAndOutlastFailures(t *testing.T) {
 		return channel
 	}
 	kim, lee := r.signUp(s.Invite("kim")).Do(Deactivate), r.signUp(s.Invite("lee")).Do(Deactivate)
-	confirmed := func() bool { return kim.Record().Account.Confirmed }
+	confirmed := func() bool { return kim.Confirmed() }
 	s.RunBridge() // before there is a stream
 
 	// Nothing but an event enables an account, so these cannot have come from the list.

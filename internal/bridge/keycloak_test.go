@@ -1,16 +1,13 @@
 package bridge_test
 
 import (
-	"io"
 	"net/http"
-	"net/url"
 	"testing"
 	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/guestflow/guestflow/internal/bridge/rest"
 	"github.com/guestflow/guestflow/internal/guest"
 	. "github.com/guestflow/guestflow/internal/testbed/bridgetest" //nolint:staticcheck // the vocabulary of these tests
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
@@ -110,23 +107,6 @@ func TestTheSetUpLinkLastsAsLongAsTheInvitation(t *testing.T) {
 	assert.NoError(t, r.OpenLink(inv.Address))
 	s.Skip(2 * time.Hour)
 	assert.Error(t, r.OpenLink(inv.Address))
-}
-
-func TestTheSetUpEndsAtOpenCloudIfTheClientAllowsThat(t *testing.T) {
-	s := NewSite(t)
-	r := withKeycloak(s, keycloak.Options{}, Env{"KEYCLOAK_REDIRECT_CLIENT": "web"})
-	lastPage := func(inv Invitation) string {
-		res, err := rest.NewHTTP(false).PostForm(r.mail.To(inv.Address)[0].Links()[0], url.Values{"password": {"x"}})
-		require.NoError(t, err)
-		defer res.Body.Close()
-		page, err := io.ReadAll(res.Body)
-		require.NoError(t, err)
-		require.Equal(t, http.StatusOK, res.StatusCode)
-		return string(page)
-	}
-	assert.NotContains(t, lastPage(s.Invite("kim").Do(Redeem)), "href")
-	r.Configure(func(c *keycloak.Settings) { c.RedirectURIs["web"] = []string{"https://cloud.example.org/"} })
-	assert.Contains(t, lastPage(s.Invite("lee").Do(Redeem)), `href="https://cloud.example.org/"`)
 }
 
 func TestAFailedSetUpMailShowsAndItsRetryMakesNoSecondUser(t *testing.T) {
@@ -237,7 +217,7 @@ func TestANotFoundOnDeleteCountsAsDone(t *testing.T) {
 	r := withKeycloak(s, keycloak.Options{}, nil)
 	inv := r.signUp(s.Invite("kim"))
 	r.Inject(keycloak.Fault{Method: http.MethodDelete, Status: http.StatusNotFound, AfterWork: true})
-	assert.True(t, inv.Do(Remove).Record().Account.Confirmed)
+	assert.True(t, inv.Do(Remove).Confirmed())
 }
 
 func TestAnAddressThatProvesNothingIsNotMatched(t *testing.T) {
@@ -282,21 +262,6 @@ func TestAGuestOfOpenCloudsOwnServiceIsTakenOver(t *testing.T) {
 	assert.True(t, r.user(s, inv.Do(Deactivate).Address).Disabled)
 }
 
-func TestAnAccountOlderThanItsInvitationIsNotPromoted(t *testing.T) {
-	s := NewSite(t)
-	r := withKeycloak(s, keycloak.Options{}, nil)
-	old := r.AddUser(keycloak.User{
-		Username: "old", Email: s.Address("old"), EmailVerified: true, Groups: []string{"/guests"}, Credentials: []string{"password"},
-	})
-	inv := s.Invite("old").Do().Do(func(inv *guest.Invitation, act guest.Act) error {
-		inv.Link(act, guest.User{Person: guest.Person{ID: old.ID, UserName: old.Username}}, true)
-		return nil
-	})
-	require.Equal(t, guest.Member, inv.Record().State)
-	s.Sweep()
-	assert.Equal(t, old, r.user(s, old.ID))
-}
-
 func TestTheUserIDComesFromTheDirectorysAttribute(t *testing.T) {
 	s := NewSite(t)
 	r := withKeycloak(s, keycloak.Options{LDAP: true}, Env{"USER_ID": "attribute"})
@@ -337,47 +302,6 @@ func TestOpenCloudsRuleForUserNamesIsNamedWhenItRefusesOne(t *testing.T) {
 		Groups: []string{"/guests"}, Credentials: []string{"password"},
 	})
 	assert.ErrorContains(t, s.Invite("kim").Deliver(), "GRAPH_USERNAME_MATCH=none")
-}
-
-func TestActivityComesFromOnlineAndOfflineSessions(t *testing.T) {
-	s := NewSite(t)
-	r := withKeycloak(s, keycloak.Options{Now: s.Now}, nil)
-	r.Configure(func(c *keycloak.Settings) { c.TokenLifespan = 1000 * day }) // the bridge's clock does not skip
-	syncing, browsing, silent := r.signUp(s.Invite("syncing")), r.signUp(s.Invite("browsing")), r.signUp(s.Invite("silent"))
-	session, err := r.SignInOffline(syncing.Address)
-	require.NoError(t, err)
-	for range 13 {
-		s.Skip(10 * day)
-		require.NoError(t, session.Refresh())
-	}
-	_, err = r.SignIn(browsing.Address)
-	require.NoError(t, err)
-
-	require.NoError(t, s.Bridge().ReportSignIns(t.Context()))
-	assert.WithinDuration(t, s.Now(), syncing.Record().LastSignIn, time.Hour)
-	assert.WithinDuration(t, s.Now().Add(120*day), syncing.Record().ExpiresAt, time.Hour)
-	assert.WithinDuration(t, s.Now(), browsing.Record().LastSignIn, time.Hour)
-	assert.Zero(t, silent.Record().LastSignIn)
-}
-
-func TestAReportThatMissesAGuestIsNotCalledComplete(t *testing.T) {
-	s := NewSite(t)
-	r := withKeycloak(s, keycloak.Options{}, nil)
-	kim, lee := r.signUp(s.Invite("kim")), r.signUp(s.Invite("lee"))
-	_, err := r.SignIn(kim.Address)
-	require.NoError(t, err)
-	completeUntil := func() time.Time {
-		require.NoError(t, s.Bridge().ReportSignIns(t.Context()))
-		sources, err := s.Service.Sources(t.Context(), kim.Record())
-		require.NoError(t, err)
-		return sources[0].Until
-	}
-
-	lift := r.Inject(keycloak.Fault{Suffix: "/sessions", Who: lee.Address, Status: http.StatusInternalServerError})
-	assert.Zero(t, completeUntil())
-	assert.NotZero(t, kim.Record().LastSignIn)
-	lift()
-	assert.WithinDuration(t, time.Now(), completeUntil(), patience)
 }
 
 func TestANewTokenIsFetchedWhenTheOldOneEnds(t *testing.T) {

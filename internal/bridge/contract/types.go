@@ -109,8 +109,11 @@ func (i Invitation) Converted() bool {
 	return i.IsMember() && (i.DecidedBy == ByAdmin || i.DecidedBy == ByRoleChange)
 }
 
-// Undecided reports whether an admin has yet to say if the account is a guest's. Until then it must not be changed.
-func (i Invitation) Undecided() bool { return i.AccountState == "undecided" }
+// Undecided reports whether an admin has yet to say if the account is a guest's, or if it is to be
+// deleted although its role has changed. Until then it must not be changed.
+func (i Invitation) Undecided() bool {
+	return i.AccountState == "undecided" || i.AccountState == "removalHeld"
+}
 
 // MessageInfo says how to write to the guest.
 type MessageInfo struct {

@@ -113,17 +113,14 @@ func (r *Realm) checkGroupSync(ctx context.Context) (report diagnosis.Report) {
 func (r *Realm) checkInviterGroups(ctx context.Context) (report diagnosis.Report) {
 	const check = "Inviter groups"
 	const why = "under autoprovisioning, a sign-in takes people out of each OpenCloud group that Keycloak does not give them"
-	switch {
-	case !r.common.Autoprovisioning || r.cfg.InviterGroups == "none":
+	if !r.common.Autoprovisioning || r.cfg.InviterGroups == "none" {
 		return nil
-	case r.cfg.InviterGroups == "":
-		return diagnosis.Report{diagnosis.Warn(check, "not checked, although "+why,
-			"Set GUESTFLOW_BRIDGE_KEYCLOAK_INVITER_GROUPS to the same as GUESTFLOW_INVITER_GROUPS, or to none.")}
 	}
 	for name := range strings.SplitSeq(r.cfg.InviterGroups, ",") {
 		name = strings.TrimSpace(name)
 		if _, _, err := r.group(ctx, "/"+strings.Trim(name, "/")); err != nil {
-			report = append(report, diagnosis.Warn(check, err.Error()+"; "+why, "Create the group "+name+" in Keycloak, and add the inviters there."))
+			report = append(report, diagnosis.Warn(check, err.Error()+"; "+why,
+				"Create the group "+name+" in Keycloak and add the inviters there, or correct GUESTFLOW_BRIDGE_KEYCLOAK_INVITER_GROUPS."))
 		} else {
 			report = append(report, diagnosis.OK(check, name+" comes from Keycloak"))
 		}

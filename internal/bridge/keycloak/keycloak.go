@@ -30,7 +30,7 @@ type Config struct {
 	MemberRole         string        `env:"MEMBER_ROLE, default=opencloudUser"`
 	SecondFactor       string        `env:"SECOND_FACTOR, default=none"`
 	RedirectClient     string        `env:"REDIRECT_CLIENT"`
-	InviterGroups      string        `env:"INVITER_GROUPS"` // only for the doctor
+	InviterGroups      string        `env:"INVITER_GROUPS, default=guest-inviters"` // only for the doctor
 }
 
 // Validate implements backend.Settings.

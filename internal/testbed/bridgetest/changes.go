@@ -2,6 +2,7 @@ package bridgetest
 
 import (
 	"cmp"
+	"errors"
 
 	"github.com/guestflow/guestflow/internal/guest"
 )
@@ -23,18 +24,50 @@ var (
 		act.At = inv.ExpiresAt
 		return inv.Tick(act, []guest.Coverage{{Until: act.At}})
 	}
-	// Link stands for OpenCloud showing the account.
+	// Link stands for OpenCloud showing the account as a new guest's, and taking the role.
 	Link Change = func(inv *guest.Invitation, act guest.Act) error {
-		a := inv.Account
-		inv.Link(act, guest.User{Person: guest.Person{ID: cmp.Or(a.UserID, "id-of-"+a.UserName), UserName: a.UserName}}, false)
-		inv.FinishTask(act, guest.TaskSetUp)
+		inv.Link(act, userOf(inv, guest.RoleGuest), guest.History{})
+		return Settle(inv, act)
+	}
+	// LinkToAUsedAccount stands for OpenCloud showing an account that may be an employee's.
+	LinkToAUsedAccount Change = func(inv *guest.Invitation, act guest.Act) error {
+		user := userOf(inv, guest.RoleUser)
+		user.Mail, user.LastSignIn = "", act.At
+		inv.Link(act, user, guest.History{})
 		return nil
+	}
+	// Settle stands for OpenCloud doing the account's task.
+	Settle Change = func(inv *guest.Invitation, act guest.Act) error {
+		inv.GuestRoleGiven()
+		inv.FinishTask(act, inv.Account.Task)
+		return nil
+	}
+	MakeGuest Change = func(inv *guest.Invitation, act guest.Act) error {
+		return inv.MakeGuest(act, userOf(inv, guest.RoleUser))
 	}
 )
 
+func userOf(inv *guest.Invitation, role guest.Role) guest.User {
+	a := inv.Account
+	person := guest.Person{ID: cmp.Or(a.UserID, "id-of-"+a.UserName), UserName: a.UserName, Mail: string(inv.Address)}
+	return guest.User{Person: person, Role: role, Enabled: true}
+}
+
 // AcceptAs is an admin who accepts by hand.
-func AcceptAs(userName string) Change {
+func AcceptAs(userName string) Change { return accept(guest.Claim{UserName: userName}) }
+
+// AcceptAsMember is an admin who accepts by hand, with an account that was there before.
+func AcceptAsMember(userName string) Change {
+	return accept(guest.Claim{UserName: userName, Existing: true})
+}
+
+func accept(claim guest.Claim) Change {
+	return func(inv *guest.Invitation, act guest.Act) error { return inv.Accept(act, claim) }
+}
+
+// MoveTo is an admin who gives the guest a new address, and the guest who proves it.
+func MoveTo(address string) Change {
 	return func(inv *guest.Invitation, act guest.Act) error {
-		return inv.Accept(act, guest.Claim{UserName: userName})
+		return errors.Join(inv.RequestAddress(act, guest.Address(address)), inv.ConfirmAddress(act, guest.Address(address)))
 	}
 }

@@ -21,7 +21,7 @@ func theAccountFollowsTheGuestThroughLife(s *Site, idm Admin) {
 	locked.Enabled = false
 
 	assert.Equal(s, locked, idm.Look(inv.Do(Deactivate).Address))
-	assert.True(s, inv.Record().Account.Confirmed)
+	assert.True(s, inv.Confirmed())
 	assert.Equal(s, made, idm.Look(inv.Do(Activate).Address))
 	assert.Equal(s, locked, idm.Look(inv.Do(Expire).Address))
 	assert.Zero(s, idm.Look(inv.Do(Remove).Address))
@@ -42,7 +42,7 @@ func aConvertedGuestKeepsTheAccountForGood(s *Site, idm Admin) {
 	member := Seen{ID: before.ID, Name: before.Name, Enabled: true, Regular: true}
 	require.Equal(s, member, idm.Look(inv.Do(Convert).Address))
 
-	inv.Do(func(inv *guest.Invitation, act guest.Act) error { inv.FinishTask(act, guest.TaskConvert); return nil }, Remove)
+	inv.Do(Settle, Remove)
 	s.Replay(stale)
 	s.Replay(inv.Event(guest.IdMDeleted))
 	s.Sweep()
@@ -71,7 +71,7 @@ func anUnmarkedAccountIsNeverDisabledAndTheFailureSaysSo(s *Site, idm Admin) {
 
 	assert.ErrorContains(s, inv.Quietly(Deactivate).Deliver(), "is not marked as a guest")
 	assert.ErrorContains(s, inv.Quietly(Remove).Deliver(), "is not marked as a guest")
-	assert.False(s, inv.Record().Account.Confirmed)
+	assert.False(s, inv.Confirmed())
 	assert.Equal(s, before, idm.Look(s.Address("ann")))
 }
 
@@ -117,7 +117,7 @@ func repeatedAndLateEventsChangeNothing(s *Site, idm Admin) {
 func deletingAnAccountThatIsGoneSucceeds(s *Site, idm Admin) {
 	inv := s.Invite("kim").Onboard(idm)
 	idm.Erase(inv.Address)
-	assert.True(s, inv.Do(Remove).Record().Account.Confirmed)
+	assert.True(s, inv.Do(Remove).Confirmed())
 }
 
 func aNewBridgeFindsOpenWorkWithoutAnyEvent(s *Site, idm Admin) {
@@ -129,8 +129,9 @@ func aNewBridgeFindsOpenWorkWithoutAnyEvent(s *Site, idm Admin) {
 
 	s.Start(nil)
 	s.Sweep()
+	s.Poll()
 	assert.False(s, idm.Look(locked.Address).Enabled)
-	assert.True(s, locked.Record().Account.Confirmed)
+	assert.True(s, locked.Confirmed())
 	assert.Zero(s, idm.Look(deleted.Address))
 	assert.True(s, idm.Look(converted.Address).Regular)
 	assert.True(s, idm.Look(redeemed.Address).Guest)

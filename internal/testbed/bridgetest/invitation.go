@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"slices"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -31,6 +32,15 @@ func (s *Site) Invite(localPart string, name ...string) Invitation {
 	return s.add(inv)
 }
 
+// Adopt stores an account that was made by hand as a guest's, and holds its event back.
+func (s *Site) Adopt(a Seen, address string) Invitation {
+	s.Helper()
+	user := guest.User{Person: guest.Person{ID: a.ID, UserName: a.Name, Mail: address}, Role: guest.RoleGuest, Enabled: true}
+	inv, err := guest.Adopt(s.Act(), user, guest.History{}, guest.Person{ID: "alan", UserName: "alan"}, time.Time{})
+	require.NoError(s, err)
+	return s.add(inv)
+}
+
 func (s *Site) add(inv *guest.Invitation) Invitation {
 	require.NoError(s, s.Service.Store.Transact(s.Context(), func(tx *store.Tx) error { tx.Add(inv); return nil }))
 	return Invitation{s, inv.ID, string(inv.Address)}
@@ -41,6 +51,20 @@ func (i Invitation) Record() *guest.Invitation {
 	inv, err := i.Site.Service.Store.Get(i.Site.Context(), i.ID)
 	require.NoError(i.Site, err)
 	return inv
+}
+
+// Confirmed reports whether Guestflow has the bridge's word that the account matches.
+func (i Invitation) Confirmed() bool { return i.Record().Account.Confirmed }
+
+// BackUp returns a function that takes the invitation back to what it is now, as a restore would.
+func (i Invitation) BackUp() (restore func()) {
+	saved := i.Record()
+	return func() {
+		i.Quietly(func(inv *guest.Invitation, _ guest.Act) error {
+			*inv = *saved
+			return nil
+		})
+	}
 }
 
 // Attention returns what admins are shown, a line for each code.

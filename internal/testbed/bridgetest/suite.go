@@ -39,6 +39,16 @@ func Run(t *testing.T, connect func(*Site) Admin) {
 		"AnAddressInvitedAgainGetsANewAccountThatALateDeletionSpares": anAddressInvitedAgainGetsANewAccountThatALateDeletionSpares,
 		"TheAccountOfAnErasedGuestIsStillDeleted":                     theAccountOfAnErasedGuestIsStillDeleted,
 		"TheDoctorPassesASoundSetUp":                                  theDoctorPassesASoundSetUp,
+		"AnUndecidedAccountIsNotChanged":                              anUndecidedAccountIsNotChanged,
+		"OnlyAConversionPromotes":                                     onlyAConversionPromotes,
+		"AWrongConversionCanBeUndone":                                 aWrongConversionCanBeUndone,
+		"AnAdoptedAccountFollowsItsGuest":                             anAdoptedAccountFollowsItsGuest,
+		"ANewAddressIsFollowedOrClearlyRefused":                       aNewAddressIsFollowedOrClearlyRefused,
+		"ALockOfARenamedAccountIsMadeOrShownAsFailed":                 aLockOfARenamedAccountIsMadeOrShownAsFailed,
+		"TheDeletionOfARenamedAccountIsMadeOrShownAsFailed":           theDeletionOfARenamedAccountIsMadeOrShownAsFailed,
+		"ALockOfAVanishedAccountIsNeverConfirmed":                     aLockOfAVanishedAccountIsNeverConfirmed,
+		"AnEmployeeOutlastsARestoreFromBeforeTheirConversion":         anEmployeeOutlastsARestoreFromBeforeTheirConversion,
+		"ASetUpLinkIsGivenOncePerRequestAndNeverLogged":               aSetUpLinkIsGivenOncePerRequestAndNeverLogged,
 	} {
 		t.Run(name, func(t *testing.T) {
 			s := NewSite(t)

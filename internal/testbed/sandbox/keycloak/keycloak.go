@@ -96,7 +96,7 @@ func New(opts Options) *Realm {
 		settings: Settings{
 			SMTPAddr:            opts.SMTPAddr,
 			ClientRoles:         []string{manageUsers, viewRealm, viewClients, viewEvents},
-			Groups:              map[string][]string{"/guests": {"opencloudGuest"}, "/users": nil},
+			Groups:              map[string][]string{"/guests": {"opencloudGuest"}, "/guest-inviters": nil, "/users": nil},
 			Actions:             map[string]bool{verifyEmail: true, updatePassword: true, "CONFIGURE_TOTP": true},
 			RedirectURIs:        map[string][]string{"web": nil},
 			UnmanagedAttributes: !opts.LDAP,

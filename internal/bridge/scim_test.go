@@ -10,7 +10,6 @@ import (
 
 	"github.com/guestflow/guestflow/internal/guest"
 	. "github.com/guestflow/guestflow/internal/testbed/bridgetest" //nolint:staticcheck // the vocabulary of these tests
-	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/scimserver"
 )
 
@@ -21,13 +20,13 @@ func TestWithoutPatchTheWholeUserSurvivesAChange(t *testing.T) {
 	u, _ := idm.User(inv.Address)
 	assert.Equal(t, scimserver.User{
 		ID: u.ID, ExternalID: "guest-" + inv.ID, UserName: inv.Address, DisplayName: "Jo O'Brien (Acme)", UserType: "Guest",
-		Emails: []string{inv.Address}, Disabled: true,
+		GivenName: "Jo", FamilyName: "O'Brien (Acme)", Emails: []string{inv.Address}, Disabled: true,
 	}, u)
 }
 
-func TestTheUserIDComesFromASCIMAttribute(t *testing.T) {
+func TestTheUserIDComesFromASCIMAttributeInAnyLetterCase(t *testing.T) {
 	s := NewSite(t)
-	idm := withSCIM(s, scimserver.Options{})
+	idm := withSCIM(s, scimserver.Options{UpperCase: true})
 	s.Start(Env{"USER_ID": "attribute", "USER_ID_ATTRIBUTE": "id"})
 	inv := s.Invite("kim").Onboard(idm)
 	assert.Equal(t, idm.Look(inv.Address).ID, inv.Record().Account.UserID)
@@ -99,16 +98,64 @@ func TestAGuestsAliasCountsOnlyIfTheServerVouchesForIt(t *testing.T) {
 	alias := s.Invite("kim+cloud")
 	assert.ErrorContains(t, alias.Deliver(), "nothing proves")
 	s.Start(Env{"SCIM_TRUST_ALIASES": "true"})
-	assert.Equal(t, guest.Account{UserName: kim.UserName, Task: guest.TaskSetUp}, alias.Do().Record().Account)
+	assert.Equal(t, kim.UserName, alias.Do().Record().Account.UserName)
+	assert.Equal(t, guest.Active, alias.Record().State)
 }
 
-func TestAGuestWhoWasMadeAnAdminInOpenCloudIsNotDemoted(t *testing.T) {
+func TestAServerThatNeedsBothNamesGetsThem(t *testing.T) {
 	s := NewSite(t)
-	idm := withDirectory(s, cloud.Options{}, "provisioning")
-	inv := s.Invite("kim").Onboard(idm)
-	id := idm.Look(inv.Address).ID
-	require.NoError(t, idm.SetRole(id, cloud.RoleAdmin))
-	inv.Do(Convert)
-	u, _ := idm.User(id)
-	assert.Equal(t, cloud.RoleAdmin, u.RoleID)
+	idm := withSCIM(s, scimserver.Options{NeedsName: true})
+	kim, _ := idm.User(s.Invite("kim", "Kim van Lee").Onboard(idm).Address)
+	assert.Equal(t, []string{"Kim", "van Lee"}, []string{kim.GivenName, kim.FamilyName})
+	s.Invite("nameless").Onboard(idm)
+}
+
+func TestAUserThatTheServerAdoptedIsNeverTakenForAGuest(t *testing.T) {
+	for name, opts := range map[string]scimserver.Options{
+		"with a time of creation": {Adopts: true, Meta: true},
+		"without":                 {Adopts: true},
+		"and drops the mark":      {Adopts: true, Meta: true, Drop: []string{"externalId"}},
+	} {
+		t.Run(name, func(t *testing.T) {
+			s := NewSite(t)
+			idm := withSCIM(s, opts)
+			idm.AddEmployee(s.Address("ann"), s.Address("ann"))
+			inv := s.Invite("ann").Quietly(Redeem)
+			assert.ErrorContains(t, inv.Deliver(), "accept by hand")
+			s.Poll()
+			assert.NotEqual(t, guest.Active, inv.Record().State)
+
+			inv.Do(Remove)
+			s.Sweep()
+			assert.True(t, idm.Look(inv.Address).Enabled)
+		})
+	}
+}
+
+func TestAnAdoptedUserIsSparedEvenIfTheAnswerWasLost(t *testing.T) {
+	s := NewSite(t)
+	idm := withSCIM(s, scimserver.Options{Adopts: true, Meta: true})
+	idm.AddEmployee(s.Address("ann"), s.Address("ann"))
+	s.Start(Env{"SCIM_URL": s.Serve(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Method == http.MethodPost {
+			w.WriteHeader(http.StatusGatewayTimeout)
+		}
+		idm.ServeHTTP(w, r)
+	}))})
+	inv := s.Invite("ann").Quietly(Redeem)
+	require.ErrorContains(t, inv.Deliver(), "504")
+	assert.ErrorContains(t, inv.Deliver(), "is older")
+	assert.ErrorContains(t, inv.Quietly(Expire).Deliver(), "is older")
+	assert.True(t, idm.Look(inv.Address).Enabled)
+}
+
+func TestAServerThatAdoptsAndSaysWhenStillMakesGuests(t *testing.T) {
+	s := NewSite(t)
+	s.Invite("kim").Onboard(withSCIM(s, scimserver.Options{Adopts: true, Meta: true}))
+}
+
+func TestTheAddressThatAGuestHasLeftNoLongerLeadsToThem(t *testing.T) {
+	s := NewSite(t)
+	s.Invite("kim").Onboard(withSCIM(s, scimserver.Options{})).Do(MoveTo(s.Address("kim.lee")))
+	assert.ErrorContains(t, s.Invite("kim").Deliver(), "nothing proves")
 }
