@@ -71,10 +71,11 @@ func (u user) groupIDs() []string {
 func (s *Server) ByInvitation(ctx context.Context, id string) (*account.Account, error) {
 	name := account.NameFor(id)
 	a, err := s.find(ctx, name, func(u user) bool { return u.Username == name })
-	if err != nil || a == nil || a.Invitation != id {
-		return nil, err
+	if err != nil || a != nil && a.Invitation == id {
+		return a, err
 	}
-	return a, nil
+	// The user may have been renamed, and Pocket ID cannot search claims.
+	return s.find(ctx, "", func(u user) bool { return u.claim(claimInvitation) == id })
 }
 
 // ByAddress finds the user who has an address.
