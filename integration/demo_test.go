@@ -14,6 +14,7 @@ import (
 
 	"github.com/guestflow/guestflow/integration/rig"
 	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 	"github.com/guestflow/guestflow/internal/testbed/testenv"
 )
 
@@ -48,6 +49,14 @@ func TestTheDemoRunsWithoutSettingsAndLeavesNothingBehind(t *testing.T) {
 	require.Equal(t, "pending", inv.State, "%s", answer)
 	assert.Equal(t, "Photos", inv.Grants[0].Name)
 	assert.NoError(t, rig.Answers(inv.InviteRedeemURL)())
+
+	api := regexp.MustCompile(`(http://\S+)/guests/review`).FindStringSubmatch(tour)
+	require.NotNil(t, api, tour)
+	curl = exec.CommandContext(t.Context(), "curl", "-su", "alan:"+cloud.Password, api[1]+rig.Invitations+"/due")
+	curl.Env = []string{"PATH=" + os.Getenv("PATH")}
+	answer, err = curl.Output()
+	require.NoError(t, err)
+	assert.Len(t, rig.Decode[resource.Collection[resource.Invitation]](t, rig.Answer{Body: answer}, 0).Value, 2, "%s", answer)
 
 	pages := regexp.MustCompile(`(?m)^  [A-Z][A-Za-z ]+  (http://\S+)`).FindAllStringSubmatch(tour, -1)
 	assert.Len(t, pages, 5)

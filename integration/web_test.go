@@ -68,6 +68,7 @@ func TestAnAdminRunsTheGuestsFromTheDashboard(t *testing.T) {
 	webUpload(b, "Name;E-Mail\nBen;ben@example.com\n<b>x</b>;bold@example.com\nGone;gone@example.com\nTypo;typo@\nMary;mary@example.org\n")
 	assert.Equal(t, []string{"1", "3", "1", "0"}, b.texts(".tiles strong"))
 	assert.Empty(t, admin.List(""), "a preview invites nobody")
+	assert.Equal(t, []string{"Name", "E-Mail"}, b.texts("#columns dd"))
 	b.audit("import-preview")
 	b.follow("Invite 3 guests")
 	require.Len(t, admin.List(""), 3)
@@ -100,7 +101,7 @@ func TestAnAdminRunsTheGuestsFromTheDashboard(t *testing.T) {
 	assert.Equal(t, []string{"3", "1", "0", "2"}, b.texts(".tiles strong"))
 	assert.Contains(t, b.texts(".guests tbody th small"), "<b>x</b>")
 	b.click("Select anna@example.com")
-	assert.Equal(t, []string{"Retry shares", "Deactivate", "Hand over", "Make regular user", "Delete"}, b.texts(".bulk button:enabled"))
+	assert.Equal(t, []string{"Retry shares", "Deactivate", "Set end date", "Hand over", "Make regular user", "Delete"}, b.texts(".bulk button:enabled"))
 	b.audit("dashboard")
 	b.follow("Needs attention 2")
 	assert.ElementsMatch(t, []string{"Share failed", "Mail undeliverable"}, b.texts(".guests .problem"))
@@ -208,9 +209,10 @@ func TestAnInviterInvitesAndAGuestAcceptsByKeyboardAlone(t *testing.T) {
 	assert.Equal(t, []string{"Plans"}, b.texts(".items bdi"))
 	b.audit("link-open")
 	b.tabTo("Accepter")
-	b.enter()
-	assert.Equal(t, "Merci. Votre compte est en préparation", b.text("h1"))
+	b.press(kb.Enter)
+	b.untilTitle("Merci. Votre compte est en préparation")
 	site.Receiver.Await(t, inv.ID, "invitation.redeemed")
+	b.visit(inv.InviteRedeemURL + ").") // the shared link waits for no set-up link, so its page stands still
 	b.audit("link-waiting")
 
 	luc := site.Arrive(t, inv)
@@ -218,7 +220,7 @@ func TestAnInviterInvitesAndAGuestAcceptsByKeyboardAlone(t *testing.T) {
 	b.tabTo("Deutsch")
 	b.enter()
 	assert.Equal(t, "Ihr Konto ist bereit", b.text("h1"))
-	assert.Equal(t, site.Cloud.URL+"/", webEval[string](b, webControl("Dateien öffnen")+".href"))
+	assert.Equal(t, site.Cloud.URL+"/f/"+url.PathEscape(inv.Grants[0].ItemID), webEval[string](b, webControl("Dateien öffnen")+".href"))
 	b.audit("link-ready")
 
 	b.visit(inv.InviteRedeemURL[:len(inv.InviteRedeemURL)-3] + "?lang=en")

@@ -9,7 +9,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/cdp"
 	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/page"
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 	"github.com/stretchr/testify/assert"
@@ -117,6 +119,25 @@ func (b *webBrowser) until(condition string) {
 	})
 }
 
+// untilTitle waits for a page, also across the reloads that it does by itself.
+func (b *webBrowser) untilTitle(title string) {
+	b.t.Helper()
+	b.until(`document.readyState === "complete" && document.querySelector("h1")?.innerText === ` + rig.JSON(title))
+}
+
+// untilAt waits until the browser has gone to an address, even if there is no page.
+func (b *webBrowser) untilAt(url string) {
+	b.t.Helper()
+	rig.Eventually(b.t, "the way to "+url, func() error {
+		history, err := chromedp.Call(b.ctx, page.GetNavigationHistory, cdp.Empty{})
+		if err != nil {
+			return err
+		}
+		at := history.Entries[history.CurrentIndex].URL
+		return rig.Want(at == url, "it is at %s", at)
+	})
+}
+
 const webNameOf = `(e => (e.ariaLabel ?? e.labels?.[0]?.innerText ?? e.innerText).replace(/\s+/g, " ").trim())`
 
 // webControl is a script for the visible control with a name, or else one whose name starts so. The content comes first.
@@ -191,6 +212,14 @@ func (b *webBrowser) signIn(userName, password string) {
 	b.follow("Sign in with")
 	b.fill("User name", userName)
 	b.fill("Password", password)
+	b.follow("Sign in")
+}
+
+// signInAs uses the form for an app token.
+func (b *webBrowser) signInAs(p rig.Person) {
+	b.t.Helper()
+	b.fill("User name", p.UserName)
+	b.fill("App token", p.Secret)
 	b.follow("Sign in")
 }
 

@@ -12,23 +12,39 @@ import (
 // confirmPage asks before an action, and comes back with those for whom it failed.
 type confirmPage struct {
 	frame
-	Action  action
-	Targets []target
-	Unfit   []*guest.Invitation // selected, but in a state in which the action does nothing
-	Grant   *guest.Grant
-	Form    url.Values
-	Back    string
-	Done    string
+	Action   action
+	Targets  []target
+	Unfit    []*guest.Invitation // selected, but in a state in which the action does nothing
+	Grant    *guest.Grant
+	Alias    *guest.Alias
+	Calendar calendar
+	Form     url.Values
+	Back     string
+	Done     string
 }
 
 type target struct {
-	*guest.Invitation
+	subject
 	Error string
+}
+
+// LastDay returns what was typed as the last day of access, or else a proposal.
+func (p confirmPage) LastDay() string {
+	if p.Form.Has("last-day") {
+		return p.Form.Get("last-day")
+	}
+	var latest time.Time
+	for _, t := range p.Targets {
+		if t.AccessEndsAt.After(latest) {
+			latest = t.AccessEndsAt
+		}
+	}
+	return p.Calendar.Proposal(latest)
 }
 
 // selection reads an action and whom it is for.
 func (s *site) selection(v *visit, form url.Values) (page confirmPage, err error) {
-	page.Form, page.Back = form, localPath(form.Get("back"))
+	page.Form, page.Back, page.Calendar = form, localPath(form.Get("back")), s.calendar(v)
 	if page.Action, err = findAction(v.caller, form.Get("action")); err != nil {
 		return page, err
 	}
@@ -42,8 +58,12 @@ func (s *site) selection(v *visit, form url.Values) (page confirmPage, err error
 			return page, err
 		}
 		if !slices.ContainsFunc(page.Targets, func(t target) bool { return t.ID == inv.ID }) {
-			page.Targets, page.Grant = append(page.Targets, target{Invitation: inv}), inv.Grant(form.Get("grant"))
+			page.Targets = append(page.Targets, target{subject: s.subject(v, inv)})
+			page.Grant, page.Alias = inv.Grant(form.Get("grant")), aliasOf(inv, form.Get("alias"))
 		}
+	}
+	if page.Action.reach != manyGuests && len(page.Targets) > 1 {
+		return page, guest.Refuse(guest.Invalid, "this can be done for only one guest at a time")
 	}
 	return page, nil
 }
@@ -53,13 +73,15 @@ func (s *site) confirmAction(v *visit) error {
 	if err != nil {
 		return err
 	}
-	page.Targets = slices.DeleteFunc(page.Targets, func(t target) bool {
-		fits := page.Action.Fits(t.Invitation)
-		if !fits {
+	selected := page.Targets
+	page.Targets = nil
+	for _, t := range selected {
+		if page.Action.suits(t.subject) {
+			page.Targets = append(page.Targets, t)
+		} else {
 			page.Unfit = append(page.Unfit, t.Invitation)
 		}
-		return !fits
-	})
+	}
 	page.frame = s.frame(v, v.words.code("action", page.Action.Name), "list")
 	s.render(v, http.StatusOK, "confirm", page)
 	return nil
@@ -72,12 +94,12 @@ func (s *site) runAction(v *visit) error {
 	if err != nil {
 		return err
 	}
-	o := order{ctx: v.ctx(), svc: s.svc, caller: v.caller, form: form, why: form.Get("reason")}
+	o := order{ctx: v.ctx(), svc: s.svc, caller: v.caller, calendar: page.Calendar, form: form, reason: form.Get("reason")}
 	var done, failed []target
 	status := http.StatusOK
 	for _, t := range page.Targets {
 		v.allow(time.Minute)
-		if _, err := page.Action.run(o, t.ID); err != nil {
+		if _, err := page.Action.run(o, t.Invitation); err != nil {
 			status, t.Error = s.explain(v, err)
 			failed = append(failed, t)
 		} else {

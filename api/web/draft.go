@@ -6,7 +6,6 @@ import (
 	"slices"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
@@ -17,6 +16,7 @@ import (
 // it are only shown; OpenCloud is asked about each id before anything is shared.
 type draft struct {
 	Addresses, Message, Language string
+	LastDay                      string // of the guests' access
 	NoMail                       bool
 	Picks                        []pick
 	Trail                        []place // from a drive down to the open folder
@@ -48,6 +48,7 @@ type pick struct {
 
 func draftOf(form url.Values) (d draft) {
 	d.Addresses, d.Message, d.Language, d.NoMail = form.Get("addresses"), form.Get("message"), form.Get("language"), form.Has("no-mail")
+	d.LastDay = form.Get("last-day")
 	for i, key := range form["pick"][:min(len(form["pick"]), guest.MaxGrantsPerRequest)] {
 		n := strconv.Itoa(i)
 		d.Picks = append(d.Picks, pick{place: placeOf(key), RoleID: form.Get("role-" + n), Until: form.Get("until-" + n)})
@@ -88,11 +89,16 @@ func (d draft) Has(p place) bool {
 	return slices.ContainsFunc(d.Picks, func(chosen pick) bool { return chosen.Resource == p.Resource })
 }
 
-// request returns the invite for everyone, still without an address. A share ends with its last day in zone.
-func (d draft) request(zone *time.Location) (resource.InviteRequest, error) {
+// request returns the invite for everyone, still without an address.
+func (d draft) request(days calendar) (resource.InviteRequest, error) {
+	accessEnds, err := days.accessEnd(d.LastDay)
+	if err != nil {
+		return resource.InviteRequest{}, err
+	}
 	in := resource.InviteRequest{
 		InvitedUserMessageInfo: resource.MessageInfo{CustomizedMessageBody: d.Message, MessageLanguage: d.Language},
 		SendInvitationMessage:  new(!d.NoMail),
+		AccessEndsDateTime:     accessEnds,
 	}
 	for _, p := range d.Picks {
 		grant := resource.Target{DriveID: p.DriveID, ItemID: p.ItemID, RoleID: p.RoleID}
@@ -100,11 +106,11 @@ func (d draft) request(zone *time.Location) (resource.InviteRequest, error) {
 			return in, guest.Refuse(guest.Invalid, "choose a role for %q, or remove it", guest.Excerpt(p.Name))
 		}
 		if p.Until != "" {
-			day, err := time.ParseInLocation(time.DateOnly, p.Until, zone)
-			if err != nil {
+			end, isDate := days.endOf(p.Until)
+			if !isDate {
 				return in, guest.Refuse(guest.Invalid, "the last day for %q is not a date such as 2027-01-31", guest.Excerpt(p.Name))
 			}
-			grant.ExpirationDateTime = day.AddDate(0, 0, 1).Add(-time.Second)
+			grant.ExpirationDateTime = end
 		}
 		in.Grants = append(in.Grants, grant)
 	}

@@ -1,53 +1,12 @@
 package web
 
 import (
-	"bytes"
 	"cmp"
-	"fmt"
-	"html/template"
-	"path/filepath"
 	"slices"
 
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/locale"
 )
-
-// situation is what a guest finds behind their link. Its texts are the messages page.<situation>.*.
-type situation string
-
-const (
-	linkOpen        situation = "open"
-	linkWaiting     situation = "waiting"
-	linkReady       situation = "ready"
-	linkInactive    situation = "inactive"
-	linkDeactivated situation = "deactivated"
-	linkExpired     situation = "expired"
-	linkDeclined    situation = "declined"
-	linkRejected    situation = "rejected"
-	linkWithdrawn   situation = "withdrawn"
-	linkRemoved     situation = "removed"
-	linkBlocked     situation = "blocked"
-	linkInvalid     situation = "invalid"
-	linkIncomplete  situation = "incomplete"
-	linkUnavailable situation = "unavailable"
-)
-
-func situationOf(inv *guest.Invitation) situation {
-	switch {
-	case inv.State == guest.Pending && inv.RedeemedAt.IsZero():
-		return linkOpen
-	case inv.State == guest.Pending:
-		return linkWaiting
-	case inv.State == guest.Active, inv.State == guest.Member:
-		return linkReady
-	case inv.State == guest.Deleted && inv.AcceptedAt.IsZero():
-		return linkWithdrawn
-	case inv.State == guest.Deleted:
-		return linkRemoved
-	default:
-		return situation(inv.State)
-	}
-}
 
 // guestPage is what redeem.html is given. Every text is in the reader's language. docs/dashboard.md lists the fields.
 type guestPage struct {
@@ -65,7 +24,7 @@ type guestPage struct {
 	Notes        []string
 	Accept       string // the label of the button that posts answer=accept
 	Decline      passage
-	Open         choice // leads to OpenCloud
+	Open         choice // leads on: to the set-up, or to OpenCloud
 	Contact      contact
 	Footer       string
 }
@@ -93,15 +52,20 @@ func languageChoices(current string) []choice {
 	names := map[string]string{"en": "English", "de": "Deutsch", "fr": "Français"}
 	var choices []choice
 	for _, tag := range locale.Supported() {
-		choices = append(choices, choice{Label: names[tag], Value: tag, URL: "?lang=" + tag, Current: tag == current})
+		choices = append(choices, choice{Label: names[tag], Value: tag, Current: tag == current})
 	}
 	return choices
 }
 
-func (s *site) guestPage(l locale.Language, at situation, inv *guest.Invitation) guestPage {
+func (s *site) guestPage(l locale.Language, at situation, v linkVisit) guestPage {
+	inv := v.Invitation
 	args := locale.Args{
-		"Organisation": s.brand.Name, "Inviter": inv.Author().Label(), "Address": inv.Address.Unicode(),
-		"Deadline": l.DateTime(inv.ExpiresAt), "Asked": l.DateTime(inv.RedeemedAt), "Inactivity": l.Duration(s.svc.Rules.InactivityTTL),
+		"Organisation": s.brand.Name, "Inviter": inv.Author().Label(), "Address": cmp.Or(v.NewAddress, inv.Address).Unicode(),
+		"Deadline": l.DateTime(inv.Expiration()), "Asked": l.DateTime(inv.RedeemedAt), "Inactivity": l.Duration(s.svc.Rules.InactivityTTL),
+		"End": l.DateTime(inv.AccessEndsAt),
+	}
+	if v.isAnonymous() {
+		args["Inviter"] = s.brand.Name
 	}
 	text := func(id string) string { return l.T("page."+id, args) }
 	p := guestPage{
@@ -109,33 +73,103 @@ func (s *site) guestPage(l locale.Language, at situation, inv *guest.Invitation)
 		Logo: s.assets.URL("logo"), Icon: s.assets.URL("favicon.svg"), Styles: s.styles("guest.css"),
 		Title: text(string(at) + ".title"), Intro: text(string(at) + ".intro"), Footer: text("footer"),
 	}
-	if inv.Sponsor.ID != "" && !inv.Erased {
+	for i, language := range p.Languages {
+		p.Languages[i].URL = "?" + v.link.with("lang", language.Value).query.Encode()
+	}
+	if inv.Sponsor.ID != "" && !inv.Erased && !v.isAnonymous() {
 		p.Contact = contact{text("contact"), inv.Sponsor.Label(), inv.Sponsor.Mail}
 	}
 	switch at {
 	case linkOpen:
-		if inv.Message != "" {
-			p.Message = passage{Label: text("message"), Text: inv.Message}
-		}
-		p.Items = passage{Label: text("items"), Entries: sharedItems(l, inv)}
-		p.Steps = passage{Label: text("steps"), Entries: []entry{{Text: text("step.accept")}, {Text: text("step.account")}, {Text: text("step.signIn")}}}
-		p.Notes, p.Accept = []string{text("deadline")}, text("accept")
+		p.fillOpen(l, text, v)
 	case linkWaiting:
-		p.Steps = passage{Label: text("steps"), Entries: []entry{{Text: text("step.account")}, {Text: text("step.signIn")}}}
-		p.Notes = []string{text("waiting.deadline")}
-		if s.svc.Rules.MiddlewareFor(inv.Address).Listens {
-			p.Notes, p.Accept = append(p.Notes, text("waiting.noMail")), text("waiting.again")
+		p.fillWaiting(text, v, s.svc.Rules.MiddlewareFor(inv.Address).Listens)
+	case linkMailed:
+		if v.ProofExpired {
+			p.Notes, p.Accept = []string{text("mailed.expired")}, text("mailed.again")
+		} else {
+			p.Notes = []string{text("mailed.decline")}
 		}
-	case linkReady:
-		p.Open = choice{Label: text("ready.action"), URL: s.svc.Links.Destination(inv)}
-		if inv.State == guest.Active {
-			p.Notes = []string{text("ready.inactivity")}
+	case linkSetUp:
+		p.Open = choice{Label: text("setUp.action"), URL: v.SetUpURL}
+		if v.onward(at).URL == "" {
+			p.Notes, p.Accept = []string{text("setUp.used")}, text("setUp.again")
 		}
-	}
-	if at == linkOpen || at == linkWaiting {
-		p.Decline = passage{Label: text("decline.ask"), Text: text("decline.warning"), Entries: []entry{{Text: text("decline.confirm")}}}
+	case linkSetUpMailed:
+		p.Notes, p.Accept = []string{text("waiting.deadline"), text("waiting.noMail")}, text("waiting.again")
+	case linkArriving:
+		p.Notes, p.Open = []string{text("reloads")}, choice{Label: text("arriving.action"), URL: v.Destination}
+	case linkNewAddress:
+		p.Notes, p.Accept = []string{text("newAddress.notYou")}, text("newAddress.confirm")
+	case linkReady, linkAddressChanged:
+		p.fillReady(text, v)
 	}
 	return p
+}
+
+// pageTexts returns the message page.<id>, filled in for one invitation.
+type pageTexts func(id string) string
+
+func (p *guestPage) fillOpen(l locale.Language, text pageTexts, v linkVisit) {
+	inv, second := v.Invitation, "step.account"
+	if inv.Message != "" {
+		p.Message = passage{Label: text("message"), Text: inv.Message}
+	}
+	if !v.isAnonymous() {
+		p.Items = passage{Label: text("items"), Entries: sharedItems(l, inv)}
+	}
+	if v.Proved {
+		second = "step.setUp"
+	}
+	p.Steps = passage{Label: text("steps"), Entries: []entry{{Text: text("step.accept")}, {Text: text(second)}, {Text: text("step.signIn")}}}
+	p.Notes, p.Accept, p.Decline = []string{text("deadline")}, text("accept"), declinePart(text, v)
+	if !inv.AccessEndsAt.IsZero() {
+		p.Notes = append(p.Notes, text("accessEnds"))
+	}
+	if v.ProofExpired {
+		p.Notes = append(p.Notes, text("open.oldLink"))
+	}
+}
+
+func (p *guestPage) fillWaiting(text pageTexts, v linkVisit, canAskAgain bool) {
+	if v.onward(linkWaiting).URL != "" { // no form, as the next reload would close it
+		p.Intro, p.Notes = text("waiting.stay"), []string{text("reloads")}
+		return
+	}
+	p.Steps = passage{Label: text("steps"), Entries: []entry{{Text: text("step.account")}, {Text: text("step.signIn")}}}
+	p.Notes, p.Decline = []string{text("waiting.deadline")}, declinePart(text, v)
+	if v.Proved { // a set-up link that comes late is not mailed to them
+		p.Notes = append(p.Notes, text("waiting.comeBack"))
+	}
+	if canAskAgain {
+		p.Notes, p.Accept = append(p.Notes, text("waiting.noMail")), text("waiting.again")
+	}
+}
+
+func (p *guestPage) fillReady(text pageTexts, v linkVisit) {
+	inv := v.Invitation
+	p.Open = choice{Label: text("ready.action"), URL: v.Destination}
+	if inv.State != guest.Active {
+		return
+	}
+	if v.ProofBroken || (v.ProofExpired && inv.Move.To != "") {
+		p.Notes = append(p.Notes, text("ready.oldLink"))
+	}
+	if v.SharesPending {
+		p.Notes = append(p.Notes, text("ready.sharesPending"))
+	}
+	p.Notes = append(p.Notes, text("ready.inactivity"))
+	if !inv.AccessEndsAt.IsZero() {
+		p.Notes = append(p.Notes, text("accessEnds"))
+	}
+}
+
+func declinePart(text pageTexts, v linkVisit) passage {
+	warning := "decline.warning"
+	if v.isAnonymous() {
+		warning = "decline.byMail"
+	}
+	return passage{Label: text("decline.ask"), Text: text(warning), Entries: []entry{{Text: text("decline.confirm")}}}
 }
 
 // styles returns the style sheets of a page, with the site's own last.
@@ -148,7 +182,7 @@ func (s *site) styles(own ...string) (urls []string) {
 	return urls
 }
 
-// sharedItems lists the waiting grants. One whose name the link may not reveal shows as its kind.
+// sharedItems lists the waiting grants. One without a name shows as its kind.
 func sharedItems(l locale.Language, inv *guest.Invitation) []entry {
 	var entries []entry
 	for _, g := range inv.Grants {
@@ -161,45 +195,4 @@ func sharedItems(l locale.Language, inv *guest.Invitation) []entry {
 		entries = append(entries[:maxItemsShown], entry{Text: l.Plural("mail.item.more", more)})
 	}
 	return entries
-}
-
-// guestLayout is redeem.html, the built-in one or the site's.
-type guestLayout struct{ template *template.Template }
-
-// loadGuestLayout tries the layout out, so that a mistake in it stops the start and not a guest.
-func loadGuestLayout(dir string) (guestLayout, error) {
-	const name = "redeem.html"
-	origin := filepath.Join(dir, name)
-	source, err := readOverride(dir, name)
-	if err == nil && source == nil {
-		source, err = builtIn.ReadFile("templates/" + name)
-	}
-	if err != nil {
-		return guestLayout{}, err
-	}
-	var layout guestLayout
-	if layout.template, err = template.New(name).Parse(string(source)); err != nil {
-		return layout, fmt.Errorf("%s: %w", origin, err)
-	}
-	part := passage{"a", "a", []entry{{"a", "a", "file"}}}
-	full, err := layout.render(guestPage{
-		Situation: linkOpen, Languages: languageChoices("en"), Logo: "a", Styles: []string{"a"}, Message: part, Items: part, Steps: part,
-		Notes: []string{"a"}, Accept: "a", Decline: part, Open: choice{Label: "a", URL: "a"}, Contact: contact{"a", "a", "a"},
-	})
-	if err == nil {
-		_, err = layout.render(guestPage{Situation: linkInvalid})
-	}
-	switch {
-	case err != nil:
-		return layout, fmt.Errorf("%s: %w", origin, err)
-	case !bytes.Contains(full, []byte("answer")) || !bytes.Contains(full, []byte("accept")):
-		return layout, fmt.Errorf("%s: the page has no form that posts answer=accept, so nobody could accept an invitation", origin)
-	}
-	return layout, nil
-}
-
-func (l guestLayout) render(p guestPage) ([]byte, error) {
-	var out bytes.Buffer
-	err := l.template.Execute(&out, p)
-	return out.Bytes(), err
 }

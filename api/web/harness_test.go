@@ -36,15 +36,16 @@ type settings = map[string]string
 // site is the pages on a real database, with the stand-in OpenCloud and issuer and a clock that can be moved.
 type site struct {
 	*app.App
-	t      *testing.T
-	url    string
-	cfg    config.Config
-	cloud  *cloud.Cloud
-	issuer *issuer.Issuer
-	down   atomic.Bool // OpenCloud answers 502
-	slow   atomic.Bool // each call to OpenCloud takes a second of the clock
-	ahead  atomic.Int64
-	log    syncBuffer
+	t        *testing.T
+	url      string
+	cfg      config.Config
+	cloud    *cloud.Cloud
+	issuer   *issuer.Issuer
+	down     atomic.Bool // OpenCloud answers 502
+	slow     atomic.Bool // a second passes with each look at the clock
+	noSpaces atomic.Bool // only its list of spaces answers 502
+	ahead    atomic.Int64
+	log      syncBuffer
 }
 
 type syncBuffer struct {
@@ -58,7 +59,13 @@ func (b *syncBuffer) Write(p []byte) (int, error) {
 	return b.Buffer.Write(p)
 }
 
-func (s *site) now() time.Time       { return time.Now().Add(time.Duration(s.ahead.Load())) }
+func (s *site) now() time.Time {
+	if s.slow.Load() {
+		s.pass(time.Second)
+	}
+	return time.Now().Add(time.Duration(s.ahead.Load()))
+}
+
 func (s *site) pass(d time.Duration) { s.ahead.Add(int64(d)) }
 
 func start(t *testing.T, extra settings) *site {
@@ -71,10 +78,7 @@ func start(t *testing.T, extra settings) *site {
 	t.Cleanup(func() { _ = s.issuer.Close() })
 	s.cloud = cloud.New(cloud.Options{Now: s.now, Issuer: s.issuer})
 	openCloud := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if s.slow.Load() {
-			s.pass(time.Second)
-		}
-		if s.down.Load() {
+		if s.down.Load() || (s.noSpaces.Load() && strings.HasSuffix(r.URL.Path, "/drives")) {
 			w.WriteHeader(http.StatusBadGateway)
 			return
 		}
@@ -134,11 +138,31 @@ func (s *site) arrive(inv *guest.Invitation) *guest.Invitation {
 	name, _, _ := strings.Cut(string(inv.Address), "@")
 	user, err := s.cloud.AddUser(cloud.User{UserName: name, Mail: string(inv.Address), Password: cloud.Password})
 	require.NoError(s.t, err)
-	_, err = s.Service.Accept(s.t.Context(), s.caller("admin"), inv.ID, guest.Claim{UserID: user.ID}, "")
+	return s.acceptWith(inv, user.ID)
+}
+
+func (s *site) acceptWith(inv *guest.Invitation, userID string) *guest.Invitation {
+	s.t.Helper()
+	_, err := s.Service.Accept(s.t.Context(), s.caller("admin"), inv.ID, guest.Claim{UserID: userID}, "")
 	require.NoError(s.t, err)
+	return s.work(inv)
+}
+
+// work does in OpenCloud what the workflow would, and returns the record.
+func (s *site) work(inv *guest.Invitation) *guest.Invitation {
+	s.t.Helper()
 	require.NoError(s.t, s.Steps.Access.GrantAccess(s.t.Context(), inv.ID))
 	return s.record(inv)
 }
+
+// look has Guestflow read OpenCloud's accounts, as it does each hour.
+func (s *site) look() {
+	s.t.Helper()
+	_, err := s.Service.ReadAccounts(s.t.Context())
+	require.NoError(s.t, err)
+}
+
+func pathOf(inv *guest.Invitation) string { return "/guests/invitations/" + inv.ID }
 
 func (s *site) record(inv *guest.Invitation) *guest.Invitation {
 	stored, err := s.Service.Store.Get(s.t.Context(), inv.ID)
@@ -245,6 +269,12 @@ func (v *visitor) press(p page, label, target string, typed url.Values) page {
 		form.Set(name, attribute(button, "value"))
 	}
 	return v.post(target, form)
+}
+
+// confirm follows the link of an action on a guest's page, and confirms it.
+func (v *visitor) confirm(inv *guest.Invitation, action string, typed url.Values) page {
+	v.t.Helper()
+	return v.press(v.follow(v.get(pathOf(inv)), action), action, "/guests/actions", typed)
 }
 
 func (v *visitor) follow(p page, label string) page {

@@ -24,6 +24,8 @@ type reportPage struct {
 	Preview     bool
 	File, Key   string
 	Done, Total int
+	Columns     resource.ImportColumns
+	Notes       []string
 	Summary     resource.ImportSummary
 	Groups      []*rowGroup
 }
@@ -103,6 +105,7 @@ func (s *site) report(v *visit, rows *service.Import, page *reportPage) {
 	if page.Preview {
 		invited = "row.toInvite"
 	}
+	page.Columns, page.Notes = rows.Columns(), rows.Notes()
 	page.Total, page.Groups = rows.Total(), []*rowGroup{
 		{Result: resource.RowFailed, Label: v.words.text("row.failed")}, {Result: resource.RowInvited, Label: v.words.text(invited)},
 		{Result: resource.RowExists, Label: v.words.text("row.exists")}, {Result: resource.RowSkipped, Label: v.words.text("row.skipped")},

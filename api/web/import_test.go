@@ -10,6 +10,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"github.com/xuri/excelize/v2"
 
 	"github.com/guestflow/guestflow/internal/service"
 )
@@ -31,6 +32,23 @@ func TestAnImportInvitesExactlyWhatThisSessionPreviewed(t *testing.T) {
 	s.pass(time.Hour)
 	assert.Contains(t, admin.press(second, "Invite 1 guest", "/guests/import/run", nil).text(), "choose it again")
 	assert.Equal(t, 1, s.total())
+}
+
+func TestThePreviewOfAWorkbookNamesItsColumnsAndEachRowsName(t *testing.T) {
+	s := start(t, nil)
+	book := excelize.NewFile()
+	require.NoError(t, book.SetSheetRow("Sheet1", "A1", &[]string{"Vorname", "Nachname", "Posta elettronica?", "Telefon"}))
+	require.NoError(t, book.SetSheetRow("Sheet1", "A2", &[]string{"Jörg", "Berg", "joerg@example.com", "0123"}))
+	file, err := book.WriteToBuffer()
+	require.NoError(t, err)
+	admin := s.signIn("admin")
+	p := admin.upload(file.String(), nil)
+	assert.Contains(t, p.text(), "First name Vorname Last name Nachname Address Posta elettronica? Ignored columns Telefon")
+	assert.Contains(t, p.text(), "2 joerg@example.com Jörg Berg")
+	admin.press(p, "Invite 1 guest", "/guests/import/run", nil)
+	inv, err := s.Service.Store.Live(t.Context(), "joerg@example.com")
+	require.NoError(t, err)
+	assert.Equal(t, "Jörg Berg", inv.DisplayName)
 }
 
 func TestRowsThatFailedCanBeTriedAgainWithoutAnotherUpload(t *testing.T) {

@@ -12,17 +12,18 @@ import (
 // invitationPage is one guest, as far as the caller may see them.
 type invitationPage struct {
 	frame
-	Invitation *guest.Invitation
-	Path       string
-	Standing   string
-	Language   string
-	Actions    []action
-	Roles      map[string]string
-	Link       string // the guest's, while it can be used
-	ShareMore  string
-	Workflow   string
-	Timeline   []moment
-	Older      int
+	Guest     subject
+	Path      string
+	Standing  string
+	Language  string
+	Notices   []notice
+	Access    *accessList // for admins and the sponsor
+	Roles     map[string]string
+	Link      string // the shared link, while it can be used
+	ShareMore string
+	Workflow  string
+	Timeline  []moment
+	Older     int
 }
 
 func invitationPath(id string) string { return home + "invitations/" + url.PathEscape(id) }
@@ -32,14 +33,19 @@ func (s *site) showInvitation(v *visit) error {
 	if err != nil {
 		return err
 	}
-	page := invitationPage{Invitation: inv, Path: invitationPath(inv.ID), Standing: standing(inv), Actions: actionsOn(v.caller, inv)}
+	on := s.subject(v, inv)
+	page := invitationPage{Guest: on, Path: invitationPath(inv.ID), Standing: standing(inv), Notices: noticesOn(v.words, on)}
 	for _, language := range languageChoices(s.catalog.For(inv.Language).Tag()) {
 		if language.Current {
 			page.Language = language.Label
 		}
 	}
-	if len(inv.Grants) > 0 {
+	listsAccess := inv.State.IsGuest() && inv.Account.Linked() && (v.caller.Admin || v.caller.AnswersFor(inv))
+	if listsAccess || len(inv.Grants) > 0 {
 		page.Roles = s.svc.RoleNames(v.ctx(), v.caller)
+	}
+	if listsAccess {
+		page.Access = &s.accessLists(v, []*guest.Invitation{inv}, page.Roles)[0]
 	}
 	if inv.State == guest.Pending {
 		page.Link = s.svc.Links.Redeem(inv.ID)
@@ -70,8 +76,16 @@ func standing(inv *guest.Invitation) string {
 		return "standing.redeemed"
 	case inv.State == guest.Pending && !inv.SendMail:
 		return "standing.unmailed"
+	case inv.Account.State == guest.AccountUndecided:
+		return "standing.undecided"
 	case inv.State == guest.Active && !inv.Account.Linked():
 		return "standing.named"
+	case inv.State == guest.Active && !inv.AccessEndsAt.IsZero():
+		return "standing.limited"
+	case inv.InactiveReason == guest.AccessEnded:
+		return "standing.accessEnded"
+	case inv.InactiveReason == guest.EndedBySponsor:
+		return "standing.endedEarly"
 	default:
 		return "standing." + string(inv.State)
 	}

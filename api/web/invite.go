@@ -19,7 +19,7 @@ type invitePage struct {
 	Places      []place
 	BrowseError string
 	Focus       string
-	Today       string
+	Calendar    calendar
 	Lifetime    string
 	Done        string
 	Errors      []string
@@ -55,7 +55,7 @@ func (s *site) renderInvite(v *visit, status int, page invitePage) error {
 		s.offerRoles(v, p)
 	}
 	language := s.catalog.For(page.Language, v.caller.Language).Tag()
-	page.Languages, page.Today = languageChoices(language), s.svc.Now().In(s.zone).Format(time.DateOnly)
+	page.Languages, page.Calendar = languageChoices(language), s.calendar(v)
 	page.Lifetime = v.words.Duration(s.svc.Rules.InvitationTTL)
 	page.frame = s.frame(v, v.words.text("invite.title"), "invite")
 	s.render(v, status, "invite", page)
@@ -82,7 +82,7 @@ func (s *site) offerRoles(v *visit, p *pick) {
 func (s *site) sendInvite(v *visit) error {
 	page := invitePage{draft: draftOf(v.r.PostForm), Focus: "errors"}
 	entries := splitAddresses(page.Addresses)
-	request, err := page.request(s.zone)
+	request, err := page.request(s.calendar(v))
 	switch {
 	case len(entries) == 0:
 		err = guest.Refuse(guest.Invalid, "enter at least one email address")

@@ -6,11 +6,20 @@ import (
 	"net/http"
 	"net/url"
 	"regexp"
+	"strconv"
 	"strings"
 	"time"
 	"unicode"
 
 	"github.com/guestflow/guestflow/internal/config/seal"
+	"github.com/guestflow/guestflow/internal/service"
+)
+
+// The parameters that say how a visitor came to the page. They grant nothing.
+const (
+	arrivedMark = "arrived" // the IdM has sent them here after the set-up
+	waitMark    = "wait"    // they have accepted, and the page has reloaded itself this many times since
+	mailedMark  = "mailed"  // their answer may only have caused a mail
 )
 
 var errIncomplete = errors.New("the link was cut short")
@@ -30,7 +39,7 @@ type guestLink struct {
 // readLink returns errIncomplete if the end of the token or of the proof is missing.
 func readLink(r *http.Request, key *seal.Key) (guestLink, error) {
 	link := guestLink{query: url.Values{}}
-	for _, name := range []string{"lang", "arrived", "wait"} {
+	for _, name := range []string{"lang", arrivedMark, waitMark, mailedMark} {
 		if value := secretPattern.FindString(r.URL.Query().Get(name)); value != "" {
 			link.query.Set(name, value)
 		}
@@ -46,6 +55,7 @@ func readLink(r *http.Request, key *seal.Key) (guestLink, error) {
 		return link, err
 	}
 	if start := secretPattern.FindString(r.URL.RawQuery); start != "" && strings.HasPrefix("proof", start) {
+		link.query.Set("proof", "") // so that the page in another language says the same
 		return link, errIncomplete
 	}
 	return link, nil
@@ -62,6 +72,16 @@ func trimSecret(text string, length int) (string, error) {
 	default:
 		return secret, nil
 	}
+}
+
+func (l guestLink) secrets() service.Link {
+	return service.Link{Token: l.token, Proof: l.query.Get("proof")}
+}
+
+// reloads returns how often the page has reloaded itself.
+func (l guestLink) reloads() int {
+	n, _ := strconv.Atoi(l.query.Get(waitMark)) // anything else is the first time
+	return max(n, 0)
 }
 
 // with returns the link with one parameter changed, or without it if value is empty.

@@ -12,8 +12,10 @@ import (
 )
 
 // mailedLink is the link that only the guest gets.
-func (s *site) mailedLink(inv *guest.Invitation) string {
-	return s.link(inv) + "?proof=" + s.Service.Links.Key.Proof(inv.ID, string(inv.Address), s.now())
+func (s *site) mailedLink(inv *guest.Invitation) string { return s.linkTo(inv, string(inv.Address)) }
+
+func (s *site) linkTo(inv *guest.Invitation, address string) string {
+	return s.link(inv) + "?proof=" + s.Service.Links.Key.Proof(inv.ID, address, s.now())
 }
 
 func TestALinkOpensWithTheSentencesPunctuationAfterIt(t *testing.T) {

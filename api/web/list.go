@@ -1,10 +1,9 @@
 package web
 
 import (
+	"io"
 	"net/http"
-	"time"
 
-	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/store"
 )
 
@@ -14,8 +13,9 @@ type listPage struct {
 	View           listView
 	States, Spans  []choice
 	Overview       *overview // for admins
-	Rows           []*guest.Invitation
+	Rows           []subject
 	Matches        int
+	Due            int // how many of the caller's guests await their review
 	Previous, Next string
 	Actions        []action
 }
@@ -38,7 +38,10 @@ func (s *site) showList(v *visit) error {
 	if err != nil {
 		return err
 	}
-	if page.Rows = found.Invitations; found.Next != "" {
+	for _, inv := range found.Invitations {
+		page.Rows = append(page.Rows, s.subject(v, inv))
+	}
+	if found.Next != "" {
 		page.Next = page.View.With("after", found.Next)
 	}
 	if q.After != "" {
@@ -51,6 +54,13 @@ func (s *site) showList(v *visit) error {
 	if page.Matches, err = s.svc.Count(v.ctx(), v.caller, q.Filters...); err != nil {
 		return err
 	}
+	sponsor := v.caller
+	sponsor.Admin = false // else every due guest of the site would be read for each page
+	due, err := s.svc.Due(v.ctx(), sponsor)
+	if err != nil {
+		return err
+	}
+	page.Due = len(due)
 	title := "list.own"
 	if v.caller.Admin {
 		title = "list.all"
@@ -64,33 +74,11 @@ func (s *site) showList(v *visit) error {
 	return nil
 }
 
-// download sends its headers with the first byte, so that an earlier error can still be a page.
-type download struct {
-	*visit
-	name    string
-	started bool
-}
-
-func (d *download) Write(p []byte) (int, error) {
-	if !d.started {
-		d.started = true
-		d.w.Header().Set("Content-Type", "text/csv; charset=utf-8")
-		d.w.Header().Set("Content-Disposition", `attachment; filename="`+d.name+`"`)
-	}
-	d.allow(time.Minute)
-	return d.w.Write(p)
-}
-
 func (s *site) export(v *visit) error {
 	q, err := s.query(listViewOf(v.r.Form))
 	if err != nil {
 		return err
 	}
 	q.After = ""
-	file := &download{visit: v, name: "guests-" + s.svc.Now().In(s.zone).Format(time.DateOnly) + ".csv"}
-	if err = s.svc.Export(v.ctx(), v.caller, q, file); err != nil && file.started {
-		s.logFailure(v.r, err)
-		panic(http.ErrAbortHandler) // the browser must not keep half a list as a whole one
-	}
-	return err
+	return s.sendCSV(v, "guests", func(file io.Writer) error { return s.svc.Export(v.ctx(), v.caller, q, file) })
 }

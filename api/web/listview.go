@@ -15,10 +15,15 @@ import (
 
 const pageSize = 50
 
+// unconfirmedMembers selects those who became members without an admin's word.
+const unconfirmedMembers = "state eq 'member' and decidedBy in ('guess', 'roleChange')"
+
 // listView is the search, the filters, the order and the page of the list. It lives in the URL.
 type listView struct{ values url.Values }
 
-func filterNames() []string { return []string{"q", "state", "inviter", "days", "attention"} }
+func filterNames() []string {
+	return []string{"q", "state", "inviter", "days", "attention", "unconfirmed"}
+}
 
 func listViewOf(query url.Values) listView {
 	view := listView{url.Values{}}
@@ -139,6 +144,9 @@ func (l listView) options() (service.ListOptions, error) {
 	}
 	if l.Get("attention") != "" {
 		conditions = append(conditions, "needsAttention eq true")
+	}
+	if l.Get("unconfirmed") != "" {
+		conditions = append(conditions, unconfirmedMembers)
 	}
 	if span := l.Get("days"); span != "" {
 		from, to, ranged := strings.Cut(span, "-")

@@ -12,11 +12,12 @@ const chartWeeks = 8
 
 // overview is the head of the dashboard. It always speaks of all guests, whatever the list shows.
 type overview struct {
-	Total    int
-	Tiles    []tally // what an admin looks at daily
-	Others   []tally
-	Weeks    []week
-	Expiring int
+	Total       int
+	Tiles       []tally // what an admin looks at daily
+	Others      []tally
+	Weeks       []week
+	Expiring    int
+	Unconfirmed int // members without an admin's word
 }
 
 // tally is a count, and the link to those counted.
@@ -45,7 +46,14 @@ func (s *site) overview(v *visit, view listView) (*overview, error) {
 	if err != nil {
 		return nil, err
 	}
+	unconfirmed, err := s.svc.Query(service.ListOptions{Filter: unconfirmedMembers})
+	if err != nil {
+		return nil, err
+	}
 	o := &overview{}
+	if o.Unconfirmed, err = s.svc.Count(v.ctx(), v.caller, unconfirmed.Filters...); err != nil {
+		return nil, err
+	}
 	for _, state := range guest.States() {
 		t := tally{toggle(view, "state", string(state), v.words.code("state", string(state))), counts[state]}
 		if o.Total += t.Count; state == guest.Pending || state == guest.Active || state == guest.Inactive {

@@ -2,78 +2,93 @@ package web
 
 import (
 	"errors"
+	"fmt"
 	"net/http"
 
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/service"
 )
 
-// showLink is the guest's page. It changes nothing, because mail scanners open links.
-func (s *site) showLink(w http.ResponseWriter, r *http.Request) {
-	link, err := readLink(r, s.svc.Links.Key)
-	if err != nil {
-		s.failLink(w, r, err)
-		return
+func (s *site) openLink(r *http.Request) (v linkVisit, err error) {
+	if v.link, err = readLink(r, s.svc.Links.Key); err == nil {
+		v.LinkView, err = s.svc.Open(r.Context(), v.link.secrets())
 	}
-	view, err := s.svc.Open(r.Context(), service.Link{Token: link.token, Proof: r.URL.Query().Get("proof")})
-	inv := view.Invitation
-	if err != nil {
-		s.failLink(w, r, err)
-		return
-	}
-	s.renderLink(w, r, http.StatusOK, situationOf(inv), inv)
+	return v, err
 }
 
-// answerLink takes Accept or Decline. The token is the only credential, so there is no cookie to forge a request with.
+// showLink is the guest's page. It answers no invitation, because mail scanners open links.
+func (s *site) showLink(w http.ResponseWriter, r *http.Request) {
+	v, err := s.openLink(r)
+	if err != nil {
+		s.failLink(w, r, v, err)
+		return
+	}
+	if v.isArriving() && r.Method == http.MethodGet {
+		// This only spares the wait for the IdM's next round, so the page does without it.
+		if err := s.svc.Arrive(r.Context(), v.link.secrets()); err != nil {
+			s.logFailure(r, err)
+		}
+	}
+	s.renderLink(w, r, http.StatusOK, v.situation(), v)
+}
+
+// answerLink takes Accept or Decline. The link is the only credential, so there is no cookie to forge a request with.
+// It always leads back to this origin, as a Content-Security-Policy with form-action allows nothing else.
 func (s *site) answerLink(w http.ResponseWriter, r *http.Request) {
 	r.Body = http.MaxBytesReader(w, r.Body, maxFormBytes)
-	link, err := readLink(r, s.svc.Links.Key)
+	v, err := s.openLink(r)
 	if err != nil {
-		s.failLink(w, r, err)
+		s.failLink(w, r, v, err)
 		return
 	}
-	shown := service.Link{Token: link.token, Proof: r.URL.Query().Get("proof")}
-	view, err := s.svc.Open(r.Context(), shown)
-	inv := view.Invitation
-	if err != nil {
-		s.failLink(w, r, err)
-		return
-	}
+	next := v.link.with(arrivedMark, "").with(waitMark, "").with(mailedMark, "")
 	switch r.PostFormValue("answer") {
 	case "accept":
-		err = s.svc.Redeem(r.Context(), shown)
+		err = s.svc.Redeem(r.Context(), v.link.secrets())
+		if v.Proved {
+			next = next.with(waitMark, "0")
+		}
 	case "decline":
-		err = s.svc.Decline(r.Context(), shown)
+		err = s.svc.Decline(r.Context(), v.link.secrets())
+		if v.isAnonymous() {
+			next = next.with(mailedMark, "1")
+		}
 	default:
-		s.renderLink(w, r, http.StatusBadRequest, situationOf(inv), inv)
+		s.renderLink(w, r, http.StatusBadRequest, v.situation(), v)
 		return
 	}
+	switch kind := guest.KindOf(err); {
+	case v.NewAddress != "" && (kind == guest.Conflict || kind == guest.Forbidden):
+		s.renderLink(w, r, http.StatusConflict, linkAddressRefused, v)
+	case err == nil, kind == guest.Conflict: // the page says what has happened meanwhile
+		http.Redirect(w, r, next.String(), http.StatusSeeOther)
+	case kind == guest.Forbidden:
+		s.renderLink(w, r, http.StatusForbidden, linkBlocked, v)
+	default:
+		s.failLink(w, r, v, err)
+	}
+}
+
+func (s *site) failLink(w http.ResponseWriter, r *http.Request, v linkVisit, err error) {
+	v.LinkView = service.LinkView{Invitation: &guest.Invitation{}}
 	switch {
-	case err == nil, guest.KindOf(err) == guest.Conflict: // the page says what has happened meanwhile
-		http.Redirect(w, r, link.String(), http.StatusSeeOther)
-	case guest.KindOf(err) == guest.Forbidden:
-		s.renderLink(w, r, http.StatusForbidden, linkBlocked, inv)
+	case errors.Is(err, errIncomplete):
+		s.renderLink(w, r, http.StatusNotFound, linkIncomplete, v)
+	case guest.KindOf(err) == guest.NotFound:
+		s.renderLink(w, r, http.StatusNotFound, linkInvalid, v)
 	default:
-		s.failLink(w, r, err)
+		s.logFailure(r, err)
+		s.renderLink(w, r, http.StatusServiceUnavailable, linkUnavailable, v)
 	}
 }
 
-func (s *site) failLink(w http.ResponseWriter, r *http.Request, err error) {
-	if errors.Is(err, errIncomplete) {
-		s.renderLink(w, r, http.StatusNotFound, linkIncomplete, &guest.Invitation{})
-		return
+func (s *site) renderLink(w http.ResponseWriter, r *http.Request, status int, at situation, v linkVisit) {
+	language := s.catalog.For(v.link.query.Get("lang"), v.Invitation.Language, r.Header.Get("Accept-Language"))
+	body, err := s.redeem.render(s.guestPage(language, at, v))
+	// A header needs no script, works in a site's own layout, and is not held to form-action as a redirect would be.
+	if next := v.onward(at); next.URL != "" {
+		w.Header().Set("Refresh", fmt.Sprintf("%d; url=%s", next.Seconds, next.URL))
 	}
-	if guest.KindOf(err) == guest.NotFound {
-		s.renderLink(w, r, http.StatusNotFound, linkInvalid, &guest.Invitation{})
-		return
-	}
-	s.logFailure(r, err)
-	s.renderLink(w, r, http.StatusServiceUnavailable, linkUnavailable, &guest.Invitation{})
-}
-
-func (s *site) renderLink(w http.ResponseWriter, r *http.Request, status int, at situation, inv *guest.Invitation) {
-	language := s.catalog.For(r.URL.Query().Get("lang"), inv.Language, r.Header.Get("Accept-Language"))
-	body, err := s.redeem.render(s.guestPage(language, at, inv))
 	// The address is a secret, also from OpenCloud's access log where the two share an origin.
 	w.Header().Set("Referrer-Policy", "no-referrer")
 	w.Header().Set("Content-Language", language.Tag())

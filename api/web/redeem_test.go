@@ -59,7 +59,8 @@ func TestEachStateOfALinkHasItsPageInEveryLanguage(t *testing.T) {
 			require.NoError(t, err)
 		}
 	}
-	token, remove := s.Service.Links.Key.RedeemToken, func(id string) (*guest.Invitation, error) { return s.Service.Delete(ctx, admin, id, false, "") }
+	token := func(id string) service.Link { return service.Link{Token: s.Service.Links.Key.RedeemToken(id)} }
+	remove := func(id string) (*guest.Invitation, error) { return s.Service.Delete(ctx, admin, id, false, "") }
 	stage("expired", "This invitation has expired", false, nil)
 	stage("inactive", "Your guest account is disabled", true, func(id string) (*guest.Invitation, error) {
 		s.pass(121 * 24 * time.Hour)
@@ -67,16 +68,17 @@ func TestEachStateOfALinkHasItsPageInEveryLanguage(t *testing.T) {
 	})
 	stage("open", "Alan Turing invites you", false, nil)
 	stage("waiting", "Thank you. Your account is on its way", false, func(id string) (*guest.Invitation, error) {
-		return nil, s.Service.Redeem(ctx, service.Link{Token: token(id)})
+		return nil, s.Service.Redeem(ctx, token(id))
 	})
 	stage("declined", "You have declined the invitation", false, func(id string) (*guest.Invitation, error) {
-		return nil, s.Service.Decline(ctx, service.Link{Token: token(id)})
+		return nil, s.Service.Decline(ctx, token(id))
 	})
 	stage("rejected", "This invitation was not approved", false, func(id string) (*guest.Invitation, error) { return s.Service.Middleware("").Reject(ctx, id, "secret") })
 	stage("withdrawn", "This invitation was withdrawn", false, remove)
 	stage("ready", "Your account is ready", true, nil)
 	stage("member", "Your account is ready", true, func(id string) (*guest.Invitation, error) { return s.Service.Convert(ctx, admin, id, "") })
 	stage("off", "Your guest account is disabled", true, func(id string) (*guest.Invitation, error) { return s.Service.Deactivate(ctx, admin, id, "secret") })
+	stage("ended", "Your guest access has ended", true, func(id string) (*guest.Invitation, error) { return s.Service.EndAccess(ctx, admin, id, "secret") })
 	stage("removed", "Your guest access has ended", true, remove)
 
 	for inv, title := range titles {

@@ -37,6 +37,9 @@ func TestEachPageIsOnlyForThoseItIsMeantFor(t *testing.T) {
 		"/guests/actions?action=delete&id=" + inv.ID: {303, 403, 403, 403, 200},
 		"/guests/export.csv":                         {303, 403, 403, 403, 200},
 		"/guests/import":                             {303, 403, 403, 403, 200},
+		"/guests/review":                             {303, 200, 200, 200, 200},
+		"/guests/reviews.csv":                        {303, 403, 403, 403, 200},
+		"/guests/adopt":                              {303, 403, 403, 403, 200},
 		"/guests/elsewhere":                          {404, 404, 404, 404, 404},
 	} {
 		for i, v := range visitors {
@@ -51,7 +54,10 @@ func TestEachPageIsOnlyForThoseItIsMeantFor(t *testing.T) {
 		}
 	}
 	for _, v := range visitors[1:4] {
-		assert.Equal(t, http.StatusForbidden, v.post("/guests/actions", url.Values{"action": {"delete"}, "id": {inv.ID}}).status)
+		for _, action := range []string{"delete", "make-guest", "convert", "correct-account", "set-end", "split", "change-address", "keep-address", "forget-grant"} {
+			assert.Equal(t, http.StatusForbidden, v.post("/guests/actions", url.Values{"action": {action}, "id": {inv.ID}}).status, action)
+		}
+		assert.Equal(t, http.StatusForbidden, v.post("/guests/adopt", url.Values{"id": {"mary"}}).status)
 		assert.Equal(t, http.StatusForbidden, v.upload("kim@example.com", nil).status)
 		assert.Equal(t, http.StatusForbidden, v.post("/guests/import/run", nil).status)
 	}
@@ -107,7 +113,7 @@ func TestAFormNeedsTheSessionsTokenAndThisOrigin(t *testing.T) {
 	form := func() url.Values {
 		return url.Values{"action": {"delete"}, "id": {inv.ID}, "addresses": {"kim@example.com"}, "username": {"alan"}, "token": {cloud.Password}}
 	}
-	guarded := []string{"/guests/actions", "/guests/invite", "/guests/import/run", "/guests/sign-out"}
+	guarded := []string{"/guests/actions", "/guests/invite", "/guests/import/run", "/guests/adopt", "/guests/sign-out"}
 	for _, token := range []string{"", other.csrf} {
 		for _, path := range guarded {
 			forged := form()

@@ -6,6 +6,7 @@ import (
 	"go/parser"
 	"go/token"
 	"io/fs"
+	"maps"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -17,6 +18,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/locale"
 )
 
@@ -52,10 +54,10 @@ func sources(t *testing.T, patterns ...string) map[string]string {
 	return files
 }
 
-// constantsOf returns the values of the constants of one type in package guest.
-func constantsOf(t *testing.T, typeName string) (values []string) {
-	pattern := regexp.MustCompile(`(?m)^(?:\t|const )\w+ +` + typeName + ` = "(\w+)"`)
-	for _, source := range sources(t, "../../internal/guest/*.go") {
+// constantsOf returns the values of the constants of one type in a package under internal.
+func constantsOf(t *testing.T, pkg, typeName string) (values []string) {
+	pattern := regexp.MustCompile(`(?m)^(?:\t|const )\w+ +` + typeName + ` = "([^"]+)"`)
+	for _, source := range sources(t, "../../internal/"+pkg+"/*.go") {
 		for _, found := range pattern.FindAllStringSubmatch(source, -1) {
 			values = append(values, found[1])
 		}
@@ -72,12 +74,15 @@ func codedTexts(t *testing.T) (ids []string) {
 		}
 	}
 	for group, typeName := range map[string]string{
-		"state": "State", "standing": "State", "grant": "GrantState", "problem": "ProblemCode", "task": "Task", "mail": "MailKind",
+		"state": "State", "standing": "State", "grant": "GrantState", "problem": "ProblemCode", "advice": "ProblemCode",
+		"task": "Task", "mail": "MailKind", "decider": "Decider",
 	} {
-		add(group, constantsOf(t, typeName)...)
+		add(group, constantsOf(t, "guest", typeName)...)
 	}
 	signalsOnly := []string{"changed", "cancelled"}
-	add("event", slices.DeleteFunc(constantsOf(t, "EventType"), func(e string) bool { return slices.Contains(signalsOnly, e) })...)
+	add("event", slices.DeleteFunc(constantsOf(t, "guest", "EventType"), func(e string) bool { return slices.Contains(signalsOnly, e) })...)
+	add("field", slices.DeleteFunc(constantsOf(t, "format/sheet", "column"), func(c string) bool { return c == "some address" })...)
+	add("limit", resource.LimitFilesUnknown, resource.LimitFilesFromEvents, resource.LimitGroups, resource.LimitNoAccess)
 	add("actor", "idm", "guest", "temporal")
 	for _, a := range allActions() {
 		add("action", a.Name, a.Name+".effect", a.Name+".done")
@@ -90,7 +95,7 @@ func codedTexts(t *testing.T) (ids []string) {
 
 func TestEveryTextThatAPageUsesExistsInEveryLanguageAndNoOther(t *testing.T) {
 	ids := codedTexts(t)
-	use := regexp.MustCompile(`(?:\b(?:t|count|withName) |\.(?:text|count)\()"([\w.-]*\w)"|"((?:error|list|row|standing)\.\w+)"[,\n)]`)
+	use := regexp.MustCompile(`(?:\b(?:t|count|withName) |\.(?:text|count)\()"([\w.-]*\w)"|"((?:error|list|row|standing|remedy)\.\w+)"[,\n)]`)
 	for _, source := range sources(t, "*.go", "templates/pages/*.html") {
 		for _, found := range use.FindAllStringSubmatch(source, -1) {
 			if id := found[1] + found[2]; id != "list.css" {
@@ -110,6 +115,18 @@ func TestEveryTextThatAPageUsesExistsInEveryLanguageAndNoOther(t *testing.T) {
 		}
 	}
 	assert.Empty(t, unused, "no page uses these")
+}
+
+func TestEverySituationOfTheGuestsPageHasItsTexts(t *testing.T) {
+	var ids []string
+	for _, found := range regexp.MustCompile(`situation = "(\w+)"`).FindAllStringSubmatch(sources(t, "situation.go")["situation.go"], -1) {
+		ids = append(ids, "page."+found[1]+".title", "page."+found[1]+".intro")
+	}
+	for _, found := range regexp.MustCompile(`(?:\btext\(|= (?:\S+, )?)"([\w.]+)"`).FindAllStringSubmatch(sources(t, "guestpage.go")["guestpage.go"], -1) {
+		ids = append(ids, "page."+found[1])
+	}
+	slices.Sort(ids)
+	assert.ElementsMatch(t, slices.Collect(maps.Keys(englishMessages(t, "page"))), slices.Compact(ids))
 }
 
 func TestNoTemplateHoldsWordsOfItsOwn(t *testing.T) {
@@ -138,7 +155,7 @@ func TestEveryRefusalOfThePagesHasATranslation(t *testing.T) {
 // A sentence is recognised by its English words. Whoever rewords one must do so in the messages too.
 func TestTheServerStillWritesEverySentenceThatHasATranslation(t *testing.T) {
 	var literals strings.Builder
-	for _, root := range []string{".", "../../internal"} {
+	for _, root := range []string{".", "../../internal", "../../activities"} {
 		require.NoError(t, filepath.WalkDir(root, func(name string, _ fs.DirEntry, err error) error {
 			if err != nil || !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, "_test.go") {
 				return err

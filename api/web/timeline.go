@@ -56,7 +56,8 @@ func momentOf(w wording, e guest.Event) moment {
 			}
 			m.Detail = w.text("timeline.mail", "Kind", w.code("mail", kind), "To", to)
 		}
-	case guest.EventGrantFailed, guest.EventMailFailed, guest.EventIdMFailed, guest.EventAccountStuck, guest.EventExpiryHeld, guest.EventSignalRefused:
+	case guest.EventGrantFailed, guest.EventMailFailed, guest.EventIdMFailed, guest.EventAccountStuck, guest.EventExpiryHeld,
+		guest.EventSignalRefused, guest.EventAccountUndecided, guest.EventAccountMissing, guest.EventRoleChanged, guest.EventSponsorGone:
 		m.Tone = "trouble"
 	default:
 		if m.Who != "" {

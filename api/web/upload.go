@@ -16,7 +16,7 @@ import (
 // uploadLifetime is how long a preview can be confirmed.
 const uploadLifetime = time.Hour
 
-// upload is a CSV file between its preview and its import. It waits in the database, sealed and tied to the session,
+// upload is a file between its preview and its import. It waits in the database, sealed and tied to the session,
 // so that any process imports exactly what was previewed.
 type upload struct {
 	Name string

@@ -90,7 +90,7 @@ type countdown struct {
 }
 
 func (w wording) countdown(inv *guest.Invitation, now time.Time) countdown {
-	days, counts := guest.DaysLeft(inv.State, inv.ExpiresAt, now)
+	days, counts := guest.DaysLeft(inv.State, inv.Expiration(), now)
 	switch {
 	case !counts:
 		return countdown{}

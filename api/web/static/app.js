@@ -1,27 +1,40 @@
 // Every page works without this script. It only saves clicks and page loads.
 "use strict";
 
-// The list: select all, count the selection, and dim the actions that fit none of it.
-const selection = document.getElementById("selection");
-if (selection) {
-  const all = document.getElementById("all");
-  const counter = document.getElementById("selected");
-  const boxes = [...selection.querySelectorAll("input[name=id]")];
-  const update = () => {
-    const chosen = boxes.filter((box) => box.checked);
-    const fitting = chosen.flatMap((box) => box.dataset.actions.split(" "));
-    all.checked = chosen.length === boxes.length;
-    all.indeterminate = chosen.length > 0 && !all.checked;
-    counter.textContent = counter.dataset.text.replace("#", String(chosen.length));
-    for (const button of selection.querySelectorAll("[name=action]")) {
-      button.disabled = !fitting.includes(button.value);
-    }
-  };
-  all.hidden = false;
-  all.addEventListener("change", () => boxes.forEach((box) => (box.checked = all.checked)));
-  selection.addEventListener("change", update);
+// The list and the accounts to adopt: select all.
+const all = document.getElementById("all");
+const boxes = [...document.querySelectorAll("input[type=checkbox][name=id]")];
+const chosenBoxes = () => boxes.filter((box) => box.checked);
+
+/**
+ * Calls update now and whenever the selection may have changed.
+ * @param {() => void} update
+ */
+function followSelection(update) {
+  all.form.addEventListener("change", update);
   addEventListener("pageshow", update);
   update();
+}
+
+if (all) {
+  all.parentElement.hidden = false;
+  all.addEventListener("change", () => boxes.forEach((box) => (box.checked = all.checked)));
+  followSelection(() => {
+    all.checked = chosenBoxes().length === boxes.length;
+    all.indeterminate = chosenBoxes().length > 0 && !all.checked;
+  });
+}
+
+// The list: count the selection, and leave out the actions that fit none of it.
+const counter = document.getElementById("selected");
+if (counter) {
+  followSelection(() => {
+    const fitting = chosenBoxes().flatMap((box) => box.dataset.actions.split(" "));
+    counter.textContent = counter.dataset.text.replace("#", String(chosenBoxes().length));
+    for (const button of all.form.querySelectorAll("[name=action]")) {
+      button.disabled = !fitting.includes(button.value);
+    }
+  });
 }
 
 // The picker: swap its part of the page. If anything goes wrong, the plain form takes over and shows what.

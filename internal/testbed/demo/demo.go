@@ -72,9 +72,11 @@ func printAddresses(out io.Writer, cfg config.Config, box *sandbox) error {
 		return err
 	}
 	_, err = fmt.Fprintf(out, `
+Two of alan's guests are near their end date. He has a mail about it, which leads to %s/guests/review
+
 Invite someone yourself:
 
   curl -u alan:%s %s/graph/v1.0/invitations -H 'Content-Type: application/json' -d '{"invitedUserEmailAddress":"you@example.com","grants":[{"driveId":"%s","itemId":"%s","roleId":"%s"}]}'
-`, cloud.Password, cfg.PublicURL, folder.DriveID, folder.ItemID, cloud.Viewer)
+`, cfg.PublicURL, cloud.Password, cfg.PublicURL, folder.DriveID, folder.ItemID, cloud.Viewer)
 	return err
 }

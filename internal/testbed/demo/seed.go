@@ -35,30 +35,31 @@ type sample struct {
 	address, language string
 	inviter, path     string // the empty path is the space
 	invited, signedIn int
+	endsIn            int // the end date, in days after now; 0: none
 	fate              fate
 }
 
 var samples = []sample{
-	{"Lena Fischer <lena.fischer@architects.example>", "de", "alan", "Plans", 190, 2, joins},
-	{"Tomás Rivera <tomas@rivera-law.example>", "", "alan", "Contracts", 175, 150, joins},
-	{"Priya Nair <priya.nair@university.example>", "", "margaret", "", 160, 116, joins},
-	{"Jonas Weber <j.weber@audit.example>", "de", "admin", "Audits", 150, 60, isDeactivated},
-	{"Amélie Roux <amelie.roux@studio.example>", "fr", "alan", "Photos", 140, 109, joins},
-	{"Kenji Sato <kenji.sato@university.example>", "", "margaret", "", 131, 30, isConverted},
-	{"Noor Haddad <noor@translations.example>", "", "margaret", "Talks", 126, 98, joins},
-	{"Oskar Lind <oskar.lind@architects.example>", "", "alan", "Plans", 110, 93, joins},
-	{"Grace Okafor <g.okafor@audit.example>", "", "admin", "Audits", 96, 71, joins},
-	{"Mateo Bianchi <mateo@studio.example>", "", "alan", "Photos", 80, 44, joins},
-	{"Ingrid Dahl <ingrid.dahl@university.example>", "", "margaret", "Reviews", 64, 9, joins},
-	{"Samuel Adeyemi <samuel@press.example>", "", "margaret", "Talks", 45, 0, waits},
-	{"Hana Novák <hana.novak@university.example>", "", "margaret", "", 38, 1, joins},
-	{"Felix Braun <felix.braun@suppliers.example>", "de", "alan", "Budget.ods", 33, 0, declines},
-	{"Chloé Martin <chloe.martin@press.example>", "fr", "margaret", "Notes.md", 26, 0, waits},
-	{"Ravi Kumar <ravi@suppliers.example>", "", "alan", "Tender 2026/", 17, 5, losesFolder},
-	{"Elif Demir <elif.demir@suppliers.example>", "", "alan", "Contracts", 12, 0, isRejected},
-	{"Liam O'Brien <liam.obrien@rivera-law.example>", "", "alan", "Contracts", 8, 0, waits},
-	{"Sofia Rossi <sofia.rosi@studio.example>", "", "alan", "Photos", 3, 0, bounces},
-	{"Yuki Tanaka <yuki.tanaka@university.example>", "", "margaret", "", 1, 0, waits},
+	{"Lena Fischer <lena.fischer@architects.example>", "de", "alan", "Plans", 190, 2, 6, joins},
+	{"Tomás Rivera <tomas@rivera-law.example>", "", "alan", "Contracts", 175, 150, 0, joins},
+	{"Priya Nair <priya.nair@university.example>", "", "margaret", "", 160, 116, 0, joins},
+	{"Jonas Weber <j.weber@audit.example>", "de", "admin", "Audits", 150, 60, 0, isDeactivated},
+	{"Amélie Roux <amelie.roux@studio.example>", "fr", "alan", "Photos", 140, 109, 0, joins},
+	{"Kenji Sato <kenji.sato@university.example>", "", "margaret", "", 131, 30, 0, isConverted},
+	{"Noor Haddad <noor@translations.example>", "", "margaret", "Talks", 126, 98, 0, joins},
+	{"Oskar Lind <oskar.lind@architects.example>", "", "alan", "Plans", 110, 93, 0, joins},
+	{"Grace Okafor <g.okafor@audit.example>", "", "admin", "Audits", 96, 71, 9, joins},
+	{"Mateo Bianchi <mateo@studio.example>", "", "alan", "Photos", 80, 44, 11, joins},
+	{"Ingrid Dahl <ingrid.dahl@university.example>", "", "margaret", "Reviews", 64, 9, 26, joins},
+	{"Samuel Adeyemi <samuel@press.example>", "", "margaret", "Talks", 45, 0, 0, waits},
+	{"Hana Novák <hana.novak@university.example>", "", "margaret", "", 38, 1, 140, joins},
+	{"Felix Braun <felix.braun@suppliers.example>", "de", "alan", "Budget.ods", 33, 0, 0, declines},
+	{"Chloé Martin <chloe.martin@press.example>", "fr", "margaret", "Notes.md", 26, 0, 0, waits},
+	{"Ravi Kumar <ravi@suppliers.example>", "", "alan", "Tender 2026/", 17, 5, 0, losesFolder},
+	{"Elif Demir <elif.demir@suppliers.example>", "", "alan", "Contracts", 12, 0, 0, isRejected},
+	{"Liam O'Brien <liam.obrien@rivera-law.example>", "", "alan", "Contracts", 8, 0, 0, waits},
+	{"Sofia Rossi <sofia.rosi@studio.example>", "", "alan", "Photos", 3, 0, 0, bounces},
+	{"Yuki Tanaka <yuki.tanaka@university.example>", "", "margaret", "", 1, 0, 180, waits},
 }
 
 // seeder lives through the samples with the real use cases and steps, on a clock that is set back.
@@ -81,7 +82,9 @@ func seed(ctx context.Context, cfg config.Config, box *sandbox) (err error) {
 			return err
 		}
 	}
-	return nil
+	// Someone has made this account by hand, so an admin can adopt it.
+	user, err := box.cloud.AddUser(cloud.User{UserName: "marek", DisplayName: "Marek Zielinski", Mail: "marek@suppliers.example"})
+	return cmp.Or(err, box.cloud.SetRole(user.ID, cloud.RoleGuest))
 }
 
 func daysAgo(days int) time.Time { return time.Now().AddDate(0, 0, -days).Add(-3 * time.Hour) }
@@ -126,7 +129,12 @@ func (s *seeder) invite(one sample) (*guest.Invitation, error) {
 	if err = errors.Join(itemErr, err); err != nil {
 		return nil, err
 	}
+	var accessEnds time.Time
+	if one.endsIn > 0 {
+		accessEnds = time.Now().UTC().Truncate(24*time.Hour).AddDate(0, 0, one.endsIn).Add(-time.Second)
+	}
 	return s.Service.Invite(s.ctx, inviter, resource.InviteRequest{
+		AccessEndsDateTime:      accessEnds,
 		InvitedUserEmailAddress: one.address, InvitedUserMessageInfo: resource.MessageInfo{MessageLanguage: one.language},
 		Grants: []resource.Target{{DriveID: item.DriveID, ItemID: item.ItemID, RoleID: role}},
 	})

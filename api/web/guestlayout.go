@@ -1,0 +1,73 @@
+package web
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"html/template"
+	"path/filepath"
+)
+
+const guestLayoutName = "redeem.html"
+
+// guestLayout is redeem.html, the built-in one or the site's.
+type guestLayout struct {
+	usual *template.Template
+	// acceptOnly is for pages with Accept and no Decline, on which a layout written before they existed shows no form.
+	acceptOnly *template.Template
+}
+
+// loadGuestLayout tries the site's layout out, so that a mistake in it stops the start and not a guest.
+func loadGuestLayout(dir string) (guestLayout, error) {
+	standard, err := template.ParseFS(builtIn, "templates/"+guestLayoutName)
+	if err != nil {
+		return guestLayout{}, err
+	}
+	source, err := readOverride(dir, guestLayoutName)
+	if err != nil || source == nil {
+		return guestLayout{standard, standard}, err
+	}
+	own, err := template.New(guestLayoutName).Parse(string(source))
+	if err == nil {
+		err = checkGuestLayout(own)
+	}
+	if err != nil {
+		return guestLayout{}, fmt.Errorf("%s: %w", filepath.Join(dir, guestLayoutName), err)
+	}
+	if page, err := execute(own, guestPage{Situation: linkNewAddress, Accept: "a"}); err != nil || !hasAcceptForm(page) {
+		return guestLayout{own, standard}, nil
+	}
+	return guestLayout{own, own}, nil
+}
+
+func checkGuestLayout(layout *template.Template) error {
+	if _, err := execute(layout, guestPage{Situation: linkInvalid}); err != nil {
+		return err
+	}
+	part := passage{"a", "a", []entry{{"a", "a", "file"}}}
+	full, err := execute(layout, guestPage{
+		Situation: linkOpen, Languages: languageChoices("en"), Logo: "a", Styles: []string{"a"}, Message: part, Items: part, Steps: part,
+		Notes: []string{"a"}, Accept: "a", Decline: part, Open: choice{Label: "a", URL: "a"}, Contact: contact{"a", "a", "a"},
+	})
+	if err == nil && !hasAcceptForm(full) {
+		return errors.New("the page has no form that posts answer=accept, so nobody could accept an invitation")
+	}
+	return err
+}
+
+func hasAcceptForm(page []byte) bool {
+	return bytes.Contains(page, []byte("answer")) && bytes.Contains(page, []byte("accept"))
+}
+
+func (l guestLayout) render(p guestPage) ([]byte, error) {
+	if p.Accept != "" && p.Decline.Label == "" {
+		return execute(l.acceptOnly, p)
+	}
+	return execute(l.usual, p)
+}
+
+func execute(layout *template.Template, p guestPage) ([]byte, error) {
+	var out bytes.Buffer
+	err := layout.Execute(&out, p)
+	return out.Bytes(), err
+}

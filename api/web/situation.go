@@ -1,0 +1,125 @@
+package web
+
+import (
+	"strconv"
+
+	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/service"
+)
+
+// situation is what a guest finds behind their link. Its texts are the messages page.<situation>.*.
+type situation string
+
+const (
+	linkOpen        situation = "open"
+	linkWaiting     situation = "waiting"
+	linkMailed      situation = "mailed"
+	linkSetUp       situation = "setUp"
+	linkSetUpMailed situation = "setUpMailed"
+	linkArriving    situation = "arriving"
+	linkUndecided   situation = "undecided"
+	linkReady       situation = "ready"
+
+	linkNewAddress     situation = "newAddress"
+	linkAddressChanged situation = "addressChanged"
+	linkAddressRefused situation = "addressRefused"
+
+	linkInactive    situation = "inactive"
+	linkEnded       situation = "ended"
+	linkDeactivated situation = "deactivated"
+	linkExpired     situation = "expired"
+	linkDeclined    situation = "declined"
+	linkRejected    situation = "rejected"
+	linkWithdrawn   situation = "withdrawn"
+	linkRemoved     situation = "removed"
+
+	linkBlocked     situation = "blocked"
+	linkInvalid     situation = "invalid"
+	linkIncomplete  situation = "incomplete"
+	linkUnavailable situation = "unavailable"
+)
+
+// maxReloads ends a wait after about two minutes. The page then says where things stand, and stays.
+const maxReloads = 60
+
+// linkVisit is a link and what is behind it.
+type linkVisit struct {
+	service.LinkView
+	link guestLink
+}
+
+// isAnonymous reports whether the page must not tell of any inviter, because its reader may be another one.
+func (v linkVisit) isAnonymous() bool {
+	return v.Invitation.HadSeveralInviters && !v.Proved && !v.ProofExpired
+}
+
+func (v linkVisit) isArriving() bool {
+	waits := v.Invitation.State == guest.Pending || v.SharesPending
+	return waits && v.link.query.Has(arrivedMark) && v.link.reloads() < maxReloads
+}
+
+func (v linkVisit) situation() situation {
+	switch inv := v.Invitation; {
+	case v.NewAddress != "":
+		return linkNewAddress
+	case v.isArriving():
+		return linkArriving
+	case inv.State == guest.Pending:
+		return v.pendingSituation()
+	case inv.State == guest.Active && inv.Account.State == guest.AccountUndecided:
+		return linkUndecided
+	case inv.State == guest.Active && v.Proved && inv.Move.From != "":
+		return linkAddressChanged
+	case inv.State == guest.Active, inv.State == guest.Member:
+		return linkReady
+	case inv.InactiveReason == guest.AccessEnded, inv.InactiveReason == guest.EndedBySponsor:
+		return linkEnded
+	case inv.State == guest.Deleted && inv.AcceptedAt.IsZero():
+		return linkWithdrawn
+	case inv.State == guest.Deleted:
+		return linkRemoved
+	default:
+		return situation(inv.State)
+	}
+}
+
+func (v linkVisit) pendingSituation() situation {
+	inv, mailed := v.Invitation, v.MailedOn && !v.Proved
+	switch {
+	case v.SetUpURL != "":
+		return linkSetUp
+	case mailed && (v.ProofExpired || v.link.query.Has(mailedMark)):
+		return linkMailed
+	case mailed && inv.SetUp.ByMail && inv.SetUp.Sealed != "":
+		return linkSetUpMailed
+	// Someone else's Accept has proved nothing, so the holder of the mailed link still has theirs to give.
+	case inv.RedeemedAt.IsZero(), v.Proved && inv.AddressVerifiedAt.IsZero():
+		return linkOpen
+	default:
+		return linkWaiting
+	}
+}
+
+// onward is where a page goes by itself, and after how many seconds. URL is empty for a page that stays.
+type onward struct {
+	URL     string
+	Seconds int
+}
+
+func (v linkVisit) onward(at situation) onward {
+	switch {
+	// Only straight after Accept: a set-up link may work once, and whoever comes back may need a new one.
+	case at == linkSetUp && v.link.query.Has(waitMark):
+		return onward{URL: v.SetUpURL}
+	case at == linkReady && v.link.query.Has(arrivedMark) && !v.SharesPending:
+		return onward{URL: v.Destination}
+	case at == linkArriving, at == linkWaiting && v.AwaitsSetUp && v.link.reloads() < maxReloads:
+		next := onward{URL: v.link.with(waitMark, strconv.Itoa(v.link.reloads()+1)).String(), Seconds: 1}
+		if v.link.reloads() >= maxReloads/2 {
+			next.Seconds = 3
+		}
+		return next
+	default:
+		return onward{}
+	}
+}
