@@ -52,7 +52,7 @@ func TestMailpitReadsEveryKindInEveryLanguage(t *testing.T) {
 	composer, sender := newComposer(t), newSender(t, "smtp://"+smtpAddr)
 	var list struct{ Messages []struct{ ID string } }
 	require.EventuallyWithT(t, func(c *assert.CollectT) {
-		require.NoError(c, sender.Check(t.Context()))
+		require.NoError(c, sender.Probe(t.Context(), invitation(t)))
 		require.NoError(c, get("messages", &list))
 	}, time.Minute, 50*time.Millisecond)
 

@@ -85,17 +85,7 @@ func (s *Sender) connect(ctx context.Context) (*connection, error) {
 	return c, err
 }
 
-// Check connects, sets up TLS and signs in, and sends nothing.
-func (s *Sender) Check(ctx context.Context) error {
-	c, err := s.connect(ctx)
-	if err != nil {
-		return s.named(err)
-	}
-	c.quit()
-	return nil
-}
-
-// Probe is Check, and also names the sender and the recipient of m, as many
+// Probe connects, signs in, and names the sender and the recipient of m, as many
 // servers say only then what they have against a client. It sends nothing.
 func (s *Sender) Probe(ctx context.Context, m *Message) error {
 	c, err := s.connect(ctx)

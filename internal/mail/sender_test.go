@@ -35,7 +35,7 @@ func TestSendsOverEachKindOfConnection(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			box := startMailbox(t, options)
 			sender := newSender(t, box.URL())
-			require.NoError(t, sender.Check(t.Context()))
+			require.NoError(t, sender.Probe(t.Context(), invitation(t)))
 			require.Zero(t, box.Count())
 
 			require.NoError(t, sender.Send(t.Context(), invitation(t)))
@@ -62,7 +62,7 @@ func TestOurOwnMistakesAreRetriedAndSendNothing(t *testing.T) {
 		strings.Replace(secure.URL(), ":right@", ":hunter2@", 1): "sign in: 535",
 	} {
 		sender := newSender(t, smtpURL)
-		for _, err := range []error{sender.Check(t.Context()), sender.Send(t.Context(), invitation(t))} {
+		for _, err := range []error{sender.Probe(t.Context(), invitation(t)), sender.Send(t.Context(), invitation(t))} {
 			requireRetryable(t, err, want)
 			assert.NotContains(t, err.Error(), "hunter2")
 		}
@@ -144,7 +144,6 @@ func TestProbeFindsWhatAServerHoldsBackUntilTheRecipient(t *testing.T) {
 	require.NoError(t, err)
 
 	dotless := newSender(t, box.URL()+"?helo=3f2a9c1b7d4e")
-	require.NoError(t, dotless.Check(t.Context()))
 	err = dotless.Probe(t.Context(), message)
 	requireRetryable(t, err, "need fully-qualified hostname")
 	assert.Contains(t, mail.Advice(err), "?helo=")
@@ -160,8 +159,8 @@ func TestSignsInWithOAuthAndReplacesARefusedToken(t *testing.T) {
 	box := startMailbox(t, mailbox.Options{StartTLS: true, User: from, ClientID: "guestflow", ClientSecret: "s3cret+/~"})
 	oauth := mail.OAuth{TokenURL: box.TokenURL(), ClientID: "guestflow", ClientSecret: "s3cret+/~", Scope: mailbox.Scope}
 	sender := senderFor(t, mail.Settings{URL: "smtp://" + box.Addr() + "?ca=" + box.CAFile(), From: "Acme <" + from + ">", OAuth: oauth})
-	require.NoError(t, sender.Check(t.Context()))
-	require.NoError(t, sender.Check(t.Context()))
+	require.NoError(t, sender.Probe(t.Context(), invitation(t)))
+	require.NoError(t, sender.Probe(t.Context(), invitation(t)))
 	assert.Equal(t, 1, box.TokensIssued())
 
 	box.RevokeTokens()
@@ -176,7 +175,7 @@ func TestSignsInWithOAuthAndReplacesARefusedToken(t *testing.T) {
 	assert.Contains(t, mail.Advice(err), "GUESTFLOW_SMTP_OAUTH_")
 
 	withPassword := newSender(t, "smtp://user:password@"+box.Addr()+"?ca="+box.CAFile())
-	requireRetryable(t, withPassword.Check(t.Context()), "only OAuth")
+	requireRetryable(t, withPassword.Probe(t.Context(), invitation(t)), "only OAuth")
 }
 
 func TestContextEndsASendToASilentServer(t *testing.T) {

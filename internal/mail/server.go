@@ -55,9 +55,6 @@ type Server struct {
 	perMinute      int
 }
 
-// ParseServer is NewServer with a URL alone.
-func ParseServer(smtpURL string) (Server, error) { return NewServer(Settings{URL: smtpURL}) }
-
 // NewServer checks settings, and contacts nobody. Its errors repeat no part of the
 // URL that a password with a character left unescaped could have spilled into.
 func NewServer(settings Settings) (Server, error) {

@@ -20,7 +20,7 @@ func TestEncryptionIsRequiredUnlessLoopbackOrOptedOut(t *testing.T) {
 		"smtp://[::1]:25":                     "[::1]:25 (not encrypted)",
 		"smtp://127.0.0.1?starttls=required":  "127.0.0.1:587 (STARTTLS)",
 	} {
-		server, err := mail.ParseServer(smtpURL)
+		server, err := mail.NewServer(mail.Settings{URL: smtpURL})
 		require.NoError(t, err, smtpURL)
 		assert.Equal(t, want, server.String())
 	}
@@ -47,7 +47,7 @@ func TestBadURLNamesTheCauseButNeverThePassword(t *testing.T) {
 		"smtp://mail.example?connections=0":         "between 1 and 64",
 		"smtp://mail.example?starttls=off;helo=foo": "options of the SMTP URL are malformed",
 	} {
-		_, err := mail.ParseServer(smtpURL)
+		_, err := mail.NewServer(mail.Settings{URL: smtpURL})
 		require.ErrorContains(t, err, want, smtpURL)
 		assert.NotContains(t, err.Error(), "hunter2")
 	}

@@ -102,12 +102,6 @@ func ReadFile(data []byte, opts ReadOptions) (File, error) {
 	return readList(scan(text, delimiters))
 }
 
-// Read returns only the rows of ReadFile.
-func Read(data []byte, opts ReadOptions) ([]Row, error) {
-	file, err := ReadFile(data, opts)
-	return file.Rows, err
-}
-
 // sepLine is Excel's way to name the delimiter in the first line.
 var sepLine = regexp.MustCompile(`^(?i)"?sep=([,;|\t])"?[,;\t ]*(\n|$)`)
 
