@@ -11,6 +11,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"testing"
 	"time"
 
@@ -76,7 +77,7 @@ func TestMicrosoftsGraphClientCreatesPagesAndReadsErrors(t *testing.T) {
 	assert.Equal(t, seen.Created[0].ID, seen.One.ID)
 	assert.Equal(t, "Zoë O'Brien", seen.One.InvitedUserDisplayName)
 	assert.Equal(t, "PendingAcceptance", seen.One.Status)
-	assert.Equal(t, []string{seen.One.InviteRedeemURL}, site.AwaitMail(t, addresses[0], "invites you").Links())
+	assertMailedLink(t, site, addresses[0], seen.One.InviteRedeemURL)
 	assert.Equal(t, "deleted", site.Admin(t).Get(seen.Created[1].ID).State)
 
 	for _, c := range []struct {
@@ -94,6 +95,61 @@ func TestMicrosoftsGraphClientCreatesPagesAndReadsErrors(t *testing.T) {
 		assert.NotEmpty(t, c.got.RequestID, c.code)
 		assert.WithinDuration(t, time.Now(), c.got.Date, time.Hour, c.code)
 	}
+}
+
+func TestMicrosoftsGoHTTPStackCreatesAndReadsAnInvitation(t *testing.T) {
+	t.Parallel()
+	program := filepath.Join(t.TempDir(), "kiota")
+	build := exec.CommandContext(t.Context(), "go", "build", "-o", program, ".")
+	build.Dir, build.Env = filepath.Join(rig.Root(), "integration", "testdata", "kiota"), append(os.Environ(), "GOPROXY=off")
+	out, err := build.CombinedOutput()
+	if bytes.Contains(out, []byte("GOPROXY=off")) {
+		testenv.Require(t, "kiota (go -C integration/testdata/kiota mod download)", err)
+	}
+	require.NoError(t, err, "%s", out)
+
+	// After a 415, the stack would send the body again uncompressed, and so hide the fault.
+	site := rig.Start(t, rig.Options{})
+	backend, err := url.Parse(site.URL)
+	require.NoError(t, err)
+	proxy, encodings := httputil.NewSingleHostReverseProxy(backend), make(chan string, 10)
+	front := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.Method == http.MethodPost {
+			encodings <- r.Header.Get("Content-Encoding")
+		}
+		proxy.ServeHTTP(w, r)
+	}))
+	defer front.Close()
+	token, err := site.Cloud.StandIn.AccessToken("alan")
+	require.NoError(t, err)
+
+	address, name := "zoe+go@example.com", "Zoë O'Brien"
+	var stderr bytes.Buffer
+	run := exec.CommandContext(t.Context(), program, address, name)
+	run.Env, run.Stderr = []string{"OPENCLOUD_URL=" + front.URL, "ACCESS_TOKEN=" + token}, &stderr
+	out, err = run.Output()
+	require.NoError(t, err, "%s", &stderr)
+	require.Len(t, encodings, 1)
+	assert.Equal(t, "gzip", <-encodings)
+
+	type invitation struct{ ID, Address, Name, Status, RedeemURL string }
+	var seen struct{ Created, Read, Selected invitation }
+	require.NoError(t, json.Unmarshal(out, &seen))
+	stored := site.Admin(t).Get(seen.Created.ID)
+	want := invitation{stored.ID, address, name, "PendingAcceptance", stored.InviteRedeemURL}
+	assert.Equal(t, want, seen.Created)
+	assert.Equal(t, want, seen.Read)
+	assert.Equal(t, invitation{ID: stored.ID, Status: "PendingAcceptance"}, seen.Selected)
+	assert.NotContains(t, rig.JSON(stored), `"emailAddress"`, "there is no cc")
+	assertMailedLink(t, site, address, stored.InviteRedeemURL)
+}
+
+// assertMailedLink checks that the guest's mail holds one link: the shared one, with a proof.
+func assertMailedLink(t *testing.T, site *rig.Site, address, sharedLink string) {
+	t.Helper()
+	links := site.AwaitMail(t, address, "invites you").Links()
+	require.Len(t, links, 1)
+	assert.Regexp(t, "^"+regexp.QuoteMeta(sharedLink+"?proof=")+".", links[0])
 }
 
 func TestAnswersMatchTheLibreGraphDescription(t *testing.T) {
@@ -166,7 +222,7 @@ func TestRequestsWrittenForOpenCloudsOwnInvitationsServiceWork(t *testing.T) {
 		assert.Equal(t, "Guest", got.InvitedUserType)
 		assert.Equal(t, "PendingAcceptance", got.Status)
 		assert.Contains(t, got.InviteRedirectURL, site.Cloud.URL)
-		assert.Equal(t, []string{got.InviteRedeemURL}, site.AwaitMail(t, address, "invites you").Links())
+		assertMailedLink(t, site, address, got.InviteRedeemURL)
 	}
 }
 
