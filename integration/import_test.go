@@ -34,7 +34,7 @@ func TestOtherProgramsExportsAreImportedAsTheyAre(t *testing.T) {
 		result := send(name, "?dryRun=true")
 		var got []string
 		for _, row := range result.Value {
-			got = append(got, string(row.Result)+" "+row.Name)
+			got = append(got, row.Result+" "+row.Name)
 			assert.Equal(t, row.Result == resource.RowInvited, row.Message == "", "%s: %+v", name, row)
 		}
 		assert.Equal(t, want, got, name)

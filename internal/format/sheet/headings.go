@@ -36,8 +36,6 @@ const (
 
 // headings lists, as headingKey writes them, Graph's and Entra's names, and the usual
 // ones in English, German and French. Addresses and names have more languages.
-//
-//nolint:misspell // other languages
 var headings = map[column]string{
 	emailColumn: `email emails mail emailaddress emailaddresses mailaddress guestemail inviteeemail inviteduseremailaddress
 		emailadresse emailadressen mailadresse courriel mel adresseemail adressemail adressecourriel adresseelectronique adressedemessagerie
