@@ -77,7 +77,10 @@ type timings struct {
 }
 
 func (t *timings) since(began time.Time) {
-	took := time.Since(began)
+	t.add(time.Since(began))
+}
+
+func (t *timings) add(took time.Duration) {
 	t.mu.Lock()
 	defer t.mu.Unlock()
 	t.all = append(t.all, took)
@@ -86,12 +89,14 @@ func (t *timings) since(began time.Time) {
 // ms returns a percentile by nearest rank, in milliseconds.
 func (t *timings) ms(percent int) float64 {
 	slices.Sort(t.all)
-	return t.all[(len(t.all)*percent+99)/100-1].Seconds() * 1000
+	return ms(t.all[(len(t.all)*percent+99)/100-1])
 }
 
+func ms(d time.Duration) float64 { return d.Seconds() * 1000 }
+
 // cpu returns the processor time that a process has used. Linux counts it in hundredths of a second.
-func cpu(b *testing.B, p *rig.Process) time.Duration {
-	stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", p.PID()))
+func cpu(b *testing.B, pid int) time.Duration {
+	stat, err := os.ReadFile(fmt.Sprintf("/proc/%d/stat", pid))
 	require.NoError(b, err)
 	fields := strings.Fields(string(stat[strings.LastIndexByte(string(stat), ')')+1:]))
 	var ticks int

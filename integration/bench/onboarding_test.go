@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"net/http"
-	"slices"
 	"testing"
 	"time"
 
@@ -103,98 +102,42 @@ func (o *onboarder) once(client int) error {
 	})
 }
 
-func median(values []float64) float64 { return slices.Sorted(slices.Values(values))[len(values)/2] }
-
-// BenchmarkOnboarding takes turns with the baseline, so that both see the same machine and the same store.
+// BenchmarkOnboarding measures Guestflow alone: the stand-in for OpenCloud answers at once.
 func BenchmarkOnboarding(b *testing.B) {
 	onBoth(b, func(b *testing.B, site *rig.Site) {
-		const rounds, each = 3, 300
-		base, o := newBaseline(b, site), newOnboarder(b, site)
-		drive(b, clients, 40, base.once)
+		const onboardings = 400
+		o := newOnboarder(b, site)
 		drive(b, clients, 40, o.once)
-		var (
-			baseRates, rates []float64
-			used             time.Duration
-		)
-		for range rounds {
-			baseRates = append(baseRates, drive(b, clients, each, base.once))
-			before := cpu(b, site.Process)
-			rates = append(rates, drive(b, clients, each, o.once))
-			used += cpu(b, site.Process) - before
-		}
-		b.ReportMetric(median(baseRates), "baseline/s")
-		b.ReportMetric(median(rates), "onboardings/s")
-		b.ReportMetric(median(rates)/median(baseRates), "rate-ratio")
-		b.ReportMetric(used.Seconds()*1000/rounds/each, "cpu-ms/onboarding")
-	})
-}
-
-// BenchmarkInvite has the clients send back to back, while the worker does the work that follows.
-func BenchmarkInvite(b *testing.B) {
-	onBoth(b, func(b *testing.B, site *rig.Site) {
-		const rounds, each = 3, 300
-		base, o := newBaseline(b, site), newOnboarder(b, site)
-		drive(b, clients, 40, base.once)
-		drive(b, clients, 40, o.once)
-		base.starts, o.invites = timings{}, timings{}
-		for range rounds {
-			started, posted := make(chan chan struct{}, each), make(chan resource.Invitation, each)
-			drive(b, clients, each, func(int) error { _, steps, err := base.start(); started <- steps; return err })
-			drive(b, 1, each, func(int) error { <-<-started; return nil })
-			drive(b, clients, each, func(client int) error { inv, err := o.post(client); posted <- inv; return err })
-			drive(b, 1, each, func(int) error { return o.announced(<-posted) })
-		}
-		b.ReportMetric(base.starts.ms(50), "baseline-start-ms")
+		o.invites = timings{}
+		before := cpu(b, site.PID())
+		b.ReportMetric(drive(b, clients, onboardings, o.once), "onboardings/s")
+		b.ReportMetric(ms(cpu(b, site.PID())-before)/onboardings, "cpu-ms/onboarding")
 		b.ReportMetric(o.invites.ms(50), "201-ms")
-		b.ReportMetric(o.invites.ms(50)/base.starts.ms(50), "201-ratio")
+
+		o.shares = timings{}
+		drive(b, 1, 100, o.once)
+		b.ReportMetric(o.shares.ms(99), "accept-to-share-p99-ms")
 	})
 }
 
-func BenchmarkAcceptanceToShare(b *testing.B) {
-	onBoth(b, func(b *testing.B, site *rig.Site) {
-		o := newOnboarder(b, site)
-		drive(b, 1, 200, o.once)
-		b.ReportMetric(o.shares.ms(50), "p50-ms")
-		b.ReportMetric(o.shares.ms(99), "p99-ms")
-	})
-}
-
-// BenchmarkSleeping grows a site to 10,000 invitations, most of which wait for acceptance, and then leaves it alone.
+// BenchmarkSleeping grows a site to 10,000 invitations that wait for acceptance, and then leaves it alone.
 func BenchmarkSleeping(b *testing.B) {
-	onBoth(b, func(b *testing.B, site *rig.Site) {
-		const rounds, sample = 3, 200
-		o := newOnboarder(b, site)
-		costAfter := func(more int) float64 {
-			drive(b, clients, more, func(client int) error { _, err := o.invite(client); return err })
-			var costs []float64
-			for range rounds {
-				before := cpu(b, site.Process)
-				drive(b, clients, sample, o.once)
-				costs = append(costs, (cpu(b, site.Process)-before).Seconds()*1000/sample)
-			}
-			return median(costs)
-		}
-		small := costAfter(1000)
-		large := costAfter(9000 - rounds*sample)
-		b.ReportMetric(small, "cpu-ms/onboarding@1k")
-		b.ReportMetric(large, "cpu-ms/onboarding@10k")
-		b.ReportMetric(large/small, "cost-ratio")
-		b.ReportMetric(megabytes(b, site.Process, "VmHWM"), "peak-MB")
+	site := rig.Start(b, rig.Options{Settings: map[string]string{"DAILY_LIMIT": "0"}})
+	o := newOnboarder(b, site)
+	drive(b, clients, 10_000, func(client int) error { _, err := o.invite(client); return err })
+	b.ReportMetric(megabytes(b, site.Process, "VmHWM"), "peak-MB")
 
-		idle := func(suffix string) {
-			const span = time.Minute
-			time.Sleep(15 * time.Second)
-			before := cpu(b, site.Process)
-			time.Sleep(span)
-			b.ReportMetric(100*(cpu(b, site.Process)-before).Seconds()/span.Seconds(), "idle-%core"+suffix)
-			b.ReportMetric(megabytes(b, site.Process, "VmRSS"), "idle-MB"+suffix)
-		}
-		idle("")
-		site.Kill()
-		began := time.Now()
-		site.Launch()
-		require.NoError(b, until("readiness", func() bool { return rig.Answers(site.DebugURL+"/readyz")() == nil }))
-		b.ReportMetric(time.Since(began).Seconds(), "restart-s")
-		idle("-restarted")
-	})
+	const span = 30 * time.Second
+	time.Sleep(15 * time.Second)
+	before := cpu(b, site.PID())
+	time.Sleep(span)
+	b.ReportMetric(100*(cpu(b, site.PID())-before).Seconds()/span.Seconds(), "idle-%core")
+	b.ReportMetric(megabytes(b, site.Process, "VmRSS"), "idle-MB")
+
+	site.Kill()
+	began := time.Now()
+	site.Launch()
+	require.NoError(b, until("readiness", func() bool { return rig.Answers(site.DebugURL+"/readyz")() == nil }))
+	b.ReportMetric(time.Since(began).Seconds(), "restart-s")
+	b.ReportMetric(0, "ns/op")
 }

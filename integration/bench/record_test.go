@@ -4,10 +4,10 @@ package bench
 
 import (
 	"bytes"
+	"database/sql"
 	"errors"
 	"fmt"
 	"io"
-	"math/rand/v2"
 	"net/http"
 	"net/http/cookiejar"
 	"net/url"
@@ -20,76 +20,31 @@ import (
 	"go.temporal.io/api/workflowservice/v1"
 
 	"github.com/guestflow/guestflow/integration/rig"
-	"github.com/guestflow/guestflow/internal/app"
-	"github.com/guestflow/guestflow/internal/config"
 	"github.com/guestflow/guestflow/internal/format/resource"
-	"github.com/guestflow/guestflow/internal/guest"
-	"github.com/guestflow/guestflow/internal/program/envvar"
-	"github.com/guestflow/guestflow/internal/store"
 )
-
-const guests = 100_000
-
-func userID(n int) string {
-	return fmt.Sprintf("%08x-0000-4000-8000-000000000000", uint32(n)*2654435761)
-}
-
-// seed writes guests straight into the record, with one grant each and no workflow. A tenth is pending, a hundredth
-// is deactivated, and one inviter made a third of them.
-func seed(b *testing.B, site *rig.Site, busiest rig.Person) {
-	db, err := app.OpenStore(b.Context(), config.Site{DataDir: site.DataDir, DatabaseURL: envvar.Secret(site.Setting("DATABASE_URL"))})
-	require.NoError(b, err)
-	defer db.Close()
-	random, first := rand.New(rand.NewPCG(1, 2)), time.Now().Add(-100*24*time.Hour).Truncate(time.Second)
-	rules := guest.Rules{InvitationTTL: 30 * 24 * time.Hour, InactivityTTL: 120 * 24 * time.Hour}
-	for from := 0; from < guests; from += 2000 {
-		var batch []*guest.Invitation
-		for i := from; i < from+2000; i++ {
-			act := guest.Act{By: guest.Actor{Kind: guest.ByWorkflow}, At: first.Add(time.Duration(i) * 86 * time.Second), Rules: rules}
-			name := fmt.Sprint("member", random.IntN(500))
-			by := guest.Person{ID: name, UserName: name, Name: name, Mail: name + "@example.org"}
-			if i%3 == 0 {
-				by = guest.Person{ID: busiest.ID, UserName: busiest.UserName, Name: busiest.Name, Mail: busiest.Mail}
-			}
-			inv, err := guest.Invite(act, guest.Request{
-				Address:     guest.Address(fmt.Sprintf("%c%c.guest%d@partner%d.example", 'a'+random.IntN(26), 'a'+random.IntN(26), i, random.IntN(900))),
-				DisplayName: fmt.Sprint("Guest Number ", i), Inviter: by,
-				Shares: []guest.Share{{Target: guest.Target{DriveID: "drive", ItemID: "item", RoleID: "role"}, Name: "Plans", Kind: "folder"}},
-			})
-			require.NoError(b, err)
-			if i < guests*9/10 {
-				require.NoError(b, inv.Accept(act, guest.Claim{UserID: userID(i)}))
-				inv.Link(act, guest.User{Person: guest.Person{ID: userID(i)}, Enabled: true}, guest.History{})
-				inv.GuestRoleGiven()
-				inv.RecordOutcomes(act, []guest.Outcome{{Grant: inv.Grants[0], PermissionID: "share"}})
-				inv.Announce(act)
-				if i%100 == 0 {
-					require.NoError(b, inv.Deactivate(act))
-				}
-				inv.FinishTask(act, inv.Account.Task)
-			}
-			inv.Messages, batch = nil, append(batch, inv)
-		}
-		require.NoError(b, db.Transact(b.Context(), func(tx *store.Tx) error {
-			for _, inv := range batch {
-				tx.Add(inv)
-			}
-			return nil
-		}))
-	}
-}
 
 func BenchmarkManyGuests(b *testing.B) {
 	onBoth(b, func(b *testing.B, site *rig.Site) {
 		inviter := site.Cloud.NewInviter(b)
 		time.Sleep(5 * time.Second) // the worker's first reconciliation must not find the seeded guests
-		seed(b, site, inviter)
+		seedMany(b, site, inviter)
 		measureSignIns(b, site)
-		time.Sleep(70 * time.Second) // PostgreSQL analyses a changed table within a minute
+		if source := site.Setting("DATABASE_URL"); source != "" {
+			analyze(b, source)
+		}
 		measureExport(b, site)
 		measureLists(b, site, inviter)
 		measureDashboard(b, site)
 	})
+}
+
+// analyze does what PostgreSQL does by itself within a minute of a large change.
+func analyze(b *testing.B, source string) {
+	db, err := sql.Open("postgres", source)
+	require.NoError(b, err)
+	defer db.Close()
+	_, err = db.ExecContext(b.Context(), "VACUUM ANALYZE")
+	require.NoError(b, err)
 }
 
 // measureLists reports the p99 over all kinds of page, and that of the slowest kind.
@@ -111,7 +66,7 @@ func measureLists(b *testing.B, site *rig.Site, inviter rig.Person) {
 			api = site.As(b, inviter)
 		}
 		var one timings
-		drive(b, 1, 200, func(int) error {
+		drive(b, 1, 100, func(int) error {
 			defer all.since(time.Now())
 			defer one.since(time.Now())
 			_, err := call(api, http.MethodGet, path, "", http.StatusOK)
@@ -139,7 +94,7 @@ func measureDashboard(b *testing.B, site *rig.Site) {
 	}
 	require.NoError(b, read(browser.PostForm(site.URL+"/guests/sign-in", url.Values{"username": {"admin"}, "token": {site.Cloud.Admin.Secret}}))) //nolint:bodyclose // read closes it
 	var loads timings
-	drive(b, 1, 200, func(int) error {
+	drive(b, 1, 100, func(int) error {
 		defer loads.since(time.Now())
 		return read(browser.Get(site.URL + "/guests/")) //nolint:bodyclose // read closes it
 	})
@@ -192,4 +147,39 @@ func measureSignIns(b *testing.B, site *rig.Site) {
 	started, err := site.Temporal(b).CountWorkflow(b.Context(), &workflowservice.CountWorkflowExecutionsRequest{})
 	require.NoError(b, err)
 	require.Zero(b, started.GetCount(), "sign-ins reached Temporal")
+}
+
+// BenchmarkImport is Guestflow's own part of an import.
+func BenchmarkImport(b *testing.B) {
+	onBoth(b, func(b *testing.B, site *rig.Site) {
+		file := newAddresses()
+		for _, run := range []string{"dry-run", "import"} {
+			began := time.Now()
+			importFile(b, site.Admin(b), file, run == "dry-run")
+			b.ReportMetric(time.Since(began).Seconds(), run+"-s")
+		}
+	})
+}
+
+const importRows = 5000
+
+func newAddresses() string {
+	var file strings.Builder
+	file.WriteString("email\n")
+	for range importRows {
+		file.WriteString(rig.Address("row") + "\n")
+	}
+	return file.String()
+}
+
+// importFile requires that every row is invited.
+func importFile(b *testing.B, admin rig.Client, file string, dryRun bool) []resource.ImportRow {
+	answer, err := admin.TrySend(http.MethodPost, fmt.Sprint(rig.Invitations, "/import?dryRun=", dryRun), "text/csv", file)
+	require.NoError(b, err)
+	rows := rig.Decode[resource.ImportResult](b, answer, http.StatusOK).Value
+	require.Len(b, rows, importRows)
+	for _, row := range rows {
+		require.Equal(b, resource.RowInvited, row.Result, row.Message)
+	}
+	return rows
 }

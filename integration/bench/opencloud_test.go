@@ -1,0 +1,165 @@
+//go:build linux
+
+package bench
+
+import (
+	"fmt"
+	"net/http"
+	"slices"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/guestflow/guestflow/integration/rig"
+	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
+)
+
+// The benchmarks in this file need a real OpenCloud.
+
+const samples = 30
+
+func forEachSignIn(b *testing.B, bench func(b *testing.B, by signIn)) {
+	for _, by := range []signIn{appToken, oidc} {
+		b.Run(string(by), func(b *testing.B) { bench(b, by) })
+	}
+}
+
+func tooFew(done int) bool { return done < samples }
+
+// BenchmarkOpenCloudInvite takes turns with OpenCloud's own share call.
+func BenchmarkOpenCloudInvite(b *testing.B) {
+	for _, c := range []struct{ service, inviter signIn }{{appToken, appToken}, {appToken, oidc}, {oidc, oidc}} {
+		b.Run(fmt.Sprintf("service=%s/inviter=%s", c.service, c.inviter), func(b *testing.B) {
+			s := startRealSite(b, c.service, nil)
+			var first, invites, shares []span
+			var m *member
+			for range 3 {
+				m = s.newMember(c.inviter)
+				first = append(first, m.invite(rig.Address("guest")))
+			}
+			for range samples {
+				time.Sleep(150 * time.Millisecond) // for the mail and the IdM's event
+				shares = append(shares, m.shareDirectly())
+				invites = append(invites, m.invite(rig.Address("guest")))
+			}
+			b.ReportMetric(medianMS(shares), "own-share-ms")
+			b.ReportMetric(medianMS(invites), "invite-ms")
+			b.ReportMetric(medianMS(invites)/medianMS(shares), "invite/own-share")
+			b.ReportMetric(medianMS(first), "first-invite-ms")
+		})
+	}
+}
+
+// BenchmarkOpenCloudOnboarding counts from the invite until the inviter's token is gone again.
+func BenchmarkOpenCloudOnboarding(b *testing.B) {
+	forEachSignIn(b, func(b *testing.B, by signIn) {
+		for _, shareAs := range []string{"delegated", "impersonate"} {
+			b.Run(shareAs, func(b *testing.B) {
+				s := startRealSite(b, by, map[string]string{"SHARE_AS": shareAs})
+				m := s.newMember(by)
+				s.onboard(m) // reads what Guestflow then keeps, such as the catalogue of roles
+				const onboardings = 5
+				var (
+					calls []meteredCall
+					used  time.Duration
+				)
+				for range onboardings {
+					c, u := s.onboard(m)
+					calls, used = append(calls, c...), used+u
+				}
+				b.ReportMetric(float64(len(calls))/onboardings, "calls")
+				b.ReportMetric(ms(used)/onboardings, "opencloud-cpu-ms")
+			})
+		}
+	})
+}
+
+// onboard returns Guestflow's calls, and OpenCloud's processor time without that for making the account.
+func (s *realSite) onboard(m *member) (calls []meteredCall, used time.Duration) {
+	address := rig.Address("guest")
+	m.api.List("$top=1") // Guestflow learns who is calling, as it does when they open a page
+	began, before := time.Now(), s.openCloudCPU()
+	inv := m.api.Invite(address, m.folder)
+	used, calls = s.openCloudCPU()-before, s.meter.since(began)
+
+	userID := s.newAccount(rig.Unique("g"), address)
+	began, before = time.Now(), s.openCloudCPU()
+	rig.Decode[resource.Invitation](s.b, s.Accept(s.b, inv.ID, resource.ActionRequest{UserID: userID}), http.StatusOK)
+	require.NoError(s.b, until("the welcome", func() bool { return len(s.Mail.To(address)) == 2 }))
+	time.Sleep(time.Second) // the token is deleted meanwhile
+	used, calls = used+s.openCloudCPU()-before, append(calls, s.meter.since(began)...)
+	require.Len(s.b, m.SharesWith(s.b, m.folder, userID), 1)
+	m.AwaitNoTokens(s.b)
+	return calls, used
+}
+
+// BenchmarkOpenCloudRound has Guestflow read its guests' accounts again and again.
+func BenchmarkOpenCloudRound(b *testing.B) {
+	forEachSignIn(b, func(b *testing.B, by signIn) {
+		s := startRealSite(b, by, map[string]string{"SIGNIN_REFRESH": "1s"})
+		m := s.newMember(by)
+		m.NewSpace(b, "Orbit")
+		s.seedGuests(m.Person)
+
+		const rounds = 5
+		began := time.Now()
+		require.NoError(b, until("a round", func() bool { return len(s.meter.rounds(began)) > 0 }))
+		began, before := time.Now(), s.openCloudCPU()
+		require.NoError(b, until("the rounds", func() bool { return len(s.meter.rounds(began)) >= rounds }))
+		used, calls := s.openCloudCPU()-before, slices.Concat(s.meter.rounds(began)[:rounds]...)
+		b.ReportMetric(float64(len(calls))/rounds, "calls")
+		b.ReportMetric(ms(busy(calls))/rounds/realGuests, "ms/guest")
+		b.ReportMetric(ms(used)/(rounds+1)/realGuests, "opencloud-cpu-ms/guest") // the next round's list had to end, too
+
+		// Guestflow does not see these calls, and so does not give way to them. Only those that met one of its own count.
+		began = time.Now()
+		all := m.timeShares(func(done int) bool { return done < 4*samples })
+		theirs := s.meter.since(began)
+		during := slices.DeleteFunc(all, func(own span) bool {
+			return !slices.ContainsFunc(theirs, func(c meteredCall) bool { return c.overlaps(own) })
+		})
+		s.Stop()
+		idle := medianMS(m.timeShares(tooFew))
+		b.ReportMetric(idle, "own-share-ms")
+		b.ReportMetric(medianMS(during)/idle, "during/idle")
+	})
+}
+
+// BenchmarkOpenCloudImport imports 5,000 new addresses. Then the IdM answers for some of them at once.
+func BenchmarkOpenCloudImport(b *testing.B) {
+	forEachSignIn(b, func(b *testing.B, by signIn) {
+		const answered = 20
+		s := startRealSite(b, by, nil)
+		m, admin := s.newMember(by), s.With(b, s.credentials(s.Cloud.NewMember(b, cloud.RoleAdmin), by).Header())
+		file := newAddresses()
+		run := func(name string, dryRun bool) []resource.ImportRow {
+			admin.List("$top=1") // Guestflow learns who is calling
+			began := time.Now()
+			rows := importFile(b, admin, file, dryRun)
+			b.ReportMetric(time.Since(began).Seconds(), name+"-s")
+			b.ReportMetric(float64(len(s.meter.since(began))), name+"-calls")
+			return rows
+		}
+		idle := medianMS(m.timeShares(tooFew))
+		run("dry-run", true)
+		first := run("import", false)[:answered]
+
+		accounts := make([]string, answered)
+		for i, row := range first {
+			accounts[i] = s.newAccount(rig.Unique("g"), row.Address)
+		}
+		began := time.Now()
+		for i, row := range first {
+			rig.Decode[resource.Invitation](b, s.Accept(b, row.ID, resource.ActionRequest{UserID: accounts[i]}), http.StatusOK)
+		}
+		during := m.timeShares(func(done int) bool {
+			return done < realGuests-samples && slices.ContainsFunc(first, func(r resource.ImportRow) bool { return len(s.Mail.To(r.Address)) < 2 })
+		})
+		b.ReportMetric(answered/time.Since(began).Seconds(), "set-ups/s")
+		b.ReportMetric(100*busy(s.meter.since(began)).Seconds()/time.Since(began).Seconds(), "%-of-time-in-calls")
+		b.ReportMetric(idle, "own-share-ms")
+		b.ReportMetric(medianMS(during)/idle, "during/idle")
+	})
+}
