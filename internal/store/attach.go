@@ -41,7 +41,7 @@ func Attach(ctx context.Context, databaseURL, path string) (*Store, error) {
 	if err := db.PingContext(ctx); err != nil {
 		return nil, errors.Join(fmt.Errorf("open the database: %w", err), db.Close())
 	}
-	return &Store{writer: db, reader: db, lockPool: db, group: groupWriter{db: db}, postgres: databaseURL != ""}, nil
+	return &Store{writer: db, reader: db, lockPool: db, postgres: databaseURL != ""}, nil
 }
 
 // Schema is how far a database is migrated. Current is zero for one that Guestflow has never opened.

@@ -23,7 +23,7 @@ func (tx *Tx) Get(id string) (inv *guest.Invitation, err error) {
 		// A statement that waits for a lock sees the other tables as they were before, so locking takes its own.
 		inv, err = tx.first("id = ?", id)
 	} else {
-		inv, err = tx.hand(id)
+		inv, err = tx.track(id)
 	}
 	if err == nil && inv == nil {
 		err = guest.ErrNotFound

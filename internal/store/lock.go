@@ -3,12 +3,11 @@ package store
 import (
 	"context"
 	"hash/fnv"
-	"sync"
 )
 
 // WithLock runs fn while nobody else, in any process on this database, holds the named lock.
 func (s *Store) WithLock(ctx context.Context, name string, fn func() error) error {
-	release, err := s.locks.acquire(ctx, name)
+	release, err := s.locks.Acquire(ctx, name)
 	if err != nil {
 		return err
 	}
@@ -31,22 +30,4 @@ func lockID(name string) int64 {
 	h := fnv.New64a()
 	h.Write([]byte(name))
 	return int64(h.Sum64())
-}
-
-// keyedLocks are the locks within one process. Each held name has a channel that closes on release.
-type keyedLocks struct{ held sync.Map }
-
-func (l *keyedLocks) acquire(ctx context.Context, name string) (release func(), err error) {
-	mine := make(chan struct{})
-	for {
-		other, taken := l.held.LoadOrStore(name, mine)
-		if !taken {
-			return func() { l.held.Delete(name); close(mine) }, nil
-		}
-		select {
-		case <-other.(chan struct{}):
-		case <-ctx.Done():
-			return nil, ctx.Err()
-		}
-	}
 }

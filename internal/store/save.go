@@ -2,7 +2,6 @@ package store
 
 import (
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/guestflow/guestflow/internal/guest"
@@ -47,8 +46,8 @@ type statement struct {
 	args []any
 }
 
-// maxJoined bounds the writes that go to PostgreSQL as one, and the rows of one INSERT.
-const maxJoined = 12
+// eventsPerInsert bounds the rows of one INSERT.
+const eventsPerInsert = 12
 
 func (tx *Tx) save(t tracked) error {
 	inv := t.inv
@@ -64,15 +63,11 @@ func (tx *Tx) save(t tracked) error {
 			return err
 		}
 	}
-	for rows := range slices.Chunk(events, maxJoined) {
+	for rows := range slices.Chunk(events, eventsPerInsert) {
 		writes = append(writes, insertion("events", rows...))
 	}
 	if inv.Wake != "" {
 		writes = append(writes, tx.wake(inv.ID, inv.Wake, inv.WakeAt))
-	}
-	// Joined writes run in no fixed order, so the events must be only one of them.
-	if tx.postgres && len(writes) > 1 && len(writes) <= maxJoined && len(events) <= maxJoined {
-		writes = []statement{joined(writes)}
 	}
 	for _, w := range writes {
 		if _, err := tx.exec(w.sql, w.args...); err != nil {
@@ -86,7 +81,7 @@ func (tx *Tx) save(t tracked) error {
 }
 
 // changes returns the writes that turn one snapshot into the other. The invitation's own row comes first, as the
-// others refer to it. The rest is sorted, so that like changes give the same text and share a prepared statement.
+// others refer to it.
 func changes(invitationID string, before, after snapshot) []statement {
 	own := rowKey{"invitations", invitationID}
 	var children []statement
@@ -100,7 +95,6 @@ func changes(invitationID string, before, after snapshot) []statement {
 			children = append(children, change(key.table, invitationID, row, nil)...)
 		}
 	}
-	slices.SortFunc(children, func(a, b statement) int { return strings.Compare(a.sql, b.sql) })
 	return append(change(own.table, invitationID, before[own], after[own]), children...)
 }
 
@@ -139,17 +133,6 @@ func insertion(table string, rows ...columns) statement {
 		s.args = append(s.args, row.fields()...)
 	}
 	return s
-}
-
-// joined makes one PostgreSQL statement, and so one round trip, of writes to different rows.
-func joined(writes []statement) (all statement) {
-	parts := make([]string, len(writes))
-	for i, w := range writes {
-		parts[i], all.args = "w"+strconv.Itoa(i)+" AS ("+w.sql+")", append(all.args, w.args...)
-	}
-	last := len(writes) - 1
-	all.sql = "WITH " + strings.Join(parts[:last], ", ") + " " + writes[last].sql
-	return all
 }
 
 // eraseTrail blanks the free text of an audit trail, and the records that were merged into the invitation.

@@ -20,6 +20,8 @@ import (
 	"github.com/lib/pq"
 	"github.com/pressly/goose/v3"
 	"github.com/pressly/goose/v3/lock"
+
+	"github.com/guestflow/guestflow/internal/program/keyedlock"
 )
 
 //go:embed migrations
@@ -31,8 +33,7 @@ type Store struct {
 	reader   *sqlx.DB
 	lockPool *sqlx.DB // apart from the others, so that lock holders cannot starve their own transactions
 	postgres bool
-	group    groupWriter // SQLite only
-	locks    keyedLocks
+	locks    keyedlock.Locks
 	outbox   chan struct{}
 }
 
@@ -51,7 +52,7 @@ func OpenSQLite(ctx context.Context, path string) (*Store, error) {
 	writer := pool("sqlite", 1, sqliteFile(dsn+
 		"&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=secure_delete(ON)&_pragma=cache_size(-16000)&_pragma=wal_autocheckpoint(32000)&_txlock=immediate"))
 	reader := pool("sqlite", 4, sqliteFile(dsn+"&_pragma=query_only(1)"))
-	return start(ctx, &Store{writer: writer, reader: reader, lockPool: writer, group: groupWriter{db: writer}})
+	return start(ctx, &Store{writer: writer, reader: reader, lockPool: writer})
 }
 
 // OpenPostgres connects to a database and migrates it.

@@ -50,24 +50,28 @@ func (s *Store) Transact(ctx context.Context, fn func(tx *Tx) error) error {
 }
 
 func (s *Store) transact(ctx context.Context, fn func(tx *Tx) error) error {
-	tx := &Tx{ctx: s.brief(ctx), postgres: s.postgres, writing: true}
-	commit := s.group.run
-	if s.postgres {
-		commit = s.commitAlone
+	tx := &Tx{ctx: s.shortContext(ctx), postgres: s.postgres, writing: true}
+	sqlTx, err := s.writer.BeginTxx(tx.ctx, nil)
+	if err != nil {
+		return err
 	}
-	err := commit(ctx, func(sqlTx *sqlx.Tx) error {
-		tx.sql = sqlTx
-		if err := fn(tx); err != nil {
+	defer sqlTx.Rollback() //nolint:errcheck // a no-op after Commit
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	tx.sql = sqlTx
+	if err := fn(tx); err != nil {
+		return err
+	}
+	for _, t := range tx.tracked {
+		if err := tx.save(t); err != nil {
 			return err
 		}
-		for _, t := range tx.tracked {
-			if err := tx.save(t); err != nil {
-				return err
-			}
-		}
-		return ctx.Err()
-	})
-	if err != nil {
+	}
+	if err := ctx.Err(); err != nil {
+		return err
+	}
+	if err := sqlTx.Commit(); err != nil {
 		return err
 	}
 	for _, t := range tx.tracked {
@@ -86,21 +90,8 @@ func (s *Store) transact(ctx context.Context, fn func(tx *Tx) error) error {
 	return nil
 }
 
-func (s *Store) commitAlone(ctx context.Context, fn func(*sqlx.Tx) error) error {
-	sqlTx, err := s.writer.BeginTxx(ctx, nil)
-	if err != nil {
-		return err
-	}
-	defer sqlTx.Rollback() //nolint:errcheck // a no-op after Commit
-	if err := fn(sqlTx); err != nil {
-		return err
-	}
-	return sqlTx.Commit()
-}
-
-// brief is the context for short statements. SQLite's are left to finish: interrupting one would cost the connection
-// its prepared statements, and roll back the other writers of its group.
-func (s *Store) brief(ctx context.Context) context.Context {
+// shortContext is the context for short statements. SQLite's are left to finish, as interrupting one costs its connection.
+func (s *Store) shortContext(ctx context.Context) context.Context {
 	if s.postgres {
 		return ctx
 	}
@@ -116,7 +107,7 @@ func lostRace(err error) bool {
 // read is for short reads that need no common snapshot. It spares them the round trips of a transaction.
 func (s *Store) read(ctx context.Context) *Tx {
 	if ctx.Err() == nil {
-		ctx = s.brief(ctx)
+		ctx = s.shortContext(ctx)
 	}
 	return &Tx{ctx: ctx, sql: s.reader, postgres: s.postgres}
 }
@@ -194,11 +185,12 @@ func (tx *Tx) first(where string, args ...any) (*guest.Invitation, error) {
 	if err != nil || id == "" {
 		return nil, err
 	}
-	return tx.hand(id)
+	return tx.track(id)
 }
 
-// hand returns an invitation that is already locked if need be, or nil. Asking twice for one gives the same object.
-func (tx *Tx) hand(id string) (*guest.Invitation, error) {
+// track returns an invitation that is already locked if need be, or nil. A change to it is saved when the
+// transaction ends. Asking twice for one gives the same object.
+func (tx *Tx) track(id string) (*guest.Invitation, error) {
 	if i := slices.IndexFunc(tx.tracked, func(t tracked) bool { return t.inv.ID == id }); i >= 0 {
 		return tx.tracked[i].inv, nil
 	}
