@@ -15,7 +15,7 @@ const (
 
 // among matches the invitations that a query with an index of its own selects.
 func among(query string, args []any) Filter {
-	return Filter{sql: "id IN (" + query + ")", args: args, seek: statement{query, args}}
+	return Filter{sql: "id IN (" + query + ")", args: args, candidates: statement{query, args}}
 }
 
 func textArgs[T ~string](values []T) []any {

@@ -42,14 +42,14 @@ func (s *Summary) columns() columns {
 
 // scanPage runs a plan. It reads each row into extra, calls row with its id, and returns the token of the next page.
 func (tx *Tx) scanPage(q Query, p plan, extra columns, row func(id string)) (next string, err error) {
-	unread, err := q.unread()
+	remaining, err := q.remaining()
 	if err != nil {
 		return "", err
 	}
 	last := cursor{Order: q.order(), Descending: q.Descending}
 	selected, n := append(columns{{"id", &last.ID}, {string(last.Order), last.key()}}, extra...), 0
-	from := p(q, unread)
-	query := adHoc + "SELECT " + selected.packed() + " FROM " + from.sql + q.orderBy(last.Order) + " LIMIT " + strconv.Itoa(q.Limit+1)
+	from := p(q, remaining)
+	query := unprepared + "SELECT " + selected.packed() + " FROM " + from.sql + q.orderBy(last.Order) + " LIMIT " + strconv.Itoa(q.Limit+1)
 	err = tx.each(query, from.args, func(rows *sql.Rows) error {
 		if n++; n > q.Limit {
 			next = last.String()
@@ -91,7 +91,7 @@ func (s *Store) Export(ctx context.Context, q Query, fn func(Summary) error) err
 		var row Summary
 		page = page[:0]
 		err := s.view(ctx, func(tx *Tx) (err error) {
-			q.After, err = tx.scanPage(q, tx.walk, row.columns(), func(id string) { row.ID = id; page = append(page, row) })
+			q.After, err = tx.scanPage(q, tx.exportPlan(), row.columns(), func(id string) { row.ID = id; page = append(page, row) })
 			return err
 		})
 		for i := 0; err == nil && i < len(page); i++ {
@@ -106,22 +106,19 @@ func (s *Store) Export(ctx context.Context, q Query, fn func(Summary) error) err
 // Count returns the number of matches on all pages.
 func (s *Store) Count(ctx context.Context, filters ...Filter) (n int, err error) {
 	tx := s.read(ctx)
-	p, err := tx.seek(filters)
+	p, err := tx.countPlan(filters)
 	if err != nil {
 		return 0, err
 	}
-	if p == nil {
-		p = tx.tally
-	}
-	from := p(Query{Filters: filters}, statement{sql: listed})
-	err = tx.each(adHoc+"SELECT count(*) FROM "+from.sql, from.args, func(rows *sql.Rows) error { return rows.Scan(&n) })
+	from := p(Query{Filters: filters}, statement{sql: notMerged})
+	err = tx.each(unprepared+"SELECT count(*) FROM "+from.sql, from.args, func(rows *sql.Rows) error { return rows.Scan(&n) })
 	return n, err
 }
 
 // CountByState returns how many invitations are in each state.
 func (s *Store) CountByState(ctx context.Context) (map[guest.State]int, error) {
 	counts := map[guest.State]int{}
-	return counts, s.read(ctx).each(`SELECT state, count(*) FROM invitations WHERE `+listed+` GROUP BY state`, nil, func(rows *sql.Rows) error {
+	return counts, s.read(ctx).each(`SELECT state, count(*) FROM invitations WHERE `+notMerged+` GROUP BY state`, nil, func(rows *sql.Rows) error {
 		var (
 			state guest.State
 			n     int

@@ -75,7 +75,7 @@ func (s *Store) Unsettled(ctx context.Context, afterID string, limit int) (found
 	if s.postgres { // where NOT IN turns quadratic once the outbox outgrows work_mem
 		unwoken = "NOT EXISTS (SELECT 1 FROM outbox WHERE invitation_id = invitations.id)"
 	}
-	err = s.read(ctx).each(adHoc+`SELECT id, status = 'InProgress' FROM invitations WHERE id > ? AND NOT settled AND `+unwoken+` ORDER BY id LIMIT ?`,
+	err = s.read(ctx).each(unprepared+`SELECT id, status = 'InProgress' FROM invitations WHERE id > ? AND NOT settled AND `+unwoken+` ORDER BY id LIMIT ?`,
 		[]any{afterID, limit}, func(rows *sql.Rows) error {
 			var u Unsettled
 			err := rows.Scan(&u.ID, &u.Urgent)

@@ -6,21 +6,19 @@ import (
 	"errors"
 	"fmt"
 	"strings"
-
-	"modernc.org/sqlite"
 )
 
-// adHoc starts a query that is planned anew each time: its shapes are countless, and the best plan depends on its values.
-const adHoc = "/* ad hoc */ "
+// unprepared starts a query that PostgreSQL plans anew each time: its shapes are countless, and the best plan depends on its values.
+const unprepared = "/* ad hoc */ "
 
 // maxPrepared is well above the number of statements in daily use.
 const maxPrepared = 256
 
-// preparing makes connections that keep their statements prepared. Parsing and planning cost several times as much as
-// running them, and database/sql cannot prepare for the pool from within a transaction on its only connection.
+// preparing makes PostgreSQL connections that keep their statements prepared, which more than halves the time of an
+// import: parsing and planning a statement cost more than running it.
 type preparing struct{ driver.Connector }
 
-// fullConn is what both drivers' connections can do.
+// fullConn is what the driver's connections can do.
 type fullConn interface {
 	driver.Conn
 	driver.ConnBeginTx
@@ -47,20 +45,18 @@ func (p preparing) Connect(ctx context.Context) (driver.Conn, error) {
 	if !ok {
 		return nil, errors.Join(fmt.Errorf("%T lacks a method that the store needs", conn), conn.Close())
 	}
-	_, local := p.Connector.(sqliteFile)
-	return &preparedConn{full, local, map[string]fullStmt{}}, nil
+	return &preparedConn{full, map[string]fullStmt{}}, nil
 }
 
-// preparedConn runs one statement at a time: close the rows of one before the next, as PostgreSQL demands anyway.
+// preparedConn runs one statement at a time.
 type preparedConn struct {
 	fullConn
-	local      bool
 	statements map[string]fullStmt
 }
 
 // Text without arguments is not kept either: it may be a migration or a script.
 func worthKeeping(query string, args []driver.NamedValue) bool {
-	return len(args) > 0 && len(query) < 8000 && !strings.HasPrefix(query, adHoc)
+	return len(args) > 0 && len(query) < 8000 && !strings.HasPrefix(query, unprepared)
 }
 
 func (c *preparedConn) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {
@@ -113,18 +109,3 @@ func (c *preparedConn) forget() (err error) {
 	}
 	return err
 }
-
-// Close releases SQLite's statements first, or the file would stay open. PostgreSQL drops them with the session.
-func (c *preparedConn) Close() error {
-	if !c.local {
-		return c.fullConn.Close()
-	}
-	return errors.Join(c.forget(), c.fullConn.Close())
-}
-
-// sqliteFile is the connector that the SQLite driver lacks.
-type sqliteFile string
-
-func (f sqliteFile) Connect(context.Context) (driver.Conn, error) { return f.Driver().Open(string(f)) }
-
-func (sqliteFile) Driver() driver.Driver { return &sqlite.Driver{} }

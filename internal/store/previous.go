@@ -8,7 +8,7 @@ import (
 
 // Previous returns the After of the page before the one that q selects. It is empty if that is the first page.
 func (s *Store) Previous(ctx context.Context, q Query) (after string, err error) {
-	if _, err := q.unread(); err != nil || q.After == "" {
+	if _, err := q.remaining(); err != nil || q.After == "" {
 		return "", err
 	}
 	// q.After is the last row of the page before, so one page backwards from it ends on the row before that page.

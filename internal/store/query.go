@@ -34,8 +34,8 @@ type Filter struct {
 	args []any
 	// field is the one column that it tests, if any.
 	field Field
-	// seek selects through an index the ids of the matches, and perhaps of others. It is the quicker way when they are few.
-	seek statement
+	// candidates selects through an index the ids of the matches, and perhaps of others. SQLite starts there when they are few.
+	candidates statement
 }
 
 // In matches one of the values.
@@ -47,16 +47,16 @@ func In[T ~string](field Field, values ...T) Filter {
 	for _, v := range values {
 		f.args = append(f.args, guest.Line(string(v)))
 	}
-	seek := statement{"SELECT id FROM invitations WHERE " + f.sql, f.args}
+	candidates := statement{"SELECT id FROM invitations WHERE " + f.sql, f.args}
 	switch field {
 	case Address, Status:
-		f.seek = seek
+		f.candidates = candidates
 	case InviterID:
 		f = hasKey("inviter_id_key", values)
-		f.seek = seek
+		f.candidates = candidates
 	case SponsorID:
 		f = hasKey("sponsor_id_key", values) // a sponsor always takes part
-		f.seek = statement{"SELECT invitation_id FROM inviters WHERE user_id IN (" + placeholders(len(values)) + ")", seek.args}
+		f.candidates = statement{"SELECT invitation_id FROM inviters WHERE user_id IN (" + placeholders(len(values)) + ")", candidates.args}
 	}
 	return f
 }
@@ -82,8 +82,7 @@ func Between(field Field, from, to time.Time) Filter {
 		high = to.UnixMilli()
 	}
 	f := Filter{sql: string(field) + " BETWEEN ? AND ?", args: []any{low, high}, field: field}
-	// Without the order, PostgreSQL hopes to meet enough matches early in the table, though times cluster.
-	f.seek = statement{"SELECT id FROM invitations WHERE " + listed + " AND " + f.sql + " ORDER BY " + string(field), f.args}
+	f.candidates = statement{"SELECT id FROM invitations WHERE " + notMerged + " AND " + f.sql, f.args}
 	return f
 }
 
@@ -98,20 +97,20 @@ func InviterNamed(names ...string) Filter {
 	}
 	byName, byMail := hasKey("inviter_username_key", lower), hasKey("inviter_mail_key", lower)
 	f := Filter{sql: "(" + byName.sql + " OR " + byMail.sql + ")", args: append(byName.args, byMail.args...)}
-	f.seek = statement{"SELECT id FROM invitations WHERE " + f.sql, f.args}
+	f.candidates = statement{"SELECT id FROM invitations WHERE " + f.sql, f.args}
 	return f
 }
 
 // TakesPart matches the invitations in which a user takes part.
 func TakesPart(userID string) Filter {
 	f := contains("inviter_marks", inviterMark(userID))
-	f.seek = statement{"SELECT invitation_id FROM inviters WHERE user_id = ?", []any{storable(userID)}}
+	f.candidates = statement{"SELECT invitation_id FROM inviters WHERE user_id = ?", []any{storable(userID)}}
 	return f
 }
 
 // NeedsAttention matches invitations that have a problem.
 func NeedsAttention() Filter {
-	return Filter{sql: "attention", seek: statement{sql: "SELECT id FROM invitations WHERE attention"}}
+	return Filter{sql: "attention", candidates: statement{sql: "SELECT id FROM invitations WHERE attention"}}
 }
 
 // Unfinished matches invitations that are live, or for whose guest something has yet to be undone.
@@ -181,10 +180,10 @@ func (c *cursor) String() string {
 	return base64.RawURLEncoding.EncodeToString(data)
 }
 
-// unread is the condition for the rows after the page before.
-func (q Query) unread() (statement, error) {
+// remaining is the condition for the rows after the page before.
+func (q Query) remaining() (statement, error) {
 	if q.After == "" {
-		return statement{sql: listed}, nil
+		return statement{sql: notMerged}, nil
 	}
 	var c cursor
 	data, err := base64.RawURLEncoding.DecodeString(q.After)
@@ -195,7 +194,7 @@ func (q Query) unread() (statement, error) {
 	if q.Descending {
 		compare = "<"
 	}
-	return statement{listed + " AND (" + string(c.Order) + ", id) " + compare + " (?, ?)", []any{c.key(), c.ID}}, nil
+	return statement{notMerged + " AND (" + string(c.Order) + ", id) " + compare + " (?, ?)", []any{c.key(), c.ID}}, nil
 }
 
 func (q Query) orderBy(field Field) string {

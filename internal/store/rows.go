@@ -84,7 +84,7 @@ func selectWhole(match string) string {
 var (
 	selectOne          = selectWhole("= $1")
 	selectManySQLite   = selectWhole("IN (SELECT value FROM json_each($1))")
-	selectManyPostgres = adHoc + selectWhole("= ANY($1)")
+	selectManyPostgres = unprepared + selectWhole("= ANY($1)")
 )
 
 // load reads whole invitations in the given order, leaving out unknown ones. It is one statement, and so consistent.

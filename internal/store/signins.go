@@ -42,7 +42,7 @@ func (s *Store) RecordSignIns(ctx context.Context, act guest.Act, signIns []gues
 
 // signedInSince returns the ids of the guests among the users whose recorded sign-in is older than the latest.
 func (s *Store) signedInSince(ctx context.Context, users []string, latest map[string]time.Time) (ids []string, err error) {
-	query := adHoc + "SELECT id, user_id, last_sign_in FROM invitations WHERE user_id IN (" + placeholders(len(users)) + ") AND " + notByIndex(stateIn(guest.GuestStates()))
+	query := unprepared + "SELECT id, user_id, last_sign_in FROM invitations WHERE user_id IN (" + placeholders(len(users)) + ") AND " + notByIndex(stateIn(guest.GuestStates()))
 	err = s.read(ctx).each(query, textArgs(users), func(rows *sql.Rows) error {
 		var (
 			id, user string
@@ -60,7 +60,7 @@ func (s *Store) signedInSince(ctx context.Context, users []string, latest map[st
 // getAll is Get for many invitations that the transaction does not have yet. It locks them in one order for everyone.
 func (tx *Tx) getAll(ids []string) ([]*guest.Invitation, error) {
 	if tx.postgres {
-		if _, err := tx.ids(adHoc+"SELECT id FROM invitations WHERE id IN ("+placeholders(len(ids))+") ORDER BY id FOR UPDATE", textArgs(ids)...); err != nil {
+		if _, err := tx.ids(unprepared+"SELECT id FROM invitations WHERE id IN ("+placeholders(len(ids))+") ORDER BY id FOR UPDATE", textArgs(ids)...); err != nil {
 			return nil, err
 		}
 	}

@@ -6,7 +6,6 @@ package store
 import (
 	"context"
 	"database/sql"
-	"database/sql/driver"
 	"embed"
 	"errors"
 	"fmt"
@@ -20,6 +19,7 @@ import (
 	"github.com/lib/pq"
 	"github.com/pressly/goose/v3"
 	"github.com/pressly/goose/v3/lock"
+	_ "modernc.org/sqlite" // registers the driver
 
 	"github.com/guestflow/guestflow/internal/program/keyedlock"
 )
@@ -49,9 +49,17 @@ func OpenSQLite(ctx context.Context, path string) (*Store, error) {
 	}
 	dsn := (&url.URL{Scheme: "file", Path: path}).String() + "?_pragma=busy_timeout(10000)&_pragma=foreign_keys(1)&_pragma=temp_store(MEMORY)"
 	// A report of 1,000 sign-ins changes thousands of pages. A log of 128 MB lets several reports share one checkpoint.
-	writer := pool("sqlite", 1, sqliteFile(dsn+
-		"&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=secure_delete(ON)&_pragma=cache_size(-16000)&_pragma=wal_autocheckpoint(32000)&_txlock=immediate"))
-	reader := pool("sqlite", 4, sqliteFile(dsn+"&_pragma=query_only(1)"))
+	writer, err := sqlx.Open("sqlite", dsn+
+		"&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=secure_delete(ON)&_pragma=cache_size(-16000)&_pragma=wal_autocheckpoint(32000)&_txlock=immediate")
+	if err != nil {
+		return nil, err
+	}
+	reader, err := sqlx.Open("sqlite", dsn+"&_pragma=query_only(1)")
+	if err != nil {
+		return nil, errors.Join(err, writer.Close())
+	}
+	limitPool(writer, 1)
+	limitPool(reader, 4)
 	return start(ctx, &Store{writer: writer, reader: reader, lockPool: writer})
 }
 
@@ -61,16 +69,16 @@ func OpenPostgres(ctx context.Context, databaseURL string) (*Store, error) {
 	if err != nil {
 		return nil, errors.New("the database URL is not a valid PostgreSQL URL") // the cause may quote the password
 	}
-	db := pool("postgres", 12, connector)
-	return start(ctx, &Store{writer: db, reader: db, lockPool: pool("postgres", 4, connector), postgres: true})
+	db, lockPool := sqlx.NewDb(sql.OpenDB(preparing{connector}), "postgres"), sqlx.NewDb(sql.OpenDB(connector), "postgres")
+	limitPool(db, 12)
+	limitPool(lockPool, 4)
+	return start(ctx, &Store{writer: db, reader: db, lockPool: lockPool, postgres: true})
 }
 
-func pool(driverName string, size int, connector driver.Connector) *sqlx.DB {
-	db := sqlx.NewDb(sql.OpenDB(preparing{connector}), driverName)
+func limitPool(db *sqlx.DB, size int) {
 	db.SetMaxOpenConns(size)
 	db.SetMaxIdleConns(size)
 	db.SetConnMaxIdleTime(10 * time.Minute)
-	return db
 }
 
 func start(ctx context.Context, s *Store) (*Store, error) {
