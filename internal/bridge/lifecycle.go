@@ -124,7 +124,8 @@ func (b *Bridge) followGuest(ctx context.Context, inv contract.Invitation, found
 	toMark := event == contract.GuestDemoted || event == contract.InvitationAccepted && inv.Adopted
 	toReaddress := event == contract.GuestAddressChanged
 	// Only on Guestflow's word: an admin may have locked the account in the IdM on purpose.
-	toUnlock := inv.State == contract.Active && event == contract.GuestActivated
+	// A conversion that has been undone since still ends the lock.
+	toUnlock := inv.State == contract.Active && (event == contract.GuestActivated || event == contract.GuestConverted)
 	toLock := inv.State.Locked()
 	switch {
 	case !toMark && !toReaddress && !toUnlock && !toLock:

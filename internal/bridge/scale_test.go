@@ -138,6 +138,16 @@ func TestFreshSetUpsAreLookedAtOftenAndOthersRarely(t *testing.T) {
 	}
 }
 
+func TestAFinishedSetUpDoesNotWaitForTheNextPoll(t *testing.T) {
+	s := NewSite(t)
+	r := withKeycloak(s, keycloak.Options{}, Env{"POLL_INTERVAL": "1d"})
+	s.RunBridge()
+	require.Eventually(t, func() bool { return s.Calls.Load() >= 5 }, patience, tick, "the first rounds")
+	kim := s.Invite("kim").Do(Redeem)
+	require.NoError(t, r.CompleteSignUp(kim.Address))
+	require.Eventually(t, func() bool { return kim.Record().State == guest.Active }, patience, tick)
+}
+
 func TestAGuestWhoComesBackDaysLaterIsLookedAtOftenAgain(t *testing.T) {
 	s := NewSite(t)
 	r := withSkippingKeycloak(s, keycloak.Options{})

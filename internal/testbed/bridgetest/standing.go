@@ -51,6 +51,7 @@ func aWrongConversionCanBeUndone(s *Site, idm Admin) {
 
 	assert.Equal(s, asGuest, idm.Look(inv.Do(MakeGuest, Settle).Address))
 	assert.False(s, idm.Look(inv.Do(Deactivate).Address).Enabled)
+	assert.Equal(s, asGuest, idm.Look(inv.Do(Convert, Settle, MakeGuest, Settle).Address), "undone before the bridge heard of it")
 	assert.Zero(s, idm.Look(inv.Do(Remove).Address))
 }
 
