@@ -129,3 +129,9 @@ func TestTheTaskfileAndCIPinTheSameTools(t *testing.T) {
 		assert.Contains(t, read(t, "../.ci/run"), tool[1])
 	}
 }
+
+func TestCIRunsTheTestCommandOfTheREADME(t *testing.T) {
+	command := regexp.MustCompile(`(?m)^go test [^#\n]*[^#\s]`).FindString(read(t, "../README.md"))
+	require.NotEmpty(t, command)
+	assert.Contains(t, strings.Split(read(t, "../.ci/run"), "\n"), command)
+}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/guestflow/guestflow/integration/rig"
 	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 )
 
 // cliShell runs the built binary with one environment.
@@ -129,4 +130,81 @@ func TestWaitingFailsWhenNothingCanTakeAccessAway(t *testing.T) {
 	site.Cloud.StandIn.SetReadOnly(true)
 	operator.fails(1, "do it in the directory", "deactivate", address, "--wait")
 	assert.Regexp(t, address+` +deactivated !`, operator.ok("list", "--attention"))
+}
+
+// This test also runs against the OpenCloud that the test variables name.
+func TestAnAdminSettlesAccountsFromTheCommandLine(t *testing.T) {
+	t.Parallel()
+	site := rig.Start(t, rig.Options{Real: true})
+	operator, inviter := cliOnServer(t, site), site.Cloud.NewInviter(t)
+	newGuest := func(t *testing.T, grants ...resource.Target) (address string, account rig.Person) {
+		address = rig.Unique("guest") + "@partner.example"
+		return address, site.Arrive(t, site.As(t, inviter).Invite(address, grants...))
+	}
+	roleOf := func(t *testing.T, p rig.Person) string {
+		account, _ := site.Cloud.Account(t, p.ID)
+		return account.RoleID
+	}
+
+	t.Run("an undecided account is corrected", func(t *testing.T) {
+		operator, address := cliOnServer(t, site), rig.Unique("guest")+"@partner.example"
+		colleague := site.Cloud.NewMember(t, cloud.RoleAdmin)
+		operator.ok("invite", address)
+		operator.fails(1, "may be a member's", "accept", address, "--account-name", colleague.UserName, "--wait")
+		assert.Contains(t, operator.ok("show", address), "(accountUndecided)")
+
+		right := site.Cloud.NewAccount(t, "", address)
+		assert.Equal(t, "Completed", operator.act("accept", address, "--account-name", right.UserName).Status)
+		assert.Equal(t, cloud.RoleGuest, roleOf(t, right))
+		assert.Equal(t, cloud.RoleAdmin, roleOf(t, colleague))
+	})
+
+	t.Run("a wrong member is undone", func(t *testing.T) {
+		operator := cliOnServer(t, site)
+		address, account := newGuest(t)
+		operator.act("convert", address)
+		assert.Regexp(t, `\nMember by: +an admin's word\n`, operator.ok("show", address))
+		assert.Equal(t, "active", operator.act("make-guest", address).State)
+		assert.Equal(t, cloud.RoleGuest, roleOf(t, account))
+	})
+
+	t.Run("an alias is found and split off", func(t *testing.T) {
+		operator, alias := cliOnServer(t, site), rig.Unique("alias")+"@partner.example"
+		address, account := newGuest(t)
+		operator.ok("invite", alias)
+		operator.act("accept", alias, "--account-id", account.ID)
+		assert.Regexp(t, `^Address: +`+address+`\nAlias: +`+alias, operator.ok("show", alias))
+		operator.fails(5, "is not an alias", "split", address)
+		assert.Equal(t, alias+" is split off from "+address+", and is pending\n", operator.ok("split", alias))
+		assert.Empty(t, operator.invitation("show", address).Aliases)
+	})
+
+	t.Run("access is listed, ended and extended", func(t *testing.T) {
+		operator, folder := cliOnServer(t, site), inviter.NewFolder(t, "Plans")
+		address, account := newGuest(t, folder)
+		assert.Regexp(t, `\nCAN OPEN .*\nPlans +folder +viewer `, operator.ok("show", address))
+		assert.Len(t, cliDecode[resource.Access](t, operator.ok("access", address, "--json")).Value, 1)
+
+		assert.Equal(t, "inactive", operator.act("end", address).State)
+		disabled, _ := site.Cloud.Account(t, account.ID)
+		assert.False(t, disabled.Enabled)
+		operator.fails(5, "extend", "activate", address)
+		assert.Equal(t, "active", operator.act("extend", address, "--until", "30d").State)
+		assert.True(t, account.Sees(t, folder))
+		assert.Equal(t, 2, strings.Count(operator.ok("reviews"), address))
+	})
+
+	t.Run("a new address waits for its proof", func(t *testing.T) {
+		operator, moved := cliOnServer(t, site), rig.Unique("moved")+"@partner.example"
+		address, _ := newGuest(t)
+		assert.Contains(t, operator.ok("change-address", address, moved), address+" moves to "+moved)
+		site.AwaitMail(t, moved, "")
+		assert.Regexp(t, `\nNew address: +`+moved+` \(not confirmed yet\)`, operator.ok("show", address))
+		assert.Contains(t, operator.ok("change-address", address, address), "keeps this address")
+	})
+
+	byHand := site.Cloud.NewMember(t, cloud.RoleGuest)
+	assert.Contains(t, operator.ok("adopt"), byHand.UserName)
+	adopted := operator.act("adopt", byHand.UserName, "--sponsor", inviter.UserName)
+	assert.Equal(t, []string{"active", byHand.ID, inviter.ID}, []string{adopted.State, adopted.InvitedUser.ID, adopted.Sponsor.ID})
 }

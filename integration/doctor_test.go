@@ -20,6 +20,7 @@ import (
 func doctorComplaints(t *testing.T, site *rig.Site, changes ...string) (complaints []string, output string) {
 	t.Helper()
 	env := maps.Clone(site.Env)
+	env["GUESTFLOW_STAFF_DOMAINS"] = "staff.example"
 	for change := range slices.Chunk(changes, 2) {
 		env["GUESTFLOW_"+change[0]] = change[1]
 	}
@@ -27,8 +28,8 @@ func doctorComplaints(t *testing.T, site *rig.Site, changes ...string) (complain
 	report := cliDecode[diagnosis.Report](t, got.Stdout)
 	assert.Equal(t, report.Failed(), got.Code == 1, "exit code %d", got.Code)
 	for _, finding := range report {
-		// The tests' OpenCloud has no route to this site, which is tested with a proxy in package doctor.
-		if finding.Level != diagnosis.LevelOK && finding.Check != "proxy route" {
+		// The tests' OpenCloud has neither a route to this site nor the extension. Package doctor tests both with a proxy.
+		if finding.Level != diagnosis.LevelOK && finding.Check != "proxy route" && finding.Check != "Web extension" {
 			complaints = append(complaints, string(finding.Level)+" "+finding.Check)
 		}
 	}
@@ -79,6 +80,17 @@ func TestDoctorChecksARunningSiteAndLeavesNothingBehind(t *testing.T) {
 	require.NoError(t, err)
 	doctorFinds(t, site, "warn service token", "expires in 3 days", "OPENCLOUD_USER", admin.UserName, "OPENCLOUD_TOKEN", token.Secret)
 	doctorFinds(t, site, "warn inviter group", "no group", "INVITER_GROUPS", site.Cloud.InviterGroup[:14])
+
+	cliOnServer(t, site).ok("doctor", "--send-test-mail", "me@elsewhere.example")
+	assert.Len(t, site.Mail.To("me@elsewhere.example"), 1)
+}
+
+func TestAMisspeltSettingIsReportedAtTheStartAndByDoctor(t *testing.T) {
+	t.Parallel()
+	site := rig.Start(t, rig.Options{Settings: map[string]string{"BLOCKED_DOMAIN": "rival.example", "BRIDGE_TOKEN": "the bridge's"}})
+	assert.Contains(t, site.Log(), "setting=GUESTFLOW_BLOCKED_DOMAIN nearest=GUESTFLOW_BLOCKED_DOMAINS")
+	assert.Equal(t, 1, strings.Count(site.Log(), "unknown setting"))
+	doctorFinds(t, site, "warn Unknown setting", "did you mean GUESTFLOW_BLOCKED_DOMAINS?")
 }
 
 func TestDoctorChecksATemporalCluster(t *testing.T) {

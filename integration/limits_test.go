@@ -2,6 +2,8 @@ package integration
 
 import (
 	"bufio"
+	"compress/gzip"
+	"errors"
 	"fmt"
 	"io"
 	"net"
@@ -23,6 +25,7 @@ import (
 
 	"github.com/guestflow/guestflow/integration/rig"
 	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 )
 
@@ -37,6 +40,11 @@ func limitsStated(t *testing.T, row string) int {
 	n, err := strconv.Atoi(strings.ReplaceAll(words[0], ",", ""))
 	require.NoError(t, err, row)
 	return n << map[string]int{"KiB": 10, "MiB": 20}[words[1]]
+}
+
+// limitsNamed is a pattern for the ways in which a refusal names a limit.
+func limitsNamed(n int) string {
+	return fmt.Sprintf(`%d|%s|%d MiB|too long`, n, message.NewPrinter(language.English).Sprint(n), n>>20)
 }
 
 // limitsOpen sends the start of a request, and no more.
@@ -59,6 +67,26 @@ func limitsStatus(t *testing.T, from *bufio.Reader) int {
 	require.NoError(t, err)
 	defer response.Body.Close()
 	return response.StatusCode
+}
+
+func limitsPostCompressed(t *testing.T, site *rig.Site, body string) rig.Answer {
+	var packed strings.Builder
+	packer := gzip.NewWriter(&packed)
+	_, err := io.WriteString(packer, body)
+	require.NoError(t, errors.Join(err, packer.Close()))
+	head := limitsHead(site, rig.Invitations, "Content-Type: application/json\r\nContent-Encoding: gzip\r\nContent-Length: "+strconv.Itoa(packed.Len()))
+	response, err := http.ReadResponse(limitsOpen(t, site, head+packed.String()), nil)
+	require.NoError(t, err)
+	defer response.Body.Close()
+	answer, err := io.ReadAll(response.Body)
+	require.NoError(t, err)
+	return rig.Answer{Status: response.StatusCode, Body: answer}
+}
+
+func TestTheStatedLifetimeOfAProofIsTheOneInForce(t *testing.T) {
+	for _, row := range []string{"Using the link in a mail to prove the mailbox", "Confirming a new address"} {
+		assert.Equal(t, guest.ProofLifetime, time.Duration(limitsStated(t, row))*24*time.Hour, row)
+	}
 }
 
 func TestInputAtAStatedLimitIsTakenAndPastItRefused(t *testing.T) {
@@ -91,6 +119,7 @@ func TestInputAtAStatedLimitIsTakenAndPastItRefused(t *testing.T) {
 	letters := func(n int) string { return strings.Repeat("é", n) }
 	padded := func(text string, n int) string { return text + strings.Repeat(" ", n-len(text)) }
 	crowded, popular := rig.Address("crowded"), rig.Address("popular")
+	settingUp := admin.Invite(rig.Address("kim"))
 	var grants, inviters int
 
 	for _, limit := range []struct {
@@ -100,6 +129,14 @@ func TestInputAtAStatedLimitIsTakenAndPastItRefused(t *testing.T) {
 	}{
 		{"JSON body", 413, func(n int) rig.Answer {
 			return admin.Do(http.MethodPost, rig.Invitations, padded(`{"invitedUserEmailAddress":"kim@example.com"}`, n))
+		}},
+		{"JSON body", 413, func(n int) rig.Answer {
+			return limitsPostCompressed(t, site, padded(`{"invitedUserEmailAddress":"lee@example.com"}`, n))
+		}},
+		{"Set-up link", 400, func(n int) rig.Answer {
+			const start = "https://idm.example.org/set-up?token="
+			link := resource.SetUpRequest{URL: start + strings.Repeat("a", n-len(start))}
+			return site.IdM(t).Do(http.MethodPost, "/idm/v1/invitations/"+settingUp.ID+"/set-up", rig.JSON(link))
 		}},
 		{"Address", 400, func(n int) rig.Answer {
 			domain := "@" + strings.Repeat(strings.Repeat("d", 60)+".", 3) + "example.com"
@@ -164,7 +201,7 @@ func TestInputAtAStatedLimitIsTakenAndPastItRefused(t *testing.T) {
 		stored := len(admin.List("$top=1000&$filter=" + url.PathEscape("state eq 'pending'")))
 		past := limit.send(n + 1)
 		assert.Equal(t, limit.status, past.Status, "%s: %.300s", limit.row, past.Body)
-		assert.Regexp(t, fmt.Sprintf(`%d|%s|%d MiB|too long`, n, message.NewPrinter(language.English).Sprint(n), n>>20), past.Message(), "the refusal names the limit")
+		assert.Regexp(t, limitsNamed(n), past.Message(), "the refusal names the limit")
 		if limit.row != "Reason" && !strings.Contains(limit.row, "userId") { // those make an invitation to act on
 			assert.Len(t, admin.List("$top=1000&$filter="+url.PathEscape("state eq 'pending'")), stored, limit.row)
 		}
@@ -201,7 +238,7 @@ func TestSlowAndOversizedRequestsAreCutOff(t *testing.T) {
 	site.Admin(t).Invite(rig.Address("kim")) // others are served meanwhile
 
 	// These are refused by their stated length. If the server waited for the body, the answer would be 408.
-	for path, row := range map[string]string{rig.Invitations: "JSON body", rig.Invitations + "/import": "CSV file"} {
+	for path, row := range map[string]string{rig.Invitations: "JSON body", rig.Invitations + "/import": "File to import"} {
 		head := limitsHead(site, path, "Content-Length: "+strconv.Itoa(limitsStated(t, row)+1))
 		assert.Equal(t, http.StatusRequestEntityTooLarge, limitsStatus(t, limitsOpen(t, site, head)), row)
 	}

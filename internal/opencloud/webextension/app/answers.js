@@ -84,6 +84,14 @@ export function readInvitation(value) {
   return { id: id(invitation.id), isPending: text(invitation.state) === 'pending' }
 }
 
+/**
+ * Makes sure that an answer is empty, and not the page of something that stands in for Guestflow.
+ * @param {unknown} value
+ */
+export function readNothing(value) {
+  matching(value, /^$/)
+}
+
 /** @param {unknown} value */
 export function readError(value) {
   const error = object(object(value).error)
@@ -174,5 +182,5 @@ function optional(value, read) {
  * @returns {never}
  */
 function refuse(expected) {
-  throw new TypeError(`Guestflow's answer lacks ${expected}`)
+  throw new TypeError(`Guestflow's answer has something else where ${expected} belongs`)
 }

@@ -1,6 +1,6 @@
 // The calls to Guestflow. They go through OpenCloud's proxy, which logs URLs, so an address travels only in a body.
 
-import { readCheck, readError, readGrants, readInvitation, readOwnGrant, readRights } from './answers.js'
+import { readCheck, readError, readGrants, readInvitation, readNothing, readOwnGrant, readRights } from './answers.js'
 
 /** @import { Grant } from './answers.js' */
 
@@ -86,10 +86,7 @@ export class Api {
    * @param {Grant} grant
    */
   async withdraw(grant) {
-    const answer = await this.#call({ method: 'DELETE', url: `${pathOf(grant)}?endIfLast=true` })
-    if (answer !== '') {
-      readInvitation(answer)
-    }
+    readNothing(await this.#call({ method: 'DELETE', url: `${pathOf(grant)}?endIfLast=true` }))
   }
 
   /** @param {Grant} grant */

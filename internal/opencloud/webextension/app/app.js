@@ -25,8 +25,8 @@ export const app = {
     /** @type {Context} */
     const context = { api, texts, grants: new ItemGrants(api), rights: watchRights(api) }
 
-    extendDialog(clients.graphAuthenticated, context)
-    const panel = panelExtension(context)
+    const dialogShowsGuests = extendDialog(clients.graphAuthenticated, context)
+    const panel = panelExtension(context, dialogShowsGuests)
     return {
       appInfo: { id: 'guestflow', name: 'Guestflow' },
       extensions: vue.computed(() => [panel, ...menuExtensions(context)]),

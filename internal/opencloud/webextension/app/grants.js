@@ -5,8 +5,9 @@ import { vue } from './host.js'
 /** @import { Grant } from './answers.js' */
 /** @import { Api, Item, Terms } from './api.js' */
 
-const pollWhileInvitedMs = 20_000
-const pollWhileSharingMs = 3_000
+// While a guest is awaited, the list is read again: soon after a change, and then less and less often.
+const firstPollMs = 2_000
+const lastPollMs = 30_000
 
 export class ItemGrants {
   /** @type {{ item: Item | undefined, list: Grant[], status: 'loading' | 'loaded' | 'unavailable' }} */
@@ -16,17 +17,19 @@ export class ItemGrants {
   /** Counts questions and changes, so that an answer which they have overtaken is dropped. */
   #turn = 0
   #poll = 0
+  #pollMs = firstPollMs
 
   /** @param {Api} api */
   constructor(api) {
     this.#api = api
-    document.addEventListener('visibilitychange', () => this.#refreshIfSeen())
+    document.addEventListener('visibilitychange', () => this.refresh())
   }
 
   /** @param {Item} item */
   show(item) {
     if (item.itemId !== this.state.item?.itemId) {
-      Object.assign(this.state, { item, list: [], status: 'loading' })
+      this.hide()
+      this.state.item = item
     }
     void this.refresh()
   }
@@ -37,18 +40,10 @@ export class ItemGrants {
     Object.assign(this.state, { item: undefined, list: [], status: 'loading' })
   }
 
-  /** Never fails. Without an answer, the list stays as it was. */
-  async refresh() {
-    const { item } = this.state
-    if (!item) {
-      return
-    }
-    const turn = ++this.#turn
-    const list = await this.#api.grants(item).catch(() => undefined)
-    if (turn === this.#turn) {
-      this.state.status = list ? 'loaded' : 'unavailable'
-      this.#setList(list ?? this.state.list)
-    }
+  /** Reads the list again. It never fails: without an answer, the list stays as it was. */
+  refresh() {
+    this.#pollMs = firstPollMs
+    return this.#read()
   }
 
   /**
@@ -57,37 +52,38 @@ export class ItemGrants {
    * @param {Terms} terms
    */
   async share(item, address, terms) {
-    const shown = this.state.item
     const grant = await this.#api.share(item, address, terms)
-    if (shown === this.state.item) {
+    if (item.itemId === this.state.item?.itemId) {
       const { list } = this.state
       const isKnown = list.some(({ id }) => id === grant.id)
-      this.#setList(isKnown ? list.map((old) => (old.id === grant.id ? grant : old)) : [...list, grant])
-      void this.refresh()
+      this.state.list = isKnown ? list.map((old) => (old.id === grant.id ? grant : old)) : [...list, grant]
     }
+    void this.refresh()
     return grant
   }
 
   /** @param {Grant} grant */
   async withdraw(grant) {
     await this.#api.withdraw(grant)
-    this.#setList(this.state.list.filter(({ id }) => id !== grant.id))
+    this.state.list = this.state.list.filter(({ id }) => id !== grant.id)
     void this.refresh()
   }
 
-  /** @param {Grant[]} list */
-  #setList(list) {
-    this.state.list = list
-    window.clearTimeout(this.#poll)
-    if (list.some(({ state }) => state !== 'failed')) {
-      const isSharing = list.some(({ state }) => state === 'accepted')
-      this.#poll = window.setTimeout(() => this.#refreshIfSeen(), isSharing ? pollWhileSharingMs : pollWhileInvitedMs)
+  async #read() {
+    const { item } = this.state
+    if (!item || document.hidden) {
+      return
     }
-  }
-
-  #refreshIfSeen() {
-    if (!document.hidden) {
-      void this.refresh()
+    window.clearTimeout(this.#poll)
+    const turn = ++this.#turn
+    const list = await this.#api.grants(item).catch(() => undefined)
+    if (turn !== this.#turn) {
+      return
+    }
+    Object.assign(this.state, list ? { list, status: 'loaded' } : { status: 'unavailable' })
+    if (this.state.list.some(({ state }) => state !== 'failed')) {
+      this.#poll = window.setTimeout(() => this.#read(), this.#pollMs)
+      this.#pollMs = Math.min(2 * this.#pollMs, lastPollMs)
     }
   }
 }

@@ -12,16 +12,18 @@ import { offerGuests } from './search.js'
  * Leaves the dialog alone if Web is not built as expected. The Guests panel then does its work.
  * @param {Graph} graph
  * @param {import('../app.js').Context} context
+ * @returns {boolean} whether the dialog now shows guests
  */
 export function extendDialog(graph, context) {
   const store = web.useSharesStore?.()
   if (!canWrap(graph) || !Array.isArray(store?.collaboratorShares) || typeof store.setCollaboratorShares !== 'function') {
     console.warn('Guestflow does not know the share dialog of this OpenCloud Web. Use the Guests panel to invite guests.')
-    return
+    return false
   }
   const addressOf = offerGuests(graph, context)
   showGrantsAsRows(graph.permissions, store, context)
   wrapChanges(graph.permissions, store, addressOf, context)
+  return true
 }
 
 /** @param {Partial<Graph> | undefined} graph */

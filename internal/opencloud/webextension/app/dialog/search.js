@@ -59,7 +59,7 @@ export function offerGuests({ users, groups }, { api, texts }) {
    */
   function offer(typed, check) {
     return {
-      id: idFor(typed.trim().toLowerCase()),
+      id: idFor(typed.trim()),
       displayName: texts.get(check.allowed ? 'offer' : 'offerRefused', { address: typed }),
       mail: check.allowed ? texts.get('offerHint') : texts.whyNotAllowed(check.code),
       onPremisesSamAccountName: '',

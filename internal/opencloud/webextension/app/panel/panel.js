@@ -11,8 +11,11 @@ import { grantList } from './list.js'
 
 const mayAddMembers = 'libre.graph/driveItem/permissions/create'
 
-/** @param {Context} context */
-export function panelExtension(context) {
+/**
+ * @param {Context} context
+ * @param {boolean} dialogShowsGuests
+ */
+export function panelExtension(context, dialogShowsGuests) {
   const { canShare } = web.useCanShare()
   return {
     id: 'guestflow.panel',
@@ -23,7 +26,7 @@ export function panelExtension(context) {
       icon: 'user-shared',
       iconFillType: 'line',
       title: () => context.texts.get('guests'),
-      component: vue.markRaw(guestsPanel(context)),
+      component: vue.markRaw(guestsPanel(context, dialogShowsGuests)),
       /** @param {Selection} selection */
       componentAttrs(selection) {
         const chosen = chosenIn(selection)
@@ -55,8 +58,11 @@ function chosenIn({ root, items = [] }) {
   return root && !isPersonalRoot ? { space: root, resource } : undefined
 }
 
-/** @param {Context} context */
-function guestsPanel(context) {
+/**
+ * @param {Context} context
+ * @param {boolean} dialogShowsGuests
+ */
+function guestsPanel(context, dialogShowsGuests) {
   const { grants, rights, texts } = context
   const { h } = vue
   return vue.defineComponent({
@@ -65,11 +71,15 @@ function guestsPanel(context) {
       const item = { driveId, itemId }
       /** @type {import('vue').MaybeRef<ShareRole[]>} */
       const offeredRoles = vue.inject('availableInternalShareRoles', [])
-      const roles = vue.computed(() => vue.unref(offeredRoles).filter((role) => !letsOthersIn(role)))
+      const store = web.useSharesStore?.() // only its roles come with their permissions
+      const roles = vue.computed(() => vue.unref(offeredRoles).filter((role) => !letsOthersIn(store?.graphRoles?.[role.id] ?? role)))
       const form = inviteForm(item, roles, context)
       const list = grantList(item, roles, context)
       addStyleSheet()
       vue.onMounted(() => grants.show(item))
+      if (!dialogShowsGuests) {
+        vue.onBeforeUnmount(() => grants.hide())
+      }
 
       return () =>
         h('div', { class: 'guestflow', lang: texts.language }, [

@@ -7,14 +7,17 @@ import { reactive } from 'vue'
 export function webPackage(session) {
   const auth = reactive({ userContextReady: false })
   const language = reactive({ current: session.language })
-  const http = axios.create({ baseURL: location.origin })
-  http.interceptors.request.use((request) => {
-    request.headers.Authorization = auth.userContextReady ? session.authorization : 'Bearer undefined'
-    return request
-  })
+  function authenticated(defaults) {
+    const http = axios.create(defaults)
+    http.interceptors.request.use((request) => {
+      request.headers.Authorization = auth.userContextReady ? session.authorization : 'Bearer undefined'
+      return request
+    })
+    return http
+  }
   const clients = {
-    graphAuthenticated: graph(location.origin, http),
-    httpAuthenticated: { request: (request) => http.request(request) },
+    graphAuthenticated: graph(location.origin, authenticated()),
+    httpAuthenticated: authenticated({ baseURL: location.origin }),
     get currentLanguage() {
       return language.current
     },
