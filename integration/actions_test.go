@@ -123,7 +123,7 @@ func (s *actionScene) testResend() {
 	assert.True(s.t, inv.ExpirationDateTime.After(s.inv.ExpirationDateTime))
 	s.told(s.inviter, "resent", "invitation.resent", "invites you")
 	rig.Eventually(s.t, "the second mail", func() error { return rig.Want(len(s.site.Mail.To(s.address)) == 2, "there is one") })
-	assert.Equal(s.t, []string{s.inv.InviteRedeemURL}, s.site.Mail.To(s.address)[1].Links())
+	assert.Contains(s.t, s.site.Mail.To(s.address)[1].Links()[0], s.inv.InviteRedeemURL+"?proof=")
 
 	s.asAdmin.fails(6, "resent a moment ago", "resend", s.address)
 	assert.Equal(s.t, inv.ExpirationDateTime, s.asAdmin.invitation("show", s.address).ExpirationDateTime)

@@ -24,7 +24,7 @@ const (
 	webOffers   = ".vs__dropdown-option"
 )
 
-// This needs a real OpenCloud with its Web. See docs/web-extension.md. It does not run in parallel, as the test of
+// This needs a real OpenCloud with its Web. See CONTRIBUTING.md. It does not run in parallel, as the test of
 // the proxy listens on the same two addresses.
 func TestARealOpenCloudWebInvitesAGuest(t *testing.T) {
 	if os.Getenv("GUESTFLOW_TEST_OPENCLOUD_WEB") != "true" {
@@ -33,9 +33,8 @@ func TestARealOpenCloudWebInvitesAGuest(t *testing.T) {
 	for _, name := range []string{"URL", "BACKEND_ADDR", "ISSUER_ADDR"} {
 		require.NotEmpty(t, os.Getenv("GUESTFLOW_TEST_OPENCLOUD_"+name), "GUESTFLOW_TEST_OPENCLOUD_%s", name)
 	}
-	provider, err := issuer.Start(issuer.Options{Addr: os.Getenv("GUESTFLOW_TEST_OPENCLOUD_ISSUER_ADDR")})
-	require.NoError(t, err)
-	defer provider.Close()
+	provider, stop := rig.RealCloudsIssuer(t)
+	defer stop()
 	site := rig.Prepare(t, rig.Options{Real: true, Settings: map[string]string{
 		"HTTP_ADDR": os.Getenv("GUESTFLOW_TEST_OPENCLOUD_BACKEND_ADDR"), "BLOCKED_DOMAINS": "blocked.example",
 	}})

@@ -1,9 +1,15 @@
 package integration
 
 import (
+	"cmp"
 	"go/build"
 	"io/fs"
+	"maps"
+	"os"
+	"path"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -56,9 +62,9 @@ func TestImportsPointInward(t *testing.T) {
 		ring, family := ringOf(name)
 		assert.NotEmpty(t, family, "%s is in no ring", name)
 		assert.NotEmpty(t, pkg.Doc, "%s has no package comment", name)
-		for _, path := range pkg.Imports {
-			assert.False(t, strings.HasPrefix(path, "go.temporal.io/server") && name != "internal/temporalserver", "%s imports the Temporal server", name)
-			if own, ok := strings.CutPrefix(path, "github.com/guestflow/guestflow/"); ok {
+		for _, imported := range pkg.Imports {
+			assert.False(t, strings.HasPrefix(imported, "go.temporal.io/server") && name != "internal/temporalserver", "%s imports the Temporal server", name)
+			if own, ok := strings.CutPrefix(imported, "github.com/guestflow/guestflow/"); ok {
 				otherRing, otherFamily := ringOf(own)
 				assert.True(t, otherRing < ring || otherFamily == family, "%s imports %s", name, own)
 				assert.False(t, family == "internal/bridge" && own == "internal/guest", "the bridge knows more than the contract")
@@ -66,4 +72,43 @@ func TestImportsPointInward(t *testing.T) {
 		}
 		return nil
 	}))
+}
+
+func TestTheArchitecturePageListsEveryPackageFamily(t *testing.T) {
+	page, err := os.ReadFile(filepath.Join(rig.Root(), "docs", "architecture.md"))
+	require.NoError(t, err)
+	_, table, _ := strings.Cut(string(page), "\n## Packages\n")
+	var listed []string
+	for _, row := range regexp.MustCompile("(?m)^\\| `(.*?)` \\|").FindAllStringSubmatch(table, -1) {
+		listed = append(listed, strings.Split(row[1], "`, `")...)
+	}
+	found := map[string]bool{}
+	for _, pattern := range []string{"*/*.go", "*/*/*.go", "internal/*/*/*.go"} {
+		files, err := fs.Glob(os.DirFS(rig.Root()), pattern)
+		require.NoError(t, err)
+		for _, file := range files {
+			found[regexp.MustCompile(`^(internal/)?[^/]+`).FindString(file)] = true
+		}
+	}
+	assert.ElementsMatch(t, slices.Collect(maps.Keys(found)), listed)
+}
+
+func TestEveryLinkInTheManualLeadsSomewhere(t *testing.T) {
+	root := os.DirFS(rig.Root())
+	pages, err := fs.Glob(root, "docs/*.md")
+	require.NoError(t, err)
+	for _, page := range append(pages, "README.md", "CONTRIBUTING.md") {
+		text, err := fs.ReadFile(root, page)
+		require.NoError(t, err)
+		for _, link := range regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]+))?\)`).FindAllStringSubmatch(string(text), -1) {
+			target := path.Join(path.Dir(page), cmp.Or(link[1], path.Base(page)))
+			if _, err := fs.Stat(root, target); !assert.NoError(t, err, page) || link[2] == "" {
+				continue
+			}
+			linked, err := fs.ReadFile(root, target)
+			require.NoError(t, err)
+			anchors := strings.ReplaceAll(regexp.MustCompile(`[^\w\s#-]`).ReplaceAllString(strings.ToLower(string(linked)), ""), " ", "-")
+			assert.True(t, strings.Contains(anchors, "#-"+link[2]+"\n"), "%s links to %s#%s", page, target, link[2])
+		}
+	}
 }

@@ -50,7 +50,7 @@ func liveWholeLife(t *testing.T, site *rig.Site) {
 	invitation := site.AwaitMail(t, address, inviter.Name+" invites you")
 	assert.True(t, invitation.Encrypted)
 	assert.Equal(t, inviter.Mail, invitation.Addresses("Reply-To")[0].Address)
-	assert.Equal(t, []string{inv.InviteRedeemURL}, invitation.Links())
+	assertMailedLink(t, site, address, inv.InviteRedeemURL)
 	site.Admin(t).AwaitEvent(inv.ID, "mailSent")
 
 	site.Kill()

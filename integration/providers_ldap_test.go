@@ -19,6 +19,9 @@ import (
 	"github.com/guestflow/guestflow/internal/testbed/testenv/ldaptest"
 )
 
+// lemonRound is how often Guestflow reads the accounts.
+const lemonRound = 2 * time.Second
+
 // lemonSite has its people in a real OpenLDAP, and signs them in at a real LemonLDAP::NG.
 type lemonSite struct {
 	providerSite
@@ -43,7 +46,7 @@ func startLemonSite(t *testing.T, startCloud func(*testing.T, *lemonSite) (url s
 	s := &lemonSite{directory: ldaptest.Start(t, ldaptest.Options{})}
 	s.directory.AddUser("operator", "operator@example.org", s.directory.AddGroup("opencloudAdmin"))
 	s.directory.AddUser("ines", "ines@example.org", ldaptest.MemberGroup, s.directory.AddGroup(cloud.InviterGroup))
-	s.Site = rig.Prepare(t, rig.Options{})
+	s.Site = rig.Prepare(t, rig.Options{Settings: map[string]string{"SIGNIN_REFRESH": lemonRound.String()}})
 
 	callback := bridgeServe(t, http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})) + "/callback"
 	s.issuer = s.directory.StartPortal(ldaptest.PortalOptions{
@@ -97,6 +100,18 @@ func (s *lemonSite) journey(t *testing.T) {
 	s.Admin(t).Await(inv.ID, "the sign-in to be noted", func(inv resource.Invitation) bool { return !inv.LastSignInDateTime.IsZero() })
 	_, proof, _ := strings.Cut(mailedLink, "?proof=")
 	s.assertNotLogged(t, proof)
+
+	t.Log("A directory that hides the guest for some rounds")
+	rdn, branch, _ := strings.Cut(s.directory.User(g.address).DN, ",")
+	move := func(from, to string) {
+		s.directory.Apply("dn: " + rdn + "," + from + "\nchangetype: modrdn\nnewrdn: " + rdn + "\ndeleteoldrdn: 0\nnewsuperior: " + to + "\n")
+	}
+	move(branch, ldaptest.GroupBase)
+	awaitAttention(t, s.Site, inv.ID, "accountMissing")
+	time.Sleep(3 * lemonRound)
+	move(ldaptest.GroupBase, branch)
+	awaitAttention(t, s.Site, inv.ID)
+	s.requireAccess(t, guest, inv)
 
 	t.Log("A deactivation, with a password reset under way")
 	g.signOut()

@@ -21,16 +21,15 @@ import (
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/issuer"
 )
 
-// This needs a real OpenCloud that has loaded deploy/opencloud/proxy.yaml. See docs/opencloud.md.
+// This needs a real OpenCloud that has loaded deploy/opencloud/proxy.yaml. See CONTRIBUTING.md.
 func TestOpenCloudsProxyCarriesOurRoutes(t *testing.T) {
 	t.Parallel()
 	backend, issuerAddr := os.Getenv("GUESTFLOW_TEST_OPENCLOUD_BACKEND_ADDR"), os.Getenv("GUESTFLOW_TEST_OPENCLOUD_ISSUER_ADDR")
 	if backend == "" || issuerAddr == "" || os.Getenv("GUESTFLOW_TEST_OPENCLOUD_URL") == "" {
 		t.Skip("set GUESTFLOW_TEST_OPENCLOUD_URL, _BACKEND_ADDR and _ISSUER_ADDR for an OpenCloud with our proxy.yaml")
 	}
-	provider, err := issuer.Start(issuer.Options{Addr: issuerAddr})
-	require.NoError(t, err)
-	defer provider.Close()
+	provider, stop := rig.RealCloudsIssuer(t)
+	defer stop()
 	site := rig.Prepare(t, rig.Options{Real: true, Settings: map[string]string{"HTTP_ADDR": backend}})
 	site.Set("PUBLIC_URL", site.Cloud.URL)
 	site.Set("INVITER_GROUPS", site.Cloud.InviterGroup)

@@ -3,9 +3,11 @@ package integration
 import (
 	"maps"
 	"net/http"
+	"net/url"
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -24,6 +26,27 @@ func TestEveryRouteAgainstEveryKindOfCaller(t *testing.T) {
 	folder, space := inviter.NewFolder(t, "Plans"), inviter.NewSpace(t, "Orbit")
 	guest := site.Arrive(t, site.As(t, inviter).Invite(rig.Address("guest")))
 	oc.Admin.Call(t, http.MethodPost, "/graph/v1.0/groups/"+cloud.InviterGroup+"/members/$ref", `{"@odata.id":"`+oc.URL+`/graph/v1.0/users/`+guest.ID+`"}`, http.StatusNoContent)
+	handMade, accessEnds := oc.NewAccount(t, "", rig.Address("hand")), time.Now().AddDate(0, 1, 0)
+	require.NoError(t, oc.Admin.AssignRole(t.Context(), handMade.ID, cloud.RoleGuest))
+	subjectIn := func(state string) resource.Invitation {
+		inv := site.As(t, inviter).InviteWith(resource.InviteRequest{
+			InvitedUserEmailAddress: rig.Address("subject"), Grants: []resource.Target{folder}, AccessEndsDateTime: accessEnds,
+		})
+		switch state {
+		case "active":
+			site.Arrive(t, inv)
+		case "alias":
+			site.Accept(t, inv.ID, resource.ActionRequest{UserID: guest.ID})
+			site.Admin(t).Await(inv.ID, "the merge", func(holder resource.Invitation) bool { return holder.ID != inv.ID && holder.Status == "Completed" })
+		}
+		return inv
+	}
+	// seen leaves out the one field that a mail on its way can move.
+	seen := func(id string) resource.Invitation {
+		inv := site.Admin(t).Get(id)
+		inv.ModifiedDateTime = time.Time{}
+		return inv
+	}
 
 	kinds := []string{"nobody", "wrong password", "guest", "member", "inviter", "other inviter", "admin", "IdM"}
 	callers := []rig.Client{
@@ -35,6 +58,9 @@ func TestEveryRouteAgainstEveryKindOfCaller(t *testing.T) {
 		adminOnly = func(ok int) statuses { return statuses{401, 401, 403, 403, 403, 403, ok, 401} }
 		takesPart = func(ok int) statuses { return statuses{401, 401, 403, 404, ok, 404, ok, 401} }
 		idmOnly   = func(ok int) statuses { return statuses{401, 401, 401, 401, 401, 401, 401, ok} }
+		sponsors  = statuses{401, 401, 403, 404, 200, 404, 200, 401}
+		members   = statuses{401, 401, 403, 200, 200, 200, 200, 401}
+		signedIn  = statuses{401, 401, 200, 200, 200, 200, 200, 401}
 		owner     = statuses{401, 401, 403, 403, 200, 404, 404, 401}
 		everyone  = func(ok int) statuses { return statuses{ok, ok, ok, ok, ok, ok, ok, ok} }
 	)
@@ -45,9 +71,23 @@ func TestEveryRouteAgainstEveryKindOfCaller(t *testing.T) {
 		want        statuses
 	}{
 		"POST " + rig.Invitations:                                    {"", `{"invitedUserEmailAddress":"NEW"}`, statuses{401, 401, 403, 403, 201, 201, 201, 401}},
-		"GET " + rig.Invitations:                                     {"", "", statuses{401, 401, 403, 200, 200, 200, 200, 401}},
+		"GET " + rig.Invitations:                                     {"", "", members},
 		"GET " + rig.Invitations + "/export":                         {"", "", adminOnly(200)},
 		"POST " + rig.Invitations + "/import":                        {"", "NEW", adminOnly(200)},
+		"GET " + rig.Invitations + "/me":                             {"", "", signedIn},
+		"POST " + rig.Invitations + "/check":                         {"", `{"invitedUserEmailAddress":"NEW"}`, signedIn},
+		"GET " + rig.Invitations + "/grants":                         {"pending", "", statuses{401, 401, 403, 404, 200, 404, 404, 401}},
+		"GET " + rig.Invitations + "/adoptable":                      {"", "", adminOnly(200)},
+		"POST " + rig.Invitations + "/adopt":                         {"", `{"userId":"` + handMade.ID + `"}`, adminOnly(201)},
+		"GET " + rig.Invitations + "/due":                            {"", "", members},
+		"GET " + rig.Invitations + "/reviews":                        {"", "", adminOnly(200)},
+		"POST " + one + "/make-guest":                                {"active", "", adminOnly(200)},
+		"POST " + one + "/split":                                     {"alias", "", adminOnly(200)},
+		"POST " + one + "/extend":                                    {"active", rig.JSON(resource.ActionRequest{AccessEndsDateTime: accessEnds.AddDate(0, 1, 0)}), sponsors},
+		"POST " + one + "/end":                                       {"active", "", sponsors},
+		"GET " + one + "/access":                                     {"active", "", sponsors},
+		"POST " + idm + "/{id}/fail":                                 {"pending", `{"state":"pending","reason":"No licence is left."}`, idmOnly(204)},
+		"POST " + idm + "/{id}/set-up":                               {"pending", `{"url":"https://id.example.org/set-up"}`, idmOnly(204)},
 		"GET " + one:                                                 {"pending", "", takesPart(200)},
 		"DELETE " + one:                                              {"pending", "", takesPart(204)},
 		"GET " + one + "/events":                                     {"pending", "", adminOnly(200)},
@@ -86,13 +126,11 @@ func TestEveryRouteAgainstEveryKindOfCaller(t *testing.T) {
 
 	for route, row := range table {
 		method, pattern, _ := strings.Cut(route, " ")
-		var inv resource.Invitation
+		var inv, before resource.Invitation
 		for i, caller := range callers {
 			if row.state != "" && inv.ID == "" {
-				if inv = site.As(t, inviter).Invite(rig.Address("subject"), folder); row.state == "active" {
-					site.Arrive(t, inv)
-				}
-				inv = site.Admin(t).Get(inv.ID)
+				inv = subjectIn(row.state)
+				before = seen(inv.ID)
 			}
 			path := fillRoute(pattern, inv, folder, space)
 			answer := callRoute(t, caller, method, path, strings.ReplaceAll(row.body, "NEW", rig.Address("new")))
@@ -100,7 +138,7 @@ func TestEveryRouteAgainstEveryKindOfCaller(t *testing.T) {
 			if answer.Status < 400 && method != http.MethodGet {
 				inv = resource.Invitation{}
 			} else if inv.ID != "" {
-				assert.Equal(t, inv, site.Admin(t).Get(inv.ID), "%s as %s changed the invitation", route, kinds[i])
+				assert.Equal(t, before, seen(inv.ID), "%s as %s changed the invitation", route, kinds[i])
 			}
 		}
 	}
@@ -121,6 +159,20 @@ func TestEveryRouteAgainstEveryKindOfCaller(t *testing.T) {
 		assert.Equal(t, http.StatusForbidden, site.As(t, other).Do(http.MethodDelete, rig.Invitations+"/"+first.ID+"?erase=true", "").Status)
 		assert.Empty(t, site.As(t, member).List(""))
 		assert.Len(t, site.Admin(t).Get(first.ID).Grants, 2)
+	})
+
+	t.Run("a second inviter is not the sponsor, and only an admin moves an address", func(t *testing.T) {
+		inv := seen(subjectIn("active").ID)
+		second := site.As(t, other)
+		second.Invite(inv.InvitedUserEmailAddress, other.NewFolder(t, "Second"))
+		for _, route := range []string{"POST " + one + "/extend", "POST " + one + "/end", "GET " + one + "/access"} {
+			method, pattern, _ := strings.Cut(route, " ")
+			assert.Equal(t, http.StatusForbidden, second.Do(method, fillRoute(pattern, inv, folder, space), table[route].body).Status, route)
+		}
+		move := rig.JSON(resource.InviteRequest{InvitedUserEmailAddress: rig.Address("moved"), ResetRedemption: true, InvitedUser: resource.UserRef{ID: inv.InvitedUser.ID}})
+		for i, caller := range callers {
+			assert.Equal(t, adminOnly(201)[i], caller.Do(http.MethodPost, rig.Invitations, move).Status, kinds[i])
+		}
 	})
 
 	t.Run("only OpenCloud's word counts", func(t *testing.T) {
@@ -169,6 +221,9 @@ func fillRoute(pattern string, inv resource.Invitation, folder, space resource.T
 	}
 	if len(inv.Grants) > 0 {
 		grantID = inv.Grants[0].ID
+	}
+	if pattern == rig.Invitations+"/grants" {
+		return pattern + "?" + url.Values{"driveId": {folder.DriveID}, "itemId": {folder.ItemID}}.Encode()
 	}
 	token := inv.InviteRedeemURL[strings.LastIndex(inv.InviteRedeemURL, "/")+1:]
 	return strings.NewReplacer("{id}", inv.ID, "{grantId}", grantID, "{driveId}", item.DriveID, "{itemId}", item.ItemID, "{token}", token).Replace(pattern)

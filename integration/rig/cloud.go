@@ -8,6 +8,7 @@ import (
 	"os"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -124,21 +125,68 @@ func (o *OpenCloud) Account(t testing.TB, idOrName string) (opencloud.User, bool
 	return user, err == nil
 }
 
+// SignIn has OpenCloud record a sign-in. A real one needs an access token for that, and so the test's issuer.
+func (o *OpenCloud) SignIn(t testing.TB, p Person) {
+	t.Helper()
+	if o.StandIn != nil {
+		require.NoError(t, o.StandIn.SignIn(p.ID))
+		return
+	}
+	provider, stop := RealCloudsIssuer(t)
+	defer stop()
+	token, err := provider.AccessToken(issuer.Claims{UserName: p.UserName})
+	require.NoError(t, err)
+	_, err = o.client.As(opencloud.Bearer(token)).Me(t.Context())
+	require.NoError(t, err)
+	Eventually(t, "OpenCloud to record the sign-in", func() error {
+		account, _ := o.Account(t, p.ID)
+		return Want(!account.LastSignIn.IsZero(), "it has none")
+	})
+}
+
+var issuerTurn sync.Mutex
+
+// RealCloudsIssuer runs the issuer that a real OpenCloud trusts, for one test at a time. Without its address it skips.
+func RealCloudsIssuer(t testing.TB) (provider *issuer.Issuer, stop func()) {
+	t.Helper()
+	addr := os.Getenv("GUESTFLOW_TEST_OPENCLOUD_ISSUER_ADDR")
+	if addr == "" {
+		t.Skip("set GUESTFLOW_TEST_OPENCLOUD_ISSUER_ADDR")
+	}
+	issuerTurn.Lock()
+	provider, err := issuer.Start(issuer.Options{Addr: addr})
+	if err != nil {
+		issuerTurn.Unlock()
+	}
+	require.NoError(t, err)
+	return provider, func() { _ = provider.Close(); issuerTurn.Unlock() }
+}
+
 // NewFolder makes a folder in the person's own drive, and returns it with the Viewer role.
 func (p Person) NewFolder(t testing.TB, name string) resource.Target {
 	t.Helper()
-	return p.newItem(t, "MKCOL", name)
+	return p.newItem(t, "MKCOL", p.ownDrive(t), name)
+}
+
+// NewFolderIn is NewFolder in a space.
+func (p Person) NewFolderIn(t testing.TB, space resource.Target, name string) resource.Target {
+	t.Helper()
+	return p.newItem(t, "MKCOL", space.DriveID, name)
 }
 
 // NewFile is NewFolder for a file.
 func (p Person) NewFile(t testing.TB, name string) resource.Target {
 	t.Helper()
-	return p.newItem(t, http.MethodPut, name)
+	return p.newItem(t, http.MethodPut, p.ownDrive(t), name)
 }
 
-func (p Person) newItem(t testing.TB, method, name string) resource.Target {
+func (p Person) ownDrive(t testing.TB) string {
 	t.Helper()
-	drive := p.Call(t, http.MethodGet, "/graph/v1.0/me/drive", "", http.StatusOK)
+	return p.Call(t, http.MethodGet, "/graph/v1.0/me/drive", "", http.StatusOK)
+}
+
+func (p Person) newItem(t testing.TB, method, drive, name string) resource.Target {
+	t.Helper()
 	p.Call(t, method, "/dav/spaces/"+drive+"/"+url.PathEscape(name), "", http.StatusCreated)
 	items, err := p.Children(t.Context(), opencloud.Resource{DriveID: drive})
 	require.NoError(t, err)

@@ -53,6 +53,12 @@ func environ(env map[string]string) []string {
 	return list
 }
 
+// Use names the program of the next start, and returns the one before.
+func (p *Process) Use(path string) (before string) {
+	before, p.argv[0] = p.argv[0], path
+	return before
+}
+
 // Start returns when the process is ready.
 func (p *Process) Start() {
 	p.t.Helper()
