@@ -37,12 +37,15 @@ type Outbox struct {
 
 // Run delivers what people are waiting for, as fast as Temporal takes it, until ctx ends.
 func (o Outbox) Run(ctx context.Context) {
-	health := health{log: o.Log, job: "deliver the outbox to Temporal"}
+	outage := outageLog{log: o.Log, job: "deliver the outbox to Temporal"}
 	for ctx.Err() == nil {
-		switch n, err := o.deliver(ctx, false, wakeBatch); {
-		case n == 0 && err == nil:
+		n, err := o.deliver(ctx, false, wakeBatch)
+		if n == 0 && err == nil { // nothing was tried, so nothing is known of Temporal
 			sleep(ctx, outboxPoll, o.Store.OutboxFilled())
-		case health.note(ctx, err):
+			continue
+		}
+		outage.note(ctx, err)
+		if err != nil {
 			sleep(ctx, outboxPoll, nil)
 		}
 	}
@@ -50,10 +53,14 @@ func (o Outbox) Run(ctx context.Context) {
 
 // RunBulk delivers the slow lane of imports and repairs. The rate leaves Temporal room for everything else.
 func (o Outbox) RunBulk(ctx context.Context, rate func() int) {
-	health := health{log: o.Log, job: "start imported invitations"}
+	outage := outageLog{log: o.Log, job: "start imported invitations"}
 	for ctx.Err() == nil {
 		began, pause, perSecond := time.Now(), outboxPoll, rate()
-		if n, err := o.deliver(ctx, true, min(wakeBatch, (perSecond+4)/5)); (n > 0 || err != nil) && !health.note(ctx, err) {
+		n, err := o.deliver(ctx, true, min(wakeBatch, (perSecond+4)/5))
+		if n > 0 || err != nil {
+			outage.note(ctx, err)
+		}
+		if n > 0 && err == nil {
 			pause = time.Duration(n) * time.Second / time.Duration(perSecond)
 		}
 		sleep(ctx, pause-time.Since(began), nil)

@@ -33,7 +33,7 @@ func (r Reconciler) Run(ctx context.Context, dryRun bool) (ids []string, err err
 			return nil, err
 		}
 	}
-	listed, err := r.listRunning(ctx)
+	running, err := r.listRunning(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -43,7 +43,7 @@ func (r Reconciler) Run(ctx context.Context, dryRun bool) (ids []string, err err
 			return ids, err
 		}
 		after = page[len(page)-1].ID
-		missing, err := r.missing(ctx, page, listed)
+		missing, err := r.missing(ctx, page, running)
 		if err == nil && !dryRun && len(missing) > 0 {
 			err = r.Store.Restart(ctx, missing, time.Now())
 		}
@@ -57,9 +57,9 @@ func (r Reconciler) Run(ctx context.Context, dryRun bool) (ids []string, err err
 }
 
 // missing asks about each workflow that is not listed, because the list lags.
-func (r Reconciler) missing(ctx context.Context, page []store.Unsettled, listed map[string]bool) (missing []store.Unsettled, err error) {
+func (r Reconciler) missing(ctx context.Context, page []store.Unsettled, running map[string]bool) (missing []store.Unsettled, err error) {
 	for _, u := range page {
-		if listed[workflows.ID(u.ID)] {
+		if running[workflows.ID(u.ID)] {
 			continue
 		}
 		run, err := r.Temporal.DescribeWorkflowExecution(ctx, workflows.ID(u.ID), "")
@@ -119,7 +119,7 @@ func ensureSearchAttributes(ctx context.Context, c client.Client, namespace stri
 	if _, raced := errors.AsType[*serviceerror.AlreadyExists](err); err == nil || raced {
 		return nil
 	}
-	if _, passing := errors.AsType[*serviceerror.Unavailable](err); passing {
+	if _, transient := errors.AsType[*serviceerror.Unavailable](err); transient {
 		return err
 	}
 	return fmt.Errorf("%w: %w", errNoAttributes, err)

@@ -8,11 +8,12 @@ import (
 
 // repeat runs a job now and after each pause, until ctx ends. A job that fails is tried again sooner.
 func repeat(ctx context.Context, log *slog.Logger, name string, pause time.Duration, job func(context.Context) error) {
-	health := health{log: log, job: name}
+	outage := outageLog{log: log, job: name}
 	for ctx.Err() == nil {
-		wait := pause
-		if health.note(ctx, job(ctx)) {
-			wait = min(pause, health.backoff())
+		wait, err := pause, job(ctx)
+		outage.note(ctx, err)
+		if err != nil {
+			wait = min(pause, outage.backoff())
 		}
 		sleep(ctx, wait, nil)
 	}
@@ -29,28 +30,27 @@ func sleep(ctx context.Context, d time.Duration, wake <-chan struct{}) {
 	}
 }
 
-// health logs an outage when it begins, once a minute while it lasts, and when it ends.
-type health struct {
+// outageLog logs an outage when it begins, once a minute while it lasts, and when it ends.
+type outageLog struct {
 	log      *slog.Logger
 	job      string
 	failures int
 	loggedAt time.Time
 }
 
-// note reports whether the job failed.
-func (h *health) note(ctx context.Context, err error) bool {
+func (o *outageLog) note(ctx context.Context, err error) {
 	switch {
 	case ctx.Err() != nil:
 	case err != nil:
-		if h.failures++; time.Since(h.loggedAt) >= time.Minute {
-			h.loggedAt = time.Now()
-			h.log.Error("Cannot "+h.job+"; will keep trying", "error", err)
+		o.failures++
+		if time.Since(o.loggedAt) >= time.Minute {
+			o.loggedAt = time.Now()
+			o.log.Error("Cannot "+o.job+"; will keep trying", "error", err)
 		}
-	case h.failures > 0:
-		h.failures, h.loggedAt = 0, time.Time{}
-		h.log.Info("Can " + h.job + " again")
+	case o.failures > 0:
+		o.failures, o.loggedAt = 0, time.Time{}
+		o.log.Info("Can " + o.job + " again")
 	}
-	return err != nil
 }
 
-func (h *health) backoff() time.Duration { return time.Second << min(max(h.failures-1, 0), 6) }
+func (o *outageLog) backoff() time.Duration { return time.Second << min(max(o.failures-1, 0), 6) }

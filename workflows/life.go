@@ -70,7 +70,8 @@ func (l *life) receive() {
 		for _, channel := range l.signals {
 			var signal Signal
 			name := guest.EventType(channel.Name())
-			if channel.ReceiveAsync(&signal) && !signal.Recorded && name != guest.Changed {
+			received := channel.ReceiveAsync(&signal)
+			if received && !signal.Recorded && name != guest.Changed {
 				l.recordSignal(name, signal)
 			}
 		}
@@ -114,7 +115,8 @@ func (l *life) step(activity, summary string) bool {
 }
 
 func (l *life) checkActivity(summary string) {
-	if l.step(CheckActivity, summary) {
+	succeeded := l.step(CheckActivity, summary)
+	if succeeded {
 		l.alarm.clear()
 	}
 }

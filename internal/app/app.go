@@ -56,7 +56,7 @@ func Open(ctx context.Context, cfg config.Config, now func() time.Time) (*App, e
 		}
 	}
 	a.Steps = &worker.Steps{
-		Record: activities.NewRecord(svc), Access: activities.NewAccess(svc), Post: activities.NewPost(svc, composer, a.sender, a.channels),
+		Record: activities.NewRecord(svc), Access: activities.NewAccess(svc), Post: activities.NewDelivery(svc, composer, a.sender, a.channels),
 	}
 	return a, nil
 }

@@ -26,8 +26,8 @@ type Import struct {
 	file sheet.File
 
 	// OpenCloud's accounts are listed once, when the first row needs them.
-	listed   bool
-	accounts map[guest.Address][]guest.User // nil if the directory refuses the list
+	accountsRead bool
+	accounts     map[guest.Address][]guest.User // nil if the directory refuses the list
 }
 
 // ReadImport reads a CSV file or a workbook for an admin. A file that cannot be read as a whole is refused before any row is invited.
@@ -205,13 +205,14 @@ func isOutage(err error) bool {
 // If a list is cut short, a member gets an invitation, and the rule of standing still keeps them from becoming a guest.
 func (im *Import) ordinaryAccount(ctx context.Context, addr guest.Address) (guest.User, error) {
 	s := im.s
-	if !im.listed {
+	if !im.accountsRead {
 		users, err := s.Directory.All(ctx)
 		refused := errors.Is(err, directory.ErrListRefused)
 		if err != nil && !refused && im.c.lookupFailed(err) != nil {
 			return guest.User{}, unavailable(err)
 		}
-		if im.listed = true; !refused {
+		im.accountsRead = true
+		if !refused {
 			im.accounts = map[guest.Address][]guest.User{}
 		}
 		for _, user := range users {

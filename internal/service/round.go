@@ -26,7 +26,7 @@ type round struct {
 	*Service
 	began time.Time
 
-	listed   map[string]guest.User // by id, and by user name in lower case
+	accounts map[string]guest.User // by id, and by user name in lower case
 	complete bool                  // as far as the round has seen, the list has every account
 	checks   int
 
@@ -68,12 +68,12 @@ func (r *round) readLists(ctx context.Context) error {
 	if err != nil && !errors.Is(err, directory.ErrListRefused) {
 		return err
 	}
-	r.listed, r.complete = make(map[string]guest.User, 2*len(users)), err == nil
+	r.accounts, r.complete = make(map[string]guest.User, 2*len(users)), err == nil
 	for _, user := range users {
-		r.listed[strings.ToLower(user.UserName)] = user
+		r.accounts[strings.ToLower(user.UserName)] = user
 	}
 	for _, user := range users {
-		r.listed[user.ID] = user
+		r.accounts[user.ID] = user
 	}
 	if err := r.Directory.Gently(ctx); err != nil {
 		return err
@@ -91,14 +91,14 @@ func (r *round) readLists(ctx context.Context) error {
 }
 
 func (r *round) comparePage(ctx context.Context, page []*guest.Invitation) error {
-	if r.listed == nil && len(page) > 0 {
+	if r.accounts == nil && len(page) > 0 {
 		if err := r.readLists(ctx); err != nil {
 			return err
 		}
 	}
 	var signIns []guest.SignIn
 	for _, inv := range page {
-		if user := r.listed[inv.Account.UserID]; r.Rules.Uses(guest.SourceGraph) && user.LastSignIn.After(inv.LastSignIn) {
+		if user := r.accounts[inv.Account.UserID]; r.Rules.Uses(guest.SourceGraph) && user.LastSignIn.After(inv.LastSignIn) {
 			signIns = append(signIns, guest.SignIn{UserID: user.ID, At: user.LastSignIn})
 		}
 		for _, compare := range []func(context.Context, *guest.Invitation) error{r.compareAccount, r.compareInviters, r.compareSpaces} {
@@ -123,30 +123,25 @@ func (r *round) tolerate(err error) error {
 	return nil
 }
 
-// takeSpotCheck reports whether to read an account that was missing before and is not in the list.
-func (r *round) takeSpotCheck() bool {
-	r.checks++
-	return !r.complete || r.checks <= spotChecks
-}
-
 func (r *round) compareAccount(ctx context.Context, inv *guest.Invitation) error {
 	a := inv.Account
 	if !a.Linked() && (a.State != guest.AccountAwaited || a.Task != guest.NoTask) {
 		return nil // there is none, or its workflow or an admin has it in hand
 	}
-	user, listed := r.listed[a.Key()]
-	if !listed {
-		user, listed = r.listed[strings.ToLower(a.Key())]
+	user, inList := r.accounts[a.Key()]
+	if !inList {
+		user, inList = r.accounts[strings.ToLower(a.Key())]
 	}
 	trial := inv.Clone()
-	if listed {
+	if inList {
 		trial.Observe(r.Act(system, ""), user)
 	} else {
 		trial.ObserveMissing(r.Act(system, ""))
 	}
 	wanted := trial.Account != a
-	if !wanted && !listed {
-		wanted = r.takeSpotCheck()
+	if !wanted && !inList { // it was missing before, too
+		r.checks++
+		wanted = !r.complete || r.checks <= spotChecks
 	}
 	if !wanted {
 		return nil
@@ -155,15 +150,15 @@ func (r *round) compareAccount(ctx context.Context, inv *guest.Invitation) error
 		return err
 	}
 	found, err := r.Observe(ctx, system, inv)
-	r.complete = r.complete && (listed || !found)
+	r.complete = r.complete && (inList || !found)
 	return r.tolerate(err)
 }
 
 func (r *round) compareInviters(ctx context.Context, inv *guest.Invitation) error {
 	for _, inviter := range inv.Inviters {
-		user, listed := r.listed[inviter.ID]
-		asRecorded := (listed && user.Enabled) != inviter.Gone
-		if inviter.ID == operatorID || !inv.State.Live() || (asRecorded && (listed || r.complete)) {
+		user, inList := r.accounts[inviter.ID]
+		asRecorded := (inList && user.Enabled) != inviter.Gone
+		if inviter.ID == operatorID || !inv.State.Live() || (asRecorded && (inList || r.complete)) {
 			continue
 		}
 		gone, read := r.inviterGone[inviter.ID]
@@ -175,7 +170,7 @@ func (r *round) compareInviters(ctx context.Context, inv *guest.Invitation) erro
 			if err != nil {
 				return r.tolerate(err)
 			}
-			gone, r.complete = !found || !user.Enabled, r.complete && (listed || !found)
+			gone, r.complete = !found || !user.Enabled, r.complete && (inList || !found)
 			r.inviterGone[inviter.ID] = gone
 		}
 		if gone != inviter.Gone {
@@ -193,7 +188,7 @@ func (r *round) compareSpaces(ctx context.Context, inv *guest.Invitation) error 
 			return
 		}
 		// A membership made since the round began is not in the list, and a missing account is in no space.
-		settled := inv.ModifiedAt.Before(r.began) && r.listed[inv.Account.UserID].ID != ""
+		settled := inv.ModifiedAt.Before(r.began) && r.accounts[inv.Account.UserID].ID != ""
 		inv.ObserveSpaces(act, r.managers[inv.Account.UserID], func(driveID string) bool {
 			_, member := r.spaces[driveID][inv.Account.UserID]
 			return settled && r.spaces[driveID] != nil && !member

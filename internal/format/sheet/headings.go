@@ -100,7 +100,7 @@ type claim int
 
 const (
 	someoneElses claim = iota
-	spare
+	secondary
 	unclaimed
 	primary
 	theGuests
@@ -113,7 +113,7 @@ var (
 	someoneElsesPattern = regexp.MustCompile(`sponsor|inviter|(invited|created|added|shared|modified)by|manager|supervisor|owner|assistant|` +
 		`^(host|from|sender|replyto|b?cc)(e?mail|$)|eingeladenvon|erstelltvon|einladend|gastgeber|betreuer|vorgesetzt|absender|` +
 		`(invite|cree)e?par|parrain|responsable|expediteur`)
-	sparePattern = regexp.MustCompile(`[2-9]|second|alternat|other|additional|recovery|proxy|alias|principalname|^upn$|user(name|id)|login|displayname|` +
+	secondaryPattern = regexp.MustCompile(`[2-9]|second|alternat|other|additional|recovery|proxy|alias|principalname|^upn$|user(name|id)|login|displayname|` +
 		`zweit|sekundar|weitere|benutzername|autre`)
 	primaryPattern = regexp.MustCompile(`1|prima(ry|r|ire)|principal|^main|haupt`)
 	guestPattern   = regexp.MustCompile(`guest|invitee|external|gast|extern|^(e?mail|courriel|adresse)?(del)?invite$`)
@@ -125,8 +125,8 @@ func claimOf(heading string) claim {
 		return someoneElses
 	case col == addressColumn:
 		return primary
-	case col != unknownColumn, sparePattern.MatchString(key):
-		return spare
+	case col != unknownColumn, secondaryPattern.MatchString(key):
+		return secondary
 	case guestPattern.MatchString(key):
 		return theGuests
 	case primaryPattern.MatchString(key):
