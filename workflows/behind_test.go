@@ -145,7 +145,13 @@ func (u *unruly) people() map[string]func(*rapid.T) {
 			u.saidDelete = u.saidDelete || err == nil
 			return err
 		}),
-		"wait": func(t *rapid.T) { u.pass(time.Duration(rapid.SampledFrom([]int{1, 31, 121}).Draw(t, "days")) * day) },
+		"wait": func(t *rapid.T) {
+			pass := u.pass
+			if status := u.shown().Status; status == "InProgress" || status == "Error" {
+				pass = u.passRetrying
+			}
+			pass(time.Duration(rapid.SampledFrom([]int{1, 31, 121}).Draw(t, "days")) * day)
+		},
 	}
 }
 

@@ -177,3 +177,12 @@ func (w *world) stall(until time.Time) {
 	w.set(until)
 	w.restart()
 }
+
+// passRetrying is pass for a long span in which a step is retried every two minutes. It skips the middle of that span.
+func (w *world) passRetrying(d time.Duration) {
+	w.t.Helper()
+	until := w.now().Add(d)
+	w.pass(2 * time.Hour)
+	w.stall(until.Add(-10 * moment))
+	w.passTo(until)
+}

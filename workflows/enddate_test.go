@@ -45,12 +45,12 @@ func TestAYearWithTwoExtensionsEndsOnSilence(t *testing.T) {
 		require.Equal(t, []int{asked, asked}, []int{w.mails(alan, "still need access"), w.mails(anna, "ends soon")})
 		require.Equal(t, []string{inv.ID}, w.due("alan"))
 		require.Equal(t, end, w.Service.Present(w.get(inv.ID)).ExpirationDateTime)
+		require.NoError(t, w.cloud.SignIn("anna"))
 		if asked < 3 {
 			end = w.now().Add(130 * day)
 			got(w.Service.Extend(w.ctx, w.as("alan"), inv.ID, end, "The project goes on."))(t)
 		}
 	}
-	require.NoError(t, w.cloud.SignIn("anna"))
 	w.requireExpiry(inv.ID, end)
 	assert.Greater(t, end.Sub(inv.CreatedAt), 360*day)
 	assert.Equal(t, guest.AccessEnded, w.get(inv.ID).InactiveReason)

@@ -141,8 +141,11 @@ func TestAnEmployeeGetsADirectShareAndIsNeverTouched(t *testing.T) {
 		"named by the IdM as existing": func(w *world) string {
 			return got(w.idm().Accept(w.ctx, w.invite().ID, guest.Claim{UserName: "mary", Existing: true}))(w.t).ID
 		},
-		"named by the IdM in error": func(w *world) string {
-			return got(w.idm().Accept(w.ctx, w.invite().ID, guest.Claim{UserID: cloud.MaryID}))(w.t).ID
+		"named by the IdM in error, and an admin says so": func(w *world) string {
+			id := got(w.idm().Accept(w.ctx, w.invite().ID, guest.Claim{UserID: cloud.MaryID}))(w.t).ID
+			w.pass(moment)
+			require.Empty(w.t, w.access("mary"))
+			return got(w.Service.Convert(w.ctx, w.admin(), id, ""))(w.t).ID
 		},
 	} {
 		t.Run(name, func(t *testing.T) {
@@ -183,9 +186,8 @@ func TestASecondAddressOfOneGuestMakesNoSecondGuest(t *testing.T) {
 
 func TestAGuestsEditedAddressCatchesNoInvite(t *testing.T) {
 	w := newWorld(t)
-	id := w.invite().ID
-	got(w.idm().Accept(w.ctx, id, guest.Claim{UserID: w.addAccount("anna", "ceo@example.net").ID}))(t)
-	w.pass(moment)
+	w.onboard()
+	require.NoError(t, w.cloud.SetMail("anna", "ceo@example.net"))
 	inv := got(w.tryInvite("alan", "ceo@example.net", w.item("alan", "Contracts")))(t)
 	w.pass(day)
 	assert.Equal(t, guest.Pending, inv.State)

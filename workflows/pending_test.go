@@ -33,7 +33,7 @@ func TestAnInvitationExpiresAfterThirtyDays(t *testing.T) {
 	assert.Equal(t, guest.GrantRevoked, inv.Grants[0].State)
 	assert.Empty(t, w.cloud.AppTokens("alan"))
 	require.Equal(t, 1, w.mails(alan, "has expired"))
-	assert.Contains(t, w.mail.To(alan)[0].Text(), "Plans")
+	assert.Contains(t, w.mail.To(alan)[1].Text(), "Plans", "after the mail that nobody has answered")
 	assert.Equal(t, []string{"invitation.created", "invitation.expired"}, w.idmEvents())
 	assert.Nil(t, w.running(inv.ID))
 }
@@ -130,7 +130,7 @@ func TestTheAccountMayAppearDaysAfterTheCallback(t *testing.T) {
 	w := newWorld(t)
 	id := w.invite().ID
 	got(w.idm().Accept(w.ctx, id, guest.Claim{UserName: "anna"}))(t)
-	w.pass(2 * day)
+	w.passRetrying(2 * day)
 	assert.Equal(t, guest.StatusInProgress, w.get(id).Status())
 	assert.Zero(t, w.mails(anna, "is ready"))
 

@@ -114,9 +114,13 @@ func TestAnUndecidedAccountGetsNoShareAndNoChange(t *testing.T) {
 		before := w.user("anna")
 		assert.ErrorContains(t, errOf(w.Service.Deactivate(w.ctx, w.admin(), id, "")), "undecided")
 		assert.True(t, w.as("anna").Guest, "and no rights here")
-		w.pass(400 * day)
+		for range 40 {
+			w.pass(10 * day)
+			require.NoError(t, w.Service.Tokens.Sweep(w.ctx))
+		}
 		assert.Equal(t, guest.StatusError, w.get(id).Status())
-		assert.Equal(t, guest.GrantFailed, w.get(id).Grants[0].State, "the inviter's token is not kept without end")
+		assert.Equal(t, guest.GrantFailed, w.get(id).Grants[0].State)
+		assert.Empty(t, w.cloud.AppTokens("alan"), "the inviter's token is not kept without end")
 
 		got(w.Service.Delete(w.ctx, w.admin(), id, false, ""))(t)
 		w.pass(moment)
@@ -268,7 +272,7 @@ func TestAMistypedExistingAccountIsFlaggedCorrectableAndEnds(t *testing.T) {
 	})
 	inBothModes(t, func(t *testing.T, w *world) {
 		inv := start(t, w)
-		w.passTo(inv.ExpiresAt.Add(moment))
+		w.passRetrying(inv.ExpiresAt.Add(moment).Sub(w.now()))
 		assert.Equal(t, guest.Expired, w.get(inv.ID).State)
 		assert.Equal(t, 1, w.mails(alan, "has expired"))
 		assert.Nil(t, w.running(inv.ID))
