@@ -257,15 +257,18 @@ func (s *actionScene) testWithdraw() {
 
 func (s *actionScene) testRetry() {
 	guest := s.site.Cloud.NewAccount(s.t, "", s.address)
-	inTheWay, err := s.inviter.Share(s.t.Context(), rig.ResourceOf(s.folder), guest.ID, cloud.Editor, time.Time{})
+	space, colleague := sharedSpace(s.t, s.site, s.inviter)
+	s.folder = s.inviter.NewFolderIn(s.t, space, "Minutes")
+	s.site.As(s.t, s.inviter).Invite(s.address, s.folder)
+	inTheWay, err := colleague.Share(s.t.Context(), rig.ResourceOf(s.folder), guest.ID, cloud.Editor, time.Time{})
 	require.NoError(s.t, err)
 	s.asAdmin.fails(1, "under another role", "accept", s.address, "--account-id", guest.ID, "--wait")
 	assert.Regexp(s.t, `failed: .*under another role`, s.asInviter.ok("show", s.address))
-	require.NoError(s.t, s.inviter.Unshare(s.t.Context(), rig.ResourceOf(s.folder), inTheWay.ID))
+	require.NoError(s.t, colleague.Unshare(s.t.Context(), rig.ResourceOf(s.folder), inTheWay.ID))
 
 	shell, by := s.byAdminIfPossible("retry", s.address)
 	inv := s.act(shell, "retry")
-	assert.Equal(s.t, "applied", inv.Grants[0].State)
+	assert.Equal(s.t, "applied", inv.Grants[1].State)
 	assert.Empty(s.t, inv.Attention)
 	shares := s.inviter.SharesWith(s.t, s.folder, guest.ID)
 	require.Len(s.t, shares, 1)

@@ -163,7 +163,7 @@ func behindAlias(t *testing.T, site *rig.Site, inviter rig.Person) {
 
 	admin.AwaitState(holder.ID, "active")
 	assert.Equal(t, "pending", admin.Act(alias.ID, "split", resource.ActionRequest{}).State)
-	assert.Empty(t, admin.Get(holder.ID).Aliases)
+	assert.Empty(t, awaitAttention(t, site, holder.ID, "grantFailed").Aliases, "only its inviter can remove the share, as no token is kept")
 	require.Equal(t, http.StatusNoContent, site.As(t, inviter).Do(http.MethodDelete, rig.Invitations+"/"+holder.ID, "").Status)
 	rig.Eventually(t, "the wrong share to go", func() error { return rig.Want(!anna.Sees(t, folder), "it is there") })
 	assert.True(t, site.Arrive(t, alias).Sees(t, folder))

@@ -148,7 +148,9 @@ func TestAnOnboardingWithOneShareTakesNineCalls(t *testing.T) {
 				inviter := s.Cloud.NewInviter(t)
 				folder := inviter.NewFolder(t, "Plans")
 				onboard := func() {
-					user := s.accept(s.As(t, inviter).Invite(rig.Address("guest"), folder))
+					inv := s.As(t, inviter).Invite(rig.Address("guest"), folder)
+					s.AwaitMail(t, inv.InvitedUserEmailAddress, "invites you")
+					user := s.accept(inv)
 					rig.Eventually(t, "the share, the welcome, and the token's end", func() error {
 						shares, mails, tokens := s.Cloud.StandIn.Shares(user.ID), s.Mail.To(user.Mail), s.Cloud.StandIn.AppTokens(inviter.ID)
 						return rig.Want(len(shares) == 1 && len(mails) == 2 && len(tokens) == 0, "%d, %d, %d", len(shares), len(mails), len(tokens))

@@ -64,8 +64,13 @@ func TestWhatGraphClientsSend(t *testing.T) {
 
 	t.Run("$select", func(t *testing.T) {
 		type fields = map[string]json.RawMessage
+		get := func(target string) rig.Answer { // unvalidated, as the description's required fields are left out
+			answer, err := admin.Try(http.MethodGet, target, "")
+			require.NoError(t, err)
+			return answer
+		}
 		inv := admin.Invite(rig.Address("selected"))
-		one := rig.Decode[fields](t, admin.Do(http.MethodGet, rig.Invitations+"/"+inv.ID+"?$select=id,Status", ""), http.StatusOK)
+		one := rig.Decode[fields](t, get(rig.Invitations+"/"+inv.ID+"?$select=id,Status"), http.StatusOK)
 		assert.Equal(t, fields{"id": json.RawMessage(rig.JSON(inv.ID)), "status": json.RawMessage(`"PendingAcceptance"`)}, one)
 
 		admin.Invite(rig.Address("selected"))
@@ -73,7 +78,7 @@ func TestWhatGraphClientsSend(t *testing.T) {
 			page := rig.Decode[struct {
 				Value    []fields
 				NextLink string `json:"@odata.nextLink"`
-			}](t, admin.Do(http.MethodGet, next, ""), http.StatusOK)
+			}](t, get(next), http.StatusOK)
 			require.Len(t, page.Value, 1)
 			assert.Equal(t, []string{"id", "status"}, slices.Sorted(maps.Keys(page.Value[0])))
 			next = page.NextLink

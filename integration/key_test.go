@@ -27,7 +27,8 @@ func TestTheSecretKeyIsReplacedWithoutLosingAShareOrLeavingAToken(t *testing.T) 
 	tokens, err := inviter.Tokens(t.Context())
 	require.NoError(t, err)
 	require.Len(t, tokens, 1)
-	_, err = inviter.MintToken(t.Context(), tokens[0].Label+"-lost", 24*rig.Patience)
+	siteLabel := tokens[0].Label[:strings.LastIndex(tokens[0].Label, "-")]
+	_, err = inviter.MintToken(t.Context(), siteLabel+"-LOST", 24*rig.Patience)
 	require.NoError(t, err)
 
 	site.Stop()

@@ -82,8 +82,7 @@ func copyUsers(t *testing.T, directory *ldaptest.Server, standIn *cloud.Cloud) {
 		assert.NoError(t, standIn.SetEnabled(u.UUID, !u.IsIn(ldaptest.DisabledGroup)))
 	}
 	for _, account := range standIn.Users() {
-		if !slices.ContainsFunc(users, func(u ldaptest.User) bool { return u.UUID == account.ID }) {
-			assert.NoError(t, standIn.RemoveUser(account.ID))
-		}
+		inDirectory := slices.ContainsFunc(users, func(u ldaptest.User) bool { return u.UUID == account.ID })
+		assert.NoError(t, standIn.SetHidden(account.ID, !inDirectory))
 	}
 }

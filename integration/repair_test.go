@@ -81,8 +81,12 @@ func (s repairSite) effects() map[string]int {
 	return done
 }
 
-// repairAwaitTimer waits until an invitation's running workflow has set its timer, and requires that it aims at the deadline.
+// repairAwaitTimer waits until an invitation's running workflow has set its timer, and requires that it aims at the right time.
 func repairAwaitTimer(t *testing.T, temporal client.Client, inv resource.Invitation) {
+	due := inv.ExpirationDateTime
+	if inv.State == "pending" { // the notice that nobody has answered comes first
+		due = inv.CreatedDateTime.AddDate(0, 0, 5)
+	}
 	rig.Eventually(t, "a running workflow for "+inv.InvitedUserEmailAddress, func() error {
 		run, err := temporal.DescribeWorkflowExecution(t.Context(), "invitation/"+inv.ID, "")
 		status := run.GetWorkflowExecutionInfo().GetStatus()
@@ -96,7 +100,7 @@ func repairAwaitTimer(t *testing.T, temporal client.Client, inv resource.Invitat
 			}
 			if timer := event.GetTimerStartedEventAttributes(); timer != nil {
 				// The wait is counted from the start of the workflow's task, and the event is stamped at its end.
-				late := event.GetEventTime().AsTime().Add(timer.GetStartToFireTimeout().AsDuration()).Sub(inv.ExpirationDateTime)
+				late := event.GetEventTime().AsTime().Add(timer.GetStartToFireTimeout().AsDuration()).Sub(due)
 				require.InDelta(t, 0, late.Seconds(), 30)
 				return nil
 			}

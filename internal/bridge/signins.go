@@ -12,6 +12,10 @@ import (
 	"github.com/guestflow/guestflow/internal/bridge/contract"
 )
 
+// reportOverlap is how far a complete report reaches back into the one before. Guestflow ends each at its own time
+// at the latest, and would otherwise see a gap after every report of a bridge whose clock runs ahead.
+const reportOverlap = time.Minute
+
 // activity is what the bridge remembers between two reports of sign-ins.
 type activity struct {
 	changes changeFeed
@@ -21,6 +25,10 @@ type activity struct {
 	reported  map[string]time.Time     // by OpenCloud's user id
 	readUntil time.Time
 	gap       string // the last one logged
+
+	// What the last report claimed.
+	wasComplete   bool
+	completeSince time.Time
 }
 
 // ReportSignIns tells Guestflow when guests were last seen, if the back end knows. It calls a report
@@ -45,8 +53,14 @@ func (b *Bridge) ReportSignIns(ctx context.Context) error {
 	report := contract.SignInReport{SignIns: a.news(seen.SignIns)}
 	if seen.Complete {
 		report.CompleteSince, report.CompleteUntil = a.readUntil, now
-		if seen.CompleteSince.After(a.readUntil) {
+		switch {
+		case seen.CompleteSince.After(a.readUntil):
 			report.CompleteSince = seen.CompleteSince
+		case a.wasComplete:
+			report.CompleteSince = a.readUntil.Add(-reportOverlap)
+			if report.CompleteSince.Before(a.completeSince) {
+				report.CompleteSince = a.completeSince
+			}
 		}
 	} else if seen.Gap != a.gap {
 		b.log.Warn("sign-ins may be missing, so Guestflow expires no guest on the bridge's word", "cause", seen.Gap)
@@ -57,7 +71,7 @@ func (b *Bridge) ReportSignIns(ctx context.Context) error {
 	for _, s := range report.SignIns {
 		a.reported[s.UserID] = s.At
 	}
-	a.readUntil, a.gap = now, seen.Gap
+	a.readUntil, a.gap, a.wasComplete, a.completeSince = now, seen.Gap, seen.Complete, report.CompleteSince
 	return nil
 }
 

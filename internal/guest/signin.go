@@ -28,7 +28,7 @@ func (r Rules) Uses(source string) bool { return slices.Contains(r.SignInSources
 
 // Joined returns the span after a source has reported another. One that does not follow on leaves a gap.
 func (c Coverage) Joined(reported Coverage) Coverage {
-	if !c.Until.IsZero() && !reported.Since.After(c.Until) {
+	if !c.Until.IsZero() && !reported.Since.Truncate(time.Millisecond).After(c.Until) { // Until is stored to the millisecond
 		reported.Since = c.Since
 	}
 	return reported

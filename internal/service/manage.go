@@ -48,7 +48,7 @@ func (s *Service) Delete(ctx context.Context, c Caller, id string, erase bool, r
 	if err != nil {
 		return nil, err
 	}
-	run := s.transactor(c, slices.ContainsFunc(inv.Grants, guest.Grant.HasShare))
+	run := s.transactor(c, slices.ContainsFunc(inv.Grants, func(g guest.Grant) bool { return g.HasShare() || g.Unshare }))
 	return s.applyIn(ctx, run, c, id, reason, func(_ *store.Tx, inv *guest.Invitation, act guest.Act) error {
 		return inv.Withdraw(act, c.ID)
 	})
