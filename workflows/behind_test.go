@@ -256,7 +256,7 @@ func (u *unruly) run(t *rapid.T, more map[string]func(*rapid.T)) {
 }
 
 func TestNothingThatHappensBehindGuestflowsBackMakesItGuess(t *testing.T) {
-	seedProperties(t)
+	seedProperties(t, 12)
 	rapid.Check(t, func(t *rapid.T) {
 		u := newUnruly(t)
 		u.run(t, u.decisions())

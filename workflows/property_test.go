@@ -4,6 +4,8 @@ import (
 	"flag"
 	"maps"
 	"slices"
+	"strconv"
+	"sync"
 	"testing"
 	"time"
 
@@ -167,19 +169,24 @@ func (m *machine) check(t *rapid.T) {
 	}
 }
 
-// seedProperties makes the runs repeatable and quick, unless the command line says otherwise.
-func seedProperties(t *testing.T) {
+// givenFlags is read once, as setting a flag makes it look given.
+var givenFlags = sync.OnceValue(func() map[string]bool {
 	given := map[string]bool{}
 	flag.Visit(func(f *flag.Flag) { given[f.Name] = true })
-	for name, value := range map[string]string{"rapid.seed": "20270301", "rapid.checks": "40", "rapid.nofailfile": "true"} {
-		if !given[name] {
+	return given
+})
+
+// seedProperties makes the runs repeatable and quick, unless the command line says otherwise.
+func seedProperties(t *testing.T, checks int) {
+	for name, value := range map[string]string{"rapid.seed": "20270301", "rapid.checks": strconv.Itoa(checks), "rapid.nofailfile": "true"} {
+		if !givenFlags()[name] {
 			require.NoError(t, flag.Set(name, value))
 		}
 	}
 }
 
 func TestNoOrderOfActionsAndTimeLeavesAGuestWithWrongAccess(t *testing.T) {
-	seedProperties(t)
+	seedProperties(t, 40)
 	rapid.Check(t, func(t *rapid.T) {
 		m := &machine{world: newWorld(t, "SHARE_AS="+rapid.SampledFrom([]string{"delegated", "impersonate"}).Draw(t, "mode"))}
 		m.share(t)

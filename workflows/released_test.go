@@ -119,6 +119,10 @@ func carryOn(t *testing.T, w *world, was release) {
 		}
 	}
 	require.Subset(t, states, guest.States())
+	aliases := w.get(byName["active"].ID).Aliases
+	require.Len(t, aliases, 1)
+	assert.EqualValues(t, "merged@example.com", aliases[0].Address)
+	assert.Equal(t, guest.DecidedByAdmin, w.get(byName["member"].ID).Account.DecidedBy)
 	token := got(w.Service.Store.Delegation(w.ctx, cloud.AlanID))(t)
 	got(w.Service.Links.Key.Open("token of "+cloud.AlanID, token.Sealed))(t)
 

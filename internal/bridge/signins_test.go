@@ -104,6 +104,26 @@ func TestNoReportIsCompleteThatMayHaveMissedAVisit(t *testing.T) {
 	}
 }
 
+func TestReportsFollowOnWithoutAGapEvenIfTheBridgesClockIsAhead(t *testing.T) {
+	for _, ahead := range []time.Duration{0, 30 * time.Second} {
+		t.Run(ahead.String(), func(t *testing.T) {
+			s := NewSite(t)
+			s.BridgeAhead = ahead
+			r := withSkippingKeycloak(s, keycloak.Options{})
+			r.signIn(r.signUp(s.Invite("kim")))
+			s.Skip(time.Hour)
+			s.ReportSignIns()
+			first := coverage(s)
+			for range 3 {
+				s.Skip(10 * time.Minute)
+				s.ReportSignIns()
+			}
+			assert.Equal(t, first.Since, coverage(s).Since)
+			assert.True(t, coverage(s).Until.After(first.Until))
+		})
+	}
+}
+
 func TestAFailedRoundIsMadeUpFor(t *testing.T) {
 	s := NewSite(t)
 	r := withSkippingKeycloak(s, keycloak.Options{})

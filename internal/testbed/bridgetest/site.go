@@ -53,6 +53,9 @@ type Env map[string]string
 // Site is a bridge and a Guestflow without its workflow. The test plays the workflow, and so decides
 // when each event is sent and when time passes.
 type Site struct {
+	// BridgeAhead is how far the bridge's clock is ahead of Guestflow's.
+	BridgeAhead time.Duration
+
 	*testing.T
 	Service *service.Service
 	Env     Env
@@ -147,7 +150,7 @@ func (s *Site) Start(changes Env) {
 	maps.Copy(s.Env, changes)
 	cfg, err := Load(s.Env)
 	require.NoError(s, err)
-	cfg.Log, cfg.Now = slog.New(slog.NewTextHandler(io.MultiWriter(s.Output(), logKeeper{s}), nil)), s.Now
+	cfg.Log, cfg.Now = slog.New(slog.NewTextHandler(io.MultiWriter(s.Output(), logKeeper{s}), nil)), func() time.Time { return s.Now().Add(s.BridgeAhead) }
 	b, err := bridge.New(cfg)
 	require.NoError(s, err)
 	s.bridge.Store(b)
