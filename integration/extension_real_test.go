@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"os"
 	"path/filepath"
+	"strings"
 	"testing"
 	"time"
 
@@ -39,8 +40,8 @@ func TestARealOpenCloudWebInvitesAGuest(t *testing.T) {
 		"HTTP_ADDR": os.Getenv("GUESTFLOW_TEST_OPENCLOUD_BACKEND_ADDR"), "BLOCKED_DOMAINS": "blocked.example",
 	}})
 	site.Set("PUBLIC_URL", site.Cloud.URL)
-	site.URL = site.Cloud.URL
-	served, err := webextension.ServedVersion(t.Context(), &http.Client{Timeout: time.Minute}, site.URL)
+	site.URL = "http://" + site.Setting("HTTP_ADDR")
+	served, err := webextension.ServedVersion(t.Context(), &http.Client{Timeout: time.Minute}, site.Cloud.URL)
 	require.NoError(t, err)
 	require.Equal(t, webextension.Version(), served, "run guestflow web-extension, and restart OpenCloud")
 	site.Start()
@@ -49,10 +50,10 @@ func TestARealOpenCloudWebInvitesAGuest(t *testing.T) {
 	folder, space := inviter.NewFolder(t, "Plans"), inviter.NewSpace(t, "Orbit")
 	inviter.Call(t, http.MethodPut, "/dav/spaces/"+folder.DriveID+"/Plans/agenda.txt", "", http.StatusCreated)
 	web := realWeb{openBrowser(t), site, provider}
-	web.screen(1280, "light")
-	web.visit(site.URL)
+	t.Cleanup(func() { web.picture("last") })
+	web.visit(site.Cloud.URL)
 	web.signInAs(inviter)
-	address, other := rig.Address("anna"), rig.Address("bo")
+	address, other := "anna@example.com", rig.Address("bo") // the first is in the README's picture
 
 	t.Log("the share dialog")
 	web.openSidebar(folder, "sharing")
@@ -78,6 +79,7 @@ func TestARealOpenCloudWebInvitesAGuest(t *testing.T) {
 	guestWeb.pressOn("button[value=accept]")
 	site.Receiver.Await(t, inv.ID, "invitation.redeemed")
 	guest := site.Arrive(t, inv)
+	defer func() { assert.NoError(t, site.Cloud.Admin.DeleteUser(t.Context(), guest.ID)) }()
 	guestWeb.visit(link)
 	guestWeb.pressOn(`a[href*="/f/"]`)
 	guestWeb.signInAs(guest)
@@ -151,8 +153,15 @@ func (w realWeb) openSidebar(item resource.Target, panel string) {
 	if id == "" {
 		id = item.DriveID
 	}
-	w.visit(w.site.URL + "/f/" + id + "?details=" + panel)
+	w.until(`!document.querySelector(".oc-modal")`)
+	w.visit(w.site.Cloud.URL + "/f/" + id)
+	w.until(`document.querySelector("#files-breadcrumb") && !document.querySelector("#app-loading-spinner")`)
+	if !webEval[bool](w.webBrowser, `Boolean(document.querySelector("#app-sidebar"))`) { // Web remembers that it was open
+		w.pressOn("#files-toggle-sidebar")
+	}
+	w.pressOn("#sidebar-panel-" + panel + "-select")
 	w.until(`document.querySelector("#sidebar-panel-` + panel + ` :is(#files-share-invite-input, .guestflow)")`)
+	w.until(`document.getAnimations().every(a => !(a instanceof CSSTransition))`)
 }
 
 // pressOn clicks an element with the mouse, once it has stopped moving and nothing covers it.
@@ -177,12 +186,18 @@ func (w realWeb) pressOn(selector string) {
 func (w realWeb) typeUntilOffered(typed, offer string) {
 	w.t.Helper()
 	rig.Eventually(w.t, "the offer "+offer, func() error {
+		w.pressOn("#files-share-invite-input")
 		webEval[bool](w.webBrowser, `(e => (e.focus(), e.select(), true))(document.querySelector("#files-share-invite-input"))`)
 		w.press(kb.Backspace + typed)
-		w.until(`document.querySelector(".vs__dropdown-menu")`)
-		return rig.Want(len(w.texts(webOffers)) > 0, "Web shows %q", w.text(".vs__dropdown-menu"))
+		offered := false
+		for range 30 { // the last search's results stay until this one's have come
+			if offered = strings.Contains(w.text(webOffers), offer); offered {
+				break
+			}
+			time.Sleep(100 * time.Millisecond)
+		}
+		return rig.Want(offered, "Web shows %q", w.text(".vs__dropdown-menu"))
 	})
-	assert.Contains(w.t, w.text(webOffers), offer)
 }
 
 func (w realWeb) shareWithOffer() {
@@ -196,7 +211,7 @@ func (w realWeb) shareWithOffer() {
 func (w realWeb) picture(name string) {
 	w.t.Helper()
 	if dir := os.Getenv("GUESTFLOW_TEST_SCREENSHOTS"); dir != "" {
-		picture, err := chromedp.Run(w.ctx, chromedp.FullScreenshot(100))
+		picture, err := chromedp.Run(w.ctx, chromedp.CaptureScreenshot())
 		require.NoError(w.t, err)
 		require.NoError(w.t, os.WriteFile(filepath.Join(dir, "web-"+name+".png"), picture, 0o600))
 	}

@@ -39,6 +39,8 @@ func openBrowser(t *testing.T) *webBrowser {
 	testenv.Require(t, "Chromium", err)
 	options := append(chromedp.DefaultExecAllocatorOptions[:], chromedp.ExecPath(path), chromedp.DisableGPU,
 		chromedp.Flag("disable-quic", true), chromedp.Flag("disable-component-update", true), chromedp.Flag("no-sandbox", os.Geteuid() == 0),
+		// A page that is kept for the Back button holds on to its event stream, and a host gets only six connections.
+		chromedp.Flag("disable-back-forward-cache", true),
 		chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"), chromedp.WSURLReadTimeout(rig.Patience))
 	limited, stop := context.WithTimeout(context.Background(), 8*time.Minute)
 	allocator, release := chromedp.NewExecAllocator(limited, options...)
