@@ -204,6 +204,7 @@ func (w realWeb) shareWithOffer() {
 	w.t.Helper()
 	w.press(kb.Enter)
 	w.until(`document.querySelector("#new-collaborators-form-create-button:enabled")`)
+	webEval[bool](w.webBrowser, `(document.activeElement.blur(), true)`) // which can move the button
 	w.pressOn("#new-collaborators-form-create-button")
 }
 

@@ -2,6 +2,7 @@ package integration
 
 import (
 	"net/http"
+	"net/url"
 	"path"
 	"regexp"
 	"testing"
@@ -70,14 +71,22 @@ func (s *pocketSite) token(t *testing.T, session pocketidtest.Client) *oauth2.To
 }
 
 // awaitSetUpLink reloads the guest's page until it leads to Pocket ID.
-func (s *pocketSite) awaitSetUpLink(t *testing.T, mailedLink string) (link string) {
+func (s *pocketSite) awaitSetUpLink(t *testing.T, waitingPage string) (link string) {
 	loginLink := regexp.MustCompile(regexp.QuoteMeta(s.server.URL) + `/lc/\w+`)
 	rig.Eventually(t, "the set-up link", func() error {
-		page := s.With(t, "").Do(http.MethodGet, mailedLink, "")
+		page := s.With(t, "").Do(http.MethodGet, waitingPage, "")
 		link = loginLink.FindString(page.Header.Get("Refresh"))
 		return rig.Want(link != "", "the page is %s", page.Body)
 	})
 	return link
+}
+
+func resolve(t *testing.T, page, reference string) string {
+	base, err := url.Parse(page)
+	require.NoError(t, err)
+	target, err := base.Parse(reference)
+	require.NoError(t, err)
+	return target.String()
 }
 
 func TestAGuestSignsInThroughPocketIDToARealOpenCloud(t *testing.T) {
@@ -87,8 +96,9 @@ func TestAGuestSignsInThroughPocketIDToARealOpenCloud(t *testing.T) {
 	inv, mailedLink := s.invite(t, "kim")
 
 	t.Log("From our mail to the folder")
-	require.Equal(t, http.StatusSeeOther, s.Answer(t, mailedLink, "accept").Status)
-	setUpLink := s.awaitSetUpLink(t, mailedLink)
+	accepted := s.Answer(t, mailedLink, "accept")
+	require.Equal(t, http.StatusSeeOther, accepted.Status)
+	setUpLink := s.awaitSetUpLink(t, resolve(t, mailedLink, accepted.Header.Get("Location")))
 	setUp, worked := s.server.Open(setUpLink)
 	require.True(t, worked)
 	passkey := setUp.AddPasskey()

@@ -45,10 +45,13 @@ func startOwnOpenCloud(t *testing.T, issuer string, settings ...string) string {
 	require.Error(t, rig.Listens(ownOpenCloudNATS)(), "another OpenCloud has the default ports")
 
 	binary, dir, addr := os.Getenv(openCloudVariable), t.TempDir(), rig.FreeAddr(t)
+	web := t.TempDir() // one empty page in place of OpenCloud Web, for the guest to arrive at
+	require.NoError(t, os.WriteFile(filepath.Join(web, "index.html"), []byte("<!doctype html><title>Web</title>"), 0o600))
 	env := slices.Concat([]string{
+		"WEB_ASSET_CORE_PATH=" + web,
 		"OC_CONFIG_DIR=" + filepath.Join(dir, "config"), "OC_BASE_DATA_PATH=" + filepath.Join(dir, "data"), "OC_LOG_LEVEL=error",
 		"OC_URL=http://" + addr, "PROXY_HTTP_ADDR=" + addr, "PROXY_TLS=false", "OC_INSECURE=true", "STORAGE_USERS_DRIVER=decomposed",
-		"OC_EXCLUDE_RUN_SERVICES=idp,web,search,thumbnails,ocm,webfinger,app-provider", "PROXY_ENABLE_APP_AUTH=true",
+		"OC_EXCLUDE_RUN_SERVICES=idp,search,thumbnails,ocm,webfinger,app-provider", "PROXY_ENABLE_APP_AUTH=true",
 		"OC_OIDC_ISSUER=" + issuer, "PROXY_OIDC_ACCESS_TOKEN_VERIFY_METHOD=none", "OC_ADMIN_USER_ID=", "GRAPH_USERNAME_MATCH=none",
 		"PROXY_ROLE_ASSIGNMENT_DRIVER=oidc", "PROXY_ROLE_ASSIGNMENT_OIDC_CLAIM=groups", "GRAPH_ASSIGN_DEFAULT_USER_ROLE=false",
 	}, settings)

@@ -6,8 +6,6 @@ import (
 	"crypto/sha256"
 	"flag"
 	"fmt"
-	mathrand "math/rand/v2"
-	"net"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -85,23 +83,10 @@ func builder(pkg string, tags ...string) func() (string, error) {
 	})
 }
 
-var portsTaken sync.Map
-
-// FreeAddr returns a loopback address below the range of outgoing connections, so that it stays free across a restart.
+// FreeAddr returns a loopback address that stays free across a restart.
 func FreeAddr(t testing.TB) string {
 	t.Helper()
-	for range 1000 {
-		addr := fmt.Sprintf("127.0.0.1:%d", 12000+mathrand.IntN(20000))
-		if _, taken := portsTaken.LoadOrStore(addr, true); taken {
-			continue
-		}
-		if listener, err := net.Listen("tcp", addr); err == nil {
-			require.NoError(t, listener.Close())
-			return addr
-		}
-	}
-	require.FailNow(t, "no port is free")
-	return ""
+	return testenv.FreeAddr(t)
 }
 
 // Unique returns a name that no other test and no earlier run has used.

@@ -3,9 +3,13 @@
 package testenv
 
 import (
+	"errors"
+	"fmt"
+	"math/rand/v2"
 	"net"
 	"os"
 	"path/filepath"
+	"sync"
 	"testing"
 )
 
@@ -22,8 +26,8 @@ func Require(t testing.TB, what string, err error) {
 	}
 }
 
-// FreeAddr returns a loopback host:port that was free a moment ago. Prefer
-// port 0 where a server can report what it bound.
+// FreeAddr returns a loopback host:port that no other test of this process gets. It lies below the range of outgoing
+// connections, so that it stays free until its server starts, and across a restart.
 func FreeAddr(t testing.TB) string {
 	t.Helper()
 	addr, err := freeAddr()
@@ -33,12 +37,19 @@ func FreeAddr(t testing.TB) string {
 	return addr
 }
 
+var portsTaken sync.Map
+
 func freeAddr() (string, error) {
-	l, err := net.Listen("tcp", "127.0.0.1:0")
-	if err != nil {
-		return "", err
+	for range 1000 {
+		addr := fmt.Sprintf("127.0.0.1:%d", 12000+rand.IntN(20000))
+		if _, taken := portsTaken.LoadOrStore(addr, true); taken {
+			continue
+		}
+		if listener, err := net.Listen("tcp", addr); err == nil {
+			return addr, listener.Close()
+		}
 	}
-	return l.Addr().String(), l.Close()
+	return "", errors.New("no port is free")
 }
 
 // Spec returns the path of another project's API description under
