@@ -8,7 +8,7 @@ import (
 	"github.com/guestflow/guestflow/internal/locale"
 )
 
-// guestPage is what redeem.html is given. Every text is in the reader's language. docs/dashboard.md lists the fields.
+// guestPage is what redeem.html is given. Every text is in the reader's language. Operators' layouts depend on its names.
 type guestPage struct {
 	Situation    situation
 	Language     string

@@ -14,7 +14,7 @@ import (
 const maxItems = 20
 
 // view is what the layouts see: plain text, already in the reader's language.
-// Operators' layouts depend on these names, which docs/mail.md lists.
+// Operators' layouts depend on these names, which docs/mail.md points to.
 type view struct {
 	Kind         string
 	Language     string
