@@ -19,18 +19,18 @@ type view struct {
 	Kind         string
 	Language     string
 	Organisation string
-	Logo         htmltemplate.URL
+	Logo         htmltemplate.URL // optional, like each pointer below
 	Subject      string
 	Title        string
 	Greeting     string
 	Intro        string
 	Quote        *quote
-	Facts        []entry
+	Facts        []entry // for the help desk, like Command
 	List         *list
-	Terms        []string
+	Terms        []string // sentences with dates and addresses
 	Command      *entry
-	Action       *action
-	Notes        []string
+	Action       *action  // the button
+	Notes        []string // small print
 	Footer       string
 }
 
