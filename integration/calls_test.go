@@ -97,7 +97,7 @@ func TestAnImportAndItsDryRunReadOneList(t *testing.T) {
 			calls := s.callsOf(func() {
 				answer := s.Admin(t).Send(http.MethodPost, rig.Invitations+"/import"+query, "text/csv", file)
 				for _, row := range rig.Decode[resource.ImportResult](t, answer, http.StatusOK).Value {
-					results[string(row.Result)]++
+					results[row.Result]++
 				}
 				if query == "" {
 					s.AwaitMail(t, fmt.Sprintf("new%d@example.com", s.size-1), "")

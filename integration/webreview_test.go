@@ -82,7 +82,7 @@ func TestAnAdminSettlesAdoptsAndSetsEndDatesInFrench(t *testing.T) {
 	b.follow("Tous les invités")
 	b.follow("Reprendre des comptes")
 	webEval[bool](b, `document.querySelector('[value="`+handMade.ID+`"]').checked = true`)
-	b.fill("Responsable", inviter.UserName)
+	b.fill("Responsable", inviter.UserName) //nolint:misspell // French
 	b.audit("adopt-fr")
 	b.follow("Reprendre la sélection")
 	assert.Equal(t, "1 compte repris.", b.text(webNotice))

@@ -27,7 +27,8 @@ func (s *site) accessLists(v *visit, guests []*guest.Invitation, roles map[strin
 	for _, inv := range guests {
 		ids = append(ids, inv.ID)
 	}
-	found, err := make([]resource.Access, 1), error(nil)
+	var err error
+	found := make([]resource.Access, 1)
 	if len(ids) == 1 {
 		found[0], err = s.svc.Access(ctx, v.caller, ids[0])
 	} else {

@@ -54,7 +54,7 @@ func readLink(r *http.Request, key *seal.Key) (guestLink, error) {
 		link.query.Set("proof", proof)
 		return link, err
 	}
-	if start := secretPattern.FindString(r.URL.RawQuery); start != "" && strings.HasPrefix("proof", start) {
+	if start := secretPattern.FindString(r.URL.RawQuery); start != "" && strings.HasPrefix("proof", start) { //nolint:gocritic // the link was cut within this word
 		link.query.Set("proof", "") // so that the page in another language says the same
 		return link, errIncomplete
 	}

@@ -14,7 +14,7 @@ import (
 	"golang.org/x/oauth2/clientcredentials"
 
 	"github.com/guestflow/guestflow/internal/bridge/rest"
-	. "github.com/guestflow/guestflow/internal/testbed/bridgetest" //nolint:staticcheck // the vocabulary of these tests
+	. "github.com/guestflow/guestflow/internal/testbed/bridgetest"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/keycloak"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/mailbox"

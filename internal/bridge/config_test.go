@@ -14,7 +14,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/guestflow/guestflow/internal/bridge"
-	. "github.com/guestflow/guestflow/internal/testbed/bridgetest" //nolint:staticcheck // the vocabulary of these tests
+	. "github.com/guestflow/guestflow/internal/testbed/bridgetest"
 )
 
 func TestAllBadSettingsAreReportedAtOnce(t *testing.T) {

@@ -15,7 +15,7 @@ import (
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/idm"
 	"github.com/guestflow/guestflow/internal/store"
-	. "github.com/guestflow/guestflow/internal/testbed/bridgetest" //nolint:staticcheck // the vocabulary of these tests
+	. "github.com/guestflow/guestflow/internal/testbed/bridgetest"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/keycloak"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/scimserver"
 	"github.com/guestflow/guestflow/internal/testbed/testenv/natstest"
@@ -93,7 +93,6 @@ func TestQueuedEventsAreConfirmedAndOutlastFailures(t *testing.T) {
 		return channel
 	}
 	kim, lee := r.signUp(s.Invite("kim")).Do(Deactivate), r.signUp(s.Invite("lee")).Do(Deactivate)
-	confirmed := func() bool { return kim.Confirmed() }
 	s.RunBridge() // before there is a stream
 
 	// Nothing but an event enables an account, so these cannot have come from the list.
@@ -104,14 +103,14 @@ func TestQueuedEventsAreConfirmedAndOutlastFailures(t *testing.T) {
 	require.NoError(t, err)
 	r.Inject(keycloak.Fault{Method: http.MethodPut, Who: kim.Address, Status: http.StatusServiceUnavailable, Times: 2})
 	kim.Do(Activate)
-	require.Eventually(t, confirmed, patience, tick)
+	require.Eventually(t, kim.Confirmed, patience, tick)
 	assert.False(t, r.user(s, kim.Address).Disabled)
 
 	nats.Stop()
 	nats.Start()
 	s.Channel = queue(secret)
 	kim.Do(Deactivate)
-	require.Eventually(t, confirmed, patience, tick)
+	require.Eventually(t, kim.Confirmed, patience, tick)
 	assert.True(t, r.user(s, kim.Address).Disabled)
 	assert.True(t, r.user(s, lee.Address).Disabled, "that event had the wrong signature")
 }

@@ -9,7 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/guestflow/guestflow/internal/guest"
-	. "github.com/guestflow/guestflow/internal/testbed/bridgetest" //nolint:staticcheck // the vocabulary of these tests
+	. "github.com/guestflow/guestflow/internal/testbed/bridgetest"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/keycloak"
 )

@@ -11,7 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/guestflow/guestflow/internal/bridge/rest"
-	. "github.com/guestflow/guestflow/internal/testbed/bridgetest" //nolint:staticcheck // the vocabulary of these tests
+	. "github.com/guestflow/guestflow/internal/testbed/bridgetest"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/issuer"
 )
