@@ -174,6 +174,9 @@ func TestRecordADatabase(t *testing.T) {
 	got(w.Service.Delete(w.ctx, w.admin(), arrive("erased"), true, ""))(t)
 	got(w.idm().Reject(w.ctx, invite("rejected"), "No contract."))(t)
 	require.NoError(t, w.Service.Decline(w.ctx, service.Link{Token: w.Service.Links.Key.RedeemToken(invite("declined"))}))
+	got(w.Service.Extend(w.ctx, w.admin(), arrive("extended"), w.now().Add(300*day), "One more year."))(t)
+	got(w.Service.EndAccess(w.ctx, w.admin(), arrive("ended"), ""))(t)
+	require.NoError(t, w.idm().OfferSetUp(w.ctx, invite("offered"), setUpURL, noEnd))
 	invite("pending")
 	w.outboxLate = true
 	invite("unsent")
