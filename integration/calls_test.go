@@ -176,3 +176,40 @@ func TestAnInviteTakesOneCallAndThreeMoreWithAShare(t *testing.T) {
 			s.callsOf(func() { api.Invite(rig.Address("second"), folder) }))
 	})
 }
+
+func TestAnInviteSearchesWithTheInvitersAccessTokenWhereThatIsAllowed(t *testing.T) {
+	t.Parallel()
+	s := countedSite{Site: rig.Start(t, rig.Options{}), t: t}
+	token, err := s.Cloud.StandIn.AccessToken(s.Cloud.NewInviter(t).ID)
+	require.NoError(t, err)
+	var (
+		mu       sync.Mutex
+		refuse   bool
+		searches []string
+	)
+	s.Cloud.Gate.Intercept(func(w http.ResponseWriter, r *http.Request) bool {
+		mu.Lock()
+		defer mu.Unlock()
+		if !r.URL.Query().Has("$search") {
+			return false
+		}
+		scheme, _, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+		searches = append(searches, scheme)
+		refused := refuse && scheme == "Bearer"
+		if refused {
+			w.WriteHeader(http.StatusForbidden)
+		}
+		return refused
+	})
+	for refused, want := range map[bool][]string{false: {"Bearer"}, true: {"Bearer", "Basic"}} {
+		mu.Lock()
+		refuse, searches = refused, nil
+		mu.Unlock()
+		colleague := s.addAccount(rig.Address("colleague"))
+		inv := s.With(t, "Bearer "+token).Invite(colleague.Mail)
+		assert.Equal(t, "member", inv.State)
+		mu.Lock()
+		assert.Equal(t, want, searches)
+		mu.Unlock()
+	}
+}

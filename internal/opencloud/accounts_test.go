@@ -43,7 +43,7 @@ func TestASizeLimitRefusesTheListButNotASearch(t *testing.T) {
 	s, _ := standIn(t, cloud.Options{SizeLimit: 3})
 	accounts := directory.New(s.admin)
 	assert.ErrorIs(t, errOf(accounts.All(t.Context())), directory.ErrListRefused)
-	assert.Len(t, got(accounts.WithAddress(t.Context(), "alan@example.org"))(t), 1)
+	assert.Len(t, got(accounts.WithAddress(t.Context(), "alan@example.org", opencloud.Credentials{}))(t), 1)
 }
 
 func TestAnAddressChanges(t *testing.T) {

@@ -3,6 +3,7 @@ package opencloud
 import (
 	"encoding/base64"
 	"log/slog"
+	"strings"
 )
 
 const redacted = "[redacted]"
@@ -41,6 +42,8 @@ func (c Credentials) Header() string {
 
 // IsZero reports whether there are no credentials.
 func (c Credentials) IsZero() bool { return c.header == nil }
+
+func (c Credentials) isAccessToken() bool { return strings.HasPrefix(c.Header(), "Bearer ") }
 
 // String hides the secret.
 func (c Credentials) String() string { return redacted }

@@ -124,19 +124,19 @@ func refusesList(err error) bool {
 }
 
 // UsersByMail returns the accounts that have exactly this address, ignoring
-// case. It needs an admin.
-func (s Session) UsersByMail(ctx context.Context, address string) ([]User, error) {
+// case. It needs an admin. asker is the person who waits for the answer, if any.
+func (s Session) UsersByMail(ctx context.Context, address string, asker Credentials) ([]User, error) {
 	query := search(address)
 	if len(query) == 0 {
 		return nil, invalid("the address is empty")
 	}
-	found, err := all[graphUser](ctx, s, at("/graph/v1.0/users").query(query))
+	found, err := s.searchUsers(ctx, query, asker)
 	if err != nil {
 		return nil, err
 	}
 	var users []User
 	for _, candidate := range found {
-		// Older versions leave the address out of search results.
+		// Older versions, and searches by a regular user, leave the address out.
 		if candidate.Mail != "" && !strings.EqualFold(candidate.Mail, address) {
 			continue
 		}
@@ -154,6 +154,18 @@ func (s Session) UsersByMail(ctx context.Context, address string) ([]User, error
 		}
 	}
 	return users, nil
+}
+
+// searchUsers borrows the asker's access token where that spares OpenCloud the costly check of an app token.
+// Every user's search finds the same accounts.
+func (s Session) searchUsers(ctx context.Context, query url.Values, asker Credentials) ([]graphUser, error) {
+	users := at("/graph/v1.0/users").query(query)
+	if s.tokens == nil && asker.isAccessToken() {
+		if found, err := all[graphUser](ctx, s.client.As(asker), users); err == nil {
+			return found, nil
+		}
+	}
+	return all[graphUser](ctx, s, users)
 }
 
 // Groups returns the groups whose name contains text. Only an admin may search

@@ -62,13 +62,25 @@ func TestUsersByMailMatchesWholeAddressesOnly(t *testing.T) {
 		s.newPersonAt(t, "anna"+domain+".org")
 		for _, local := range []string{"anna", "anna+x", "o'brien", "a", "x%41&y"} {
 			p := s.newPersonAt(t, local+domain)
-			found := got(s.admin.UsersByMail(t.Context(), strings.ToUpper(local+domain)))(t)
+			found := got(s.admin.UsersByMail(t.Context(), strings.ToUpper(local+domain), opencloud.Credentials{}))(t)
 			require.Len(t, found, 1, local)
 			assert.Equal(t, p.id, found[0].ID)
 			assert.Equal(t, opencloud.RoleUser, found[0].RoleID)
 		}
 		for _, local := range []string{"nna", `"an na"`, "*"} {
-			assert.Empty(t, got(s.admin.UsersByMail(t.Context(), local+domain))(t), local)
+			assert.Empty(t, got(s.admin.UsersByMail(t.Context(), local+domain, opencloud.Credentials{}))(t), local)
+		}
+	})
+}
+
+func TestARegularUsersSearchFindsAccountsByAddress(t *testing.T) {
+	onEach(t, cloud.Options{}, func(t *testing.T, s server) {
+		address := unique("a") + "@example.org"
+		asker, wanted := s.newPerson(t), s.newPersonAt(t, address)
+		for _, enabled := range []bool{true, false} {
+			require.NoError(t, s.admin.SetEnabled(t.Context(), wanted.id, enabled))
+			answer := got(asker.Forward(t.Context(), http.MethodGet, "/graph/v1.0/users?$search=%22"+address+"%22", nil))(t)
+			assert.Contains(t, string(answer.Body), wanted.id)
 		}
 	})
 }
@@ -76,7 +88,7 @@ func TestUsersByMailMatchesWholeAddressesOnly(t *testing.T) {
 func TestUsersByMailCopesWithHiddenAddresses(t *testing.T) {
 	s, _ := standIn(t, cloud.Options{Legacy: true})
 	s.newPersonAt(t, "rosemary@example.org")
-	found := got(s.admin.UsersByMail(t.Context(), "mary@example.org"))(t)
+	found := got(s.admin.UsersByMail(t.Context(), "mary@example.org", opencloud.Credentials{}))(t)
 	require.Len(t, found, 1)
 	assert.Equal(t, cloud.MaryID, found[0].ID)
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/opencloud"
 	"github.com/guestflow/guestflow/internal/store"
 )
 
@@ -17,7 +18,7 @@ func (s *Service) ChangeAddress(ctx context.Context, c Caller, id, newAddress, r
 	if err != nil {
 		return nil, err
 	}
-	owners, err := s.Directory.WithAddress(ctx, address)
+	owners, err := s.Directory.WithAddress(ctx, address, opencloud.Credentials{})
 	if err != nil {
 		return nil, unavailable(err)
 	}

@@ -9,7 +9,7 @@ import (
 
 // ordinaryAccount returns the regular user who has the address, or the zero User.
 func (s *Service) ordinaryAccount(ctx context.Context, c Caller, addr guest.Address) (guest.User, error) {
-	users, err := s.Directory.WithAddress(ctx, addr)
+	users, err := s.Directory.WithAddress(ctx, addr, c.Credentials)
 	if err != nil {
 		return guest.User{}, c.lookupFailed(err)
 	}

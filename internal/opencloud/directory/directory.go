@@ -100,10 +100,10 @@ func (d *Directory) Check(ctx context.Context) error {
 	return err
 }
 
-// WithAddress returns the accounts that carry an address, in either form of its domain.
-func (d *Directory) WithAddress(ctx context.Context, addr guest.Address) (users []guest.User, err error) {
+// WithAddress returns the accounts that carry an address, in either form of its domain. asker may be zero.
+func (d *Directory) WithAddress(ctx context.Context, addr guest.Address, asker opencloud.Credentials) (users []guest.User, err error) {
 	for _, form := range slices.Compact([]string{string(addr), addr.Unicode()}) {
-		found, err := d.admin.UsersByMail(ctx, form)
+		found, err := d.admin.UsersByMail(ctx, form, asker)
 		if err != nil {
 			return nil, err
 		}
