@@ -101,6 +101,9 @@ func BenchmarkOpenCloudRound(b *testing.B) {
 		s := startRealSite(b, by, map[string]string{"SIGNIN_REFRESH": "1s"})
 		m := s.newMember(by)
 		m.NewSpace(b, "Orbit")
+		s.Stop()
+		idleBefore := medianMS(m.timeShares(tooFew))
+		s.Start()
 		s.seedGuests(m.Person)
 
 		const rounds = 5
@@ -121,7 +124,7 @@ func BenchmarkOpenCloudRound(b *testing.B) {
 			return !slices.ContainsFunc(theirs, func(c meteredCall) bool { return c.overlaps(own) })
 		})
 		s.Stop()
-		idle := medianMS(m.timeShares(tooFew))
+		idle := (idleBefore + medianMS(m.timeShares(tooFew))) / 2 // a share takes longer the more there are
 		b.ReportMetric(idle, "own-share-ms")
 		b.ReportMetric(medianMS(during)/idle, "during/idle")
 	})
@@ -142,7 +145,7 @@ func BenchmarkOpenCloudImport(b *testing.B) {
 			b.ReportMetric(float64(len(s.meter.since(began))), name+"-calls")
 			return rows
 		}
-		idle := medianMS(m.timeShares(tooFew))
+		before := medianMS(m.timeShares(tooFew))
 		run("dry-run", true)
 		first := run("import", false)[:answered]
 
@@ -155,10 +158,12 @@ func BenchmarkOpenCloudImport(b *testing.B) {
 			rig.Decode[resource.Invitation](b, s.Accept(b, row.ID, resource.ActionRequest{UserID: accounts[i]}), http.StatusOK)
 		}
 		during := m.timeShares(func(done int) bool {
-			return done < realGuests-samples && slices.ContainsFunc(first, func(r resource.ImportRow) bool { return len(s.Mail.To(r.Address)) < 2 })
+			return done < realGuests-2*samples && slices.ContainsFunc(first, func(r resource.ImportRow) bool { return len(s.Mail.To(r.Address)) < 2 })
 		})
 		b.ReportMetric(answered/time.Since(began).Seconds(), "set-ups/s")
 		b.ReportMetric(100*busy(s.meter.since(began)).Seconds()/time.Since(began).Seconds(), "%-of-time-in-calls")
+		s.Stop()
+		idle := (before + medianMS(m.timeShares(tooFew))) / 2 // a share takes longer the more there are
 		b.ReportMetric(idle, "own-share-ms")
 		b.ReportMetric(medianMS(during)/idle, "during/idle")
 	})

@@ -261,7 +261,7 @@ func (im *Import) inviteOne(tx *store.Tx, e *entry) error {
 		return nil
 	}
 	if err == nil {
-		inv, err = im.s.admit(tx, im.c, e.req, guest.User{})
+		inv, err = im.s.admit(tx, im.c, e.req, inv, guest.User{})
 	}
 	if err == nil {
 		e.ID = inv.ID

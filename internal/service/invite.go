@@ -58,7 +58,9 @@ func (s *Service) invite(ctx context.Context, c Caller, in resource.InviteReques
 
 	var inv *guest.Invitation
 	err = transact(ctx, func(tx *store.Tx) (err error) {
-		inv, err = s.admit(tx, c, req, member)
+		if inv, err = tx.Live(req.Address); err == nil {
+			inv, err = s.admit(tx, c, req, inv, member)
+		}
 		return err
 	})
 	if err != nil {
@@ -85,10 +87,10 @@ func (c Caller) checkMayInvite(live *guest.Invitation, grants int) error {
 	return guest.Refuse(guest.Forbidden, "you may not invite guests; ask an administrator to add you to an inviter group")
 }
 
-// admit decides within the transaction, where the live invitation cannot change any more.
-func (s *Service) admit(tx *store.Tx, c Caller, req guest.Request, member guest.User) (*guest.Invitation, error) {
+// admit decides within the transaction, where the live invitation inv, if there is one, cannot change any more.
+func (s *Service) admit(tx *store.Tx, c Caller, req guest.Request, inv *guest.Invitation, member guest.User) (*guest.Invitation, error) {
 	act := s.Act(c.actor, "")
-	inv, err := tx.Live(req.Address)
+	var err error
 	if inv != nil && inv.Lapsed(act.At) {
 		inv, err = nil, inv.Tick(s.Act(system, ""), nil)
 	}

@@ -49,11 +49,9 @@ func OpenSQLite(ctx context.Context, path string) (*Store, error) {
 	}
 	dsn := (&url.URL{Scheme: "file", Path: path}).String() + "?_pragma=busy_timeout(10000)&_pragma=foreign_keys(1)&_pragma=temp_store(MEMORY)"
 	// A report of 1,000 sign-ins changes thousands of pages. A log of 128 MB lets several reports share one checkpoint.
-	writer, err := sqlx.Open("sqlite", dsn+
+	file := sqliteFile(dsn +
 		"&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=secure_delete(ON)&_pragma=cache_size(-16000)&_pragma=wal_autocheckpoint(32000)&_txlock=immediate")
-	if err != nil {
-		return nil, err
-	}
+	writer := sqlx.NewDb(sql.OpenDB(preparing{file}), "sqlite")
 	reader, err := sqlx.Open("sqlite", dsn+"&_pragma=query_only(1)")
 	if err != nil {
 		return nil, errors.Join(err, writer.Close())
