@@ -21,12 +21,15 @@ const (
 //
 // Any filter goes with any order. SQLite likes to follow the order's index and look up each row, which reads the
 // whole table at random when the matches are rare or come last. That takes eight times as long as the plans here.
-// PostgreSQL chooses well enough by itself.
+// PostgreSQL chooses well enough by itself, except for a search, whose matches it cannot estimate.
 type plan func(q Query, remaining statement) statement
 
 // plans returns what to try. The next is tried when one does not fill the page, and the last sees every match.
 func (tx *Tx) plans(q Query) ([]plan, error) {
 	if tx.postgres {
+		if q.order() != CreatedAt && slices.ContainsFunc(q.Filters, func(f Filter) bool { return f.field == searchText }) {
+			return []plan{tx.readAhead, tx.matchThenSort}, nil
+		}
 		return []plan{tx.leaveToDatabase}, nil
 	}
 	lookUp, err := tx.lookUpCandidates(q.Filters)
@@ -108,6 +111,12 @@ func (tx *Tx) leaveToDatabase(q Query, remaining statement) statement {
 	return tx.matchesIn("invitations", q, remaining)
 }
 
+// matchThenSort keeps PostgreSQL off the order's index. The OFFSET hides the final order from it.
+func (tx *Tx) matchThenSort(q Query, remaining statement) statement {
+	all := tx.leaveToDatabase(q, remaining)
+	return statement{"(SELECT id, " + string(q.order()) + " FROM " + all.sql + " OFFSET 0) AS matches", all.args}
+}
+
 // followOrder follows the order's index as far as it takes.
 func (tx *Tx) followOrder(q Query, remaining statement) statement {
 	return tx.matchesIn(indexedBy(q.order()), q, remaining)
@@ -117,7 +126,11 @@ func (tx *Tx) followOrder(q Query, remaining statement) statement {
 func (tx *Tx) readAhead(q Query, remaining statement) statement {
 	where, args := tx.where(q.Filters)
 	limit := strconv.Itoa(min(maxCandidates, readAheadFactor*(q.Limit+1)))
-	ahead := "SELECT * FROM " + indexedBy(q.order()) + " WHERE " + remaining.sql + q.orderBy(q.order()) + " LIMIT " + limit
+	table := indexedBy(q.order())
+	if tx.postgres {
+		table = "invitations"
+	}
+	ahead := "SELECT * FROM " + table + " WHERE " + remaining.sql + q.orderBy(q.order()) + " LIMIT " + limit
 	return statement{"(" + ahead + ") AS ahead WHERE " + where, slices.Concat(remaining.args, args)}
 }
 

@@ -49,7 +49,7 @@ func In[T ~string](field Field, values ...T) Filter {
 	}
 	candidates := statement{"SELECT id FROM invitations WHERE " + f.sql, f.args}
 	switch field {
-	case Address, Status:
+	case Address, Status, DecidedBy:
 		f.candidates = candidates
 	case InviterID:
 		f = hasKey("inviter_id_key", values)

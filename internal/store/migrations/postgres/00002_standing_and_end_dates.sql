@@ -105,6 +105,8 @@ ALTER TABLE invitations DROP COLUMN stuck;
 ALTER TABLE invitations DROP COLUMN missing_since;
 
 CREATE INDEX invitations_modified ON invitations (modified_at);
+CREATE INDEX invitations_access_ends ON invitations (access_ends_at) WHERE merged_into = '';
+CREATE INDEX invitations_decided_by ON invitations (decided_by);
 CREATE INDEX invitations_user_name ON invitations (lower(user_name));
 CREATE INDEX announced_shares_invitation ON announced_shares (invitation_id);
 CREATE INDEX grants_permission ON grants (permission_id);
