@@ -8,9 +8,9 @@ import (
 )
 
 const (
-	// restFactor makes each call count as four times its duration. So background work goes on only while this
-	// process has a call under way in OpenCloud for less than a quarter of the time.
-	restFactor = 4
+	// restFactor makes each call count as six times its duration. So background work goes on only while this
+	// process has a call under way in OpenCloud for less than a sixth of the time.
+	restFactor = 6
 	// longestRest keeps background work moving when other calls never let up.
 	longestRest = 10 * time.Second
 	// crowd is how many may wait for a turn before Crowded tells others to come back later.

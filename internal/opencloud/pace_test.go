@@ -23,7 +23,7 @@ func (s Session) pretendCall() {
 	time.Sleep(callTime)
 }
 
-func TestBackgroundWorkTakesAQuarterOfTheTimeHoweverManyWait(t *testing.T) {
+func TestBackgroundWorkTakesASixthOfTheTimeHoweverManyWait(t *testing.T) {
 	for _, callsInAStep := range []int{1, 5, 9} {
 		synctest.Test(t, func(t *testing.T) {
 			s := newPacedSession()
@@ -47,7 +47,7 @@ func TestBackgroundWorkTakesAQuarterOfTheTimeHoweverManyWait(t *testing.T) {
 			synctest.Wait()
 			assert.True(t, s.Crowded())
 			workers.Wait()
-			assert.InDelta(t, 0.25, float64(calls.Load())*callTime.Seconds()/600, 0.01)
+			assert.InDelta(t, 1.0/6, float64(calls.Load())*callTime.Seconds()/600, 0.01)
 			assert.False(t, s.Crowded())
 		})
 	}
