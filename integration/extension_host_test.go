@@ -200,11 +200,17 @@ func (h *extensionHost) invite(address string) {
 	h.click("Share")
 }
 
-// enterText gives a control the focus and a value, and tells the page as a browser would.
+// enterText gives a control the focus and a value, and tells the page as a browser would. It takes one step, as Vue
+// would undo a value that it has not heard of when it draws the page anew.
 func (h *extensionHost) enterText(name, value string) {
 	h.t.Helper()
-	h.fill(name, value)
-	webEval[bool](h.webBrowser, `(e => (e.focus(), ["input", "change"].every(type => e.dispatchEvent(new Event(type)))))(`+webControl(name)+`)`)
+	require.Equal(h.t, value, webEval[string](h.webBrowser, `((control, value) => {
+		control.focus();
+		control.value = value;
+		const taken = control.value;
+		["input", "change"].forEach(type => control.dispatchEvent(new Event(type)));
+		return taken;
+	})(`+webControl(name)+", "+rig.JSON(value)+")"))
 }
 
 func (h *extensionHost) openPanel() {
