@@ -72,7 +72,7 @@ function guestsPanel(context, dialogShowsGuests) {
       /** @type {import('vue').MaybeRef<ShareRole[]>} */
       const offeredRoles = vue.inject('availableInternalShareRoles', [])
       const store = web.useSharesStore?.() // only its roles come with their permissions
-      const roles = vue.computed(() => vue.unref(offeredRoles).filter((role) => !letsOthersIn(store?.graphRoles?.[role.id] ?? role)))
+      const roles = vue.computed(() => vue.unref(offeredRoles).filter((role) => !letsOthersIn(store?.graphRoles?.[role.id ?? ''] ?? role)))
       const form = inviteForm(item, roles, context)
       const list = grantList(item, roles, context)
       addStyleSheet()
