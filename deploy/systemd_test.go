@@ -10,11 +10,14 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/guestflow/guestflow/internal/config"
+	"github.com/guestflow/guestflow/internal/testbed/testenv"
 )
 
 // unitSettings reads a unit's filled-in example with a shell, as the admin commands in docs/install.md do.
 func unitSettings(t *testing.T, name string) map[string]string {
 	t.Helper()
+	_, err := exec.LookPath("sh")
+	testenv.Require(t, "sh", err)
 	shell := exec.Command("sh", "-aeuc", filledIn(t, "systemd/"+name+".env.example")+"\nenv")
 	shell.Env = []string{}
 	out, err := shell.CombinedOutput()

@@ -11,6 +11,7 @@ import (
 	"github.com/guestflow/guestflow/integration/rig"
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/testbed/testenv"
 )
 
 // cliShell runs the built binary with one environment.
@@ -93,6 +94,8 @@ func TestTheCommandLineOnTheServer(t *testing.T) {
 		operator := cliOnServer(t, site)
 		operator.ok("invite", "complete@example.com")
 		assert.Equal(t, "complete@example.com\n:4\n", operator.ok("__complete", "resend", "comp"))
+		_, err := exec.LookPath("bash")
+		testenv.Require(t, "bash", err)
 		bash := exec.CommandContext(t.Context(), "bash", "-c", "source /dev/stdin && complete -p guestflow")
 		bash.Stdin = strings.NewReader(operator.ok("completion", "bash"))
 		out, err := bash.CombinedOutput()
