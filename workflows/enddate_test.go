@@ -133,7 +133,7 @@ func TestRacesAtTheEndDate(t *testing.T) {
 
 func TestWhoMaySetWhichEndDate(t *testing.T) {
 	w := newWorld(t, "ACCESS_TTL=100d")
-	in := func(days int) time.Time { return w.now().AddDate(0, 0, days) }
+	in := func(days int) time.Time { return w.now().Add(time.Duration(days) * day) }
 	assert.ErrorContains(t, errOf(w.inviteUntil("alan", in(101))), "at the latest")
 	assert.ErrorContains(t, errOf(w.inviteUntil("alan", in(-1))), "future")
 	id := w.accept(got(w.inviteUntil("alan", in(40)))(t).ID).ID
