@@ -56,7 +56,7 @@ func measureLists(b *testing.B, site *rig.Site, inviter rig.Person) {
 		"", "$count=true", "$orderby=invitedUserEmailAddress", "$orderby=lastSignInDateTime desc", "$orderby=invitedBy/displayName",
 		"$filter=state eq 'deactivated'", "$filter=state eq 'active'&$orderby=expirationDateTime&$count=true",
 		"$filter=daysUntilExpiration le 25", "$filter=invitedBy eq 'member7'", "$filter=needsAttention eq true",
-		"$search=partner42.", "$search=guest77777@", "$search=nobody", "$search=number&$count=true",
+		"$search=partner42.", "$search=guest77777@", "$search=nobody", "$search=number&$count=true", "$search=zq",
 		"$search=nobody&$orderby=expirationDateTime", "$search=number&$orderby=expirationDateTime",
 		"$filter=lastSignInDateTime gt 2020-01-01&$orderby=createdDateTime desc",
 		asInviter, asInviter + "$count=true", asInviter + "$search=nobody",
