@@ -16,9 +16,7 @@ import (
 // unitSettings reads a unit's filled-in example with a shell, as the admin commands in docs/install.md do.
 func unitSettings(t *testing.T, name string) map[string]string {
 	t.Helper()
-	_, err := exec.LookPath("sh")
-	testenv.Require(t, "sh", err)
-	shell := exec.Command("sh", "-aeuc", filledIn(t, "systemd/"+name+".env.example")+"\nenv")
+	shell := exec.Command(testenv.Program(t, "sh"), "-aeuc", filledIn(t, "systemd/"+name+".env.example")+"\nenv")
 	shell.Env = []string{}
 	out, err := shell.CombinedOutput()
 	require.NoError(t, err, "%s", out)

@@ -29,9 +29,8 @@ import (
 func TestMicrosoftsGraphClientCreatesPagesAndReadsErrors(t *testing.T) {
 	t.Parallel()
 	dir := filepath.Join(rig.Root(), "integration", "testdata", "node")
-	node, err := exec.LookPath("node")
-	testenv.Require(t, "Node.js", err)
-	_, err = os.Stat(filepath.Join(dir, "node_modules", "@microsoft", "microsoft-graph-client"))
+	node := testenv.Program(t, "node")
+	_, err := os.Stat(filepath.Join(dir, "node_modules", "@microsoft", "microsoft-graph-client"))
 	testenv.Require(t, "the Graph client (npm ci --prefix integration/testdata/node)", err)
 
 	// The client sends its token, and follows a nextLink, only over HTTPS.

@@ -20,8 +20,7 @@ import (
 
 func TestTheDemoRunsWithoutSettingsAndLeavesNothingBehind(t *testing.T) {
 	t.Parallel()
-	_, err := exec.LookPath("curl")
-	testenv.Require(t, "curl", err)
+	testenv.Program(t, "curl")
 	home := t.TempDir()
 	log, err := os.Create(filepath.Join(t.TempDir(), "log"))
 	require.NoError(t, err)

@@ -98,8 +98,7 @@ func TestTheMetricsFollowTheWorkAndServeEveryAlert(t *testing.T) {
 
 func TestPrometheusTakesTheAlertRules(t *testing.T) {
 	t.Parallel()
-	promtool, err := exec.LookPath("promtool")
-	testenv.Require(t, "promtool", err)
+	promtool := testenv.Program(t, "promtool")
 	for _, args := range [][]string{{"check", "rules", "alerts.yml"}, {"test", "rules", "alerts_test.yml"}} {
 		cmd := exec.CommandContext(t.Context(), promtool, args...)
 		cmd.Dir = filepath.Join(rig.Root(), "deploy", "prometheus")

@@ -28,8 +28,7 @@ type mailpitMessage struct {
 }
 
 func TestMailpitReadsEveryKindInEveryLanguage(t *testing.T) {
-	binary, err := exec.LookPath("mailpit")
-	testenv.Require(t, "mailpit", err)
+	binary := testenv.Program(t, "mailpit")
 	smtpAddr, httpAddr := testenv.FreeAddr(t), testenv.FreeAddr(t)
 	mailpit := exec.CommandContext(t.Context(), binary, "--smtp", smtpAddr, "--listen", httpAddr,
 		"--database", filepath.Join(t.TempDir(), "mailpit.db"), "--disable-version-check", "--smtp-disable-rdns")

@@ -8,6 +8,7 @@ import (
 	"math/rand/v2"
 	"net"
 	"os"
+	"os/exec"
 	"path/filepath"
 	"sync"
 	"testing"
@@ -24,6 +25,14 @@ func Require(t testing.TB, what string, err error) {
 	default:
 		t.Skipf("%s is not available: %v", what, err)
 	}
+}
+
+// Program returns the path of a program, and treats a missing one as Require does.
+func Program(t testing.TB, name string) string {
+	t.Helper()
+	path, err := exec.LookPath(name)
+	Require(t, name, err)
+	return path
 }
 
 // FreeAddr returns a loopback host:port that no other test of this process gets. It lies below the range of outgoing
