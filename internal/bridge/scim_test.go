@@ -20,7 +20,7 @@ func TestWithoutPatchTheWholeUserSurvivesAChange(t *testing.T) {
 	u, _ := idm.User(inv.Address)
 	assert.Equal(t, scimserver.User{
 		ID: u.ID, ExternalID: "guest-" + inv.ID, UserName: inv.Address, DisplayName: "Jo O'Brien (Acme)", UserType: "Guest",
-		GivenName: "Jo", FamilyName: "O'Brien (Acme)", Emails: []string{inv.Address}, Disabled: true,
+		GivenName: "Jo", FamilyName: "O'Brien", Emails: []string{inv.Address}, Disabled: true,
 	}, u)
 }
 

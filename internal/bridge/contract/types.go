@@ -74,6 +74,8 @@ type Invitation struct {
 	State       State       `json:"state"`
 	Email       string      `json:"invitedUserEmailAddress"` // empty once erased
 	DisplayName string      `json:"invitedUserDisplayName"`
+	GivenName   string      `json:"invitedUserGivenName"` // only if the inviter gave the name in parts
+	Surname     string      `json:"invitedUserSurname"`
 	Message     MessageInfo `json:"invitedUserMessageInfo"`
 	UserType    string      `json:"invitedUserType"`
 	User        User        `json:"invitedUser,omitzero"`

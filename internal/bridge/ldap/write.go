@@ -33,10 +33,12 @@ func (d *Directory) Create(ctx context.Context, inv contract.Invitation) error {
 
 func (d *Directory) newEntry(inv contract.Invitation) *goldap.AddRequest {
 	name, displayName := account.NameFor(inv.ID), cmp.Or(strings.TrimSpace(inv.DisplayName), inv.Email)
+	person := account.PersonOf(inv)
 	entry := goldap.NewAddRequest(attrName+"="+goldap.EscapeDN(name)+","+d.cfg.GuestBase, nil)
 	for attribute, value := range map[string]string{
 		"objectClass": "inetOrgPerson", attrName: name, attrInvitation: name, attrJoining: joining, attrAddress: inv.Email,
-		"cn": displayName, "sn": displayName, "displayName": displayName, "preferredLanguage": inv.Message.Language,
+		"cn": displayName, "displayName": displayName, "givenName": person.GivenName, "sn": cmp.Or(person.Surname, displayName),
+		"preferredLanguage": inv.Message.Language,
 	} {
 		if value != "" {
 			entry.Attribute(attribute, []string{value})

@@ -18,10 +18,11 @@ func (s *Server) Create(ctx context.Context, inv contract.Invitation) error {
 	if err != nil {
 		return err
 	}
-	name := cmp.Or(inv.DisplayName, inv.Email)
+	name, person := cmp.Or(inv.DisplayName, inv.Email), account.PersonOf(inv)
 	_, err = s.add(ctx, profile{
 		Username: account.NameFor(inv.ID), Email: inv.Email, Locale: inv.Message.Language,
-		FirstName: fmt.Sprintf("%.50s", name), DisplayName: fmt.Sprintf("%.100s", name), // Pocket ID's limits
+		// These are Pocket ID's limits.
+		FirstName: fmt.Sprintf("%.50s", cmp.Or(person.GivenName, name)), LastName: fmt.Sprintf("%.50s", person.Surname), DisplayName: fmt.Sprintf("%.100s", name),
 		EmailVerified: true, // the only way in is the set-up link, which reaches only that mailbox
 	}, []string{guests})
 	return err

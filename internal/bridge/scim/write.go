@@ -66,11 +66,12 @@ func (s *Server) checkRefusesDuplicates(ctx context.Context, u user, id string) 
 func newUser(inv contract.Invitation) user {
 	localPart, _, _ := strings.Cut(inv.Email, "@")
 	whole := cmp.Or(strings.Join(strings.Fields(inv.DisplayName), " "), localPart)
-	given, family, _ := strings.Cut(whole, " ")
+	person := account.PersonOf(inv)
+	given := cmp.Or(person.GivenName, person.Surname, whole)
 	return user{
 		Schemas:    []string{"urn:ietf:params:scim:schemas:core:2.0:User"},
 		ExternalID: account.NameFor(inv.ID), UserName: inv.Email, DisplayName: cmp.Or(inv.DisplayName, inv.Email),
-		Name:     fullName{Formatted: whole, Given: given, Family: cmp.Or(family, given)}, // some servers require both parts
+		Name:     fullName{Formatted: whole, Given: given, Family: cmp.Or(person.Surname, given)}, // some servers require both parts
 		UserType: "Guest", Language: inv.Message.Language, Active: true, Emails: onlyAddress(inv.Email),
 	}
 }
