@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/mail"
 )
@@ -31,8 +32,9 @@ func (d *Delivery) letter(inv *guest.Invitation, m guest.Message) (letter mail.L
 		letter.Inviter, letter.Message, letter.Link, letter.Language = inv.Author(), inv.Message, "", inv.Language
 		shown = func(g guest.Grant) bool { return g.State == guest.GrantPending && g.InviterID == inv.Author().ID }
 	case guest.MailSetUp:
-		letter.Deadline = inv.SetUp.ExpiresAt
-		letter.Link, err = d.SetUpURL(inv)
+		var setUp resource.SetUp
+		setUp, err = d.SetUpForMail(inv)
+		letter.Link, letter.Deadline = setUp.URL, setUp.ExpirationDateTime
 	case guest.MailShared, guest.MailUnshared:
 		if g := inv.Grant(m.GrantIDs[0]); g != nil {
 			if inviter, ok := inv.Inviter(g.InviterID); ok {

@@ -59,11 +59,11 @@ func (s server) idmFail(c *gin.Context, m service.Middleware) error {
 }
 
 func (s server) idmSetUp(c *gin.Context, m service.Middleware) error {
-	in, err := readJSON[resource.SetUpRequest](c)
+	in, err := readJSON[resource.SetUp](c)
 	if err != nil {
 		return err
 	}
-	return noContent(c, m.OfferSetUp(c.Request.Context(), c.Param("id"), in.URL, in.ExpirationDateTime))
+	return noContent(c, m.OfferSetUp(c.Request.Context(), c.Param("id"), in))
 }
 
 func (s server) idmSignIns(c *gin.Context, m service.Middleware) error {

@@ -470,8 +470,10 @@ paths:
     post:
       tags: [idm]
       operationId: idmSetUp
-      summary: Hand over the link at which the guest sets up their account
-      description: Only the invited mailbox's owner gets it, and no answer ever shows it. 409 unless the invitation is pending.
+      summary: Say how the guest sets up their account
+      description: >-
+        Send either `url` or `providerMail`. Only the invited mailbox's owner gets the link and the password, and no answer ever
+        shows them. A call replaces the last. 409 unless the invitation is pending.
       security: *idm
       requestBody:
         required: true
@@ -479,10 +481,23 @@ paths:
           application/json:
             schema:
               type: object
-              required: [url]
+              anyOf: [{required: [url]}, {required: [providerMail]}]
               properties:
                 url: {type: string, maxLength: 8000}
                 expirationDateTime: {type: string, format: date-time}
+                oneTimePassword:
+                  type: string
+                  format: password
+                  maxLength: 256
+                  description: What the guest signs in with at `url`. It is shown on their page and never mailed. The next Accept drops it.
+                userName: {type: string, maxLength: 256, description: "What the guest enters at `url`, if that does not fill it in"}
+                homeOrganization: {type: string, maxLength: 256, description: "The partner with whose account the guest signs in at `url`"}
+                providerMail:
+                  type: object
+                  description: The identity provider has mailed the guest itself. The guest's page says what to look for.
+                  properties:
+                    from: {type: string, maxLength: 256}
+                    subject: {type: string, maxLength: 256}
       responses: *noContent
   /idm/v1/sign-ins:
     post:

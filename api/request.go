@@ -30,7 +30,7 @@ const maxJSON = 2 << 20
 
 type body interface {
 	resource.InviteRequest | resource.ActionRequest | resource.ShareRequest | resource.SignInReport |
-		resource.AdoptRequest | resource.SetUpRequest
+		resource.AdoptRequest | resource.SetUp
 }
 
 func readBody(c *gin.Context, limit int64) ([]byte, error) {

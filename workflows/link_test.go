@@ -40,19 +40,19 @@ func TestTheMailedLinkProvesTheAddressAndLeadsThroughTheSetUpIntoTheFolder(t *te
 	assert.Equal(t, w.now(), w.Service.Present(w.get(id)).AddressVerifiedDateTime)
 	assert.True(t, w.open(mailed).AwaitsSetUp)
 
-	require.NoError(t, w.idm().OfferSetUp(w.ctx, id, setUpURL, w.now().Add(time.Hour)))
+	require.NoError(t, w.idm().OfferSetUp(w.ctx, id, resource.SetUp{URL: setUpURL, ExpirationDateTime: w.now().Add(time.Hour)}))
 	w.pass(moment)
-	assert.Equal(t, setUpURL, w.open(mailed).SetUpURL)
-	assert.Empty(t, w.open(shared).SetUpURL)
+	assert.Equal(t, setUpURL, w.open(mailed).SetUp.URL)
+	assert.Empty(t, w.open(shared).SetUp.URL)
 	assert.Len(t, w.mail.To(anna), 1)
 	known := string(got(json.Marshal(w.get(id)))(t)) + string(got(json.Marshal(w.release()))(t))
 	assert.NotContains(t, known, "one-time-secret")
 	assert.NotContains(t, known, mailed.Proof)
 
 	inv := w.accept(id)
-	assert.Empty(t, w.open(mailed).SetUpURL)
+	assert.Empty(t, w.open(mailed).SetUp.URL)
 	assert.Empty(t, inv.SetUp)
-	assert.ErrorContains(t, w.idm().OfferSetUp(w.ctx, id, setUpURL, noEnd), "active")
+	assert.ErrorContains(t, w.idm().OfferSetUp(w.ctx, id, resource.SetUp{URL: setUpURL}), "active")
 	assert.Equal(t, w.Service.Links.OpenCloudURL+"/f/"+url.PathEscape(inv.Grants[0].ItemID), w.open(shared).Destination)
 	assert.Equal(t, []string{w.open(shared).Destination}, w.mail.To(anna)[1].Links())
 }
@@ -63,7 +63,7 @@ func TestWhoAcceptsOnTheSharedLinkHasTheSetUpLinkMailedToTheInvitedAddress(t *te
 			w := newWorld(t)
 			id := w.invite().ID
 			shared := service.Link{Token: w.mailedLink(anna).Token, Proof: "made-up"}
-			steps := []func() error{func() error { return w.Service.Redeem(w.ctx, shared) }, func() error { return w.idm().OfferSetUp(w.ctx, id, setUpURL, noEnd) }}
+			steps := []func() error{func() error { return w.Service.Redeem(w.ctx, shared) }, func() error { return w.idm().OfferSetUp(w.ctx, id, resource.SetUp{URL: setUpURL}) }}
 			if offerFirst {
 				steps[0], steps[1] = steps[1], steps[0]
 			}
@@ -72,7 +72,7 @@ func TestWhoAcceptsOnTheSharedLinkHasTheSetUpLinkMailedToTheInvitedAddress(t *te
 			}
 			w.pass(moment)
 			assert.Zero(t, w.get(id).AddressVerifiedAt)
-			assert.Empty(t, w.open(shared).SetUpURL)
+			assert.Empty(t, w.open(shared).SetUp.URL)
 			assert.True(t, w.open(shared).MailedOn)
 			require.Len(t, w.mail.To(anna), 2)
 			assert.Equal(t, []string{setUpURL}, w.mail.To(anna)[1].Links())
@@ -86,7 +86,7 @@ func TestAnOldProofOnlyBringsAFreshMail(t *testing.T) {
 	w := newWorld(t)
 	id := w.invite().ID
 	old := w.mailedLink(anna)
-	require.NoError(t, w.idm().OfferSetUp(w.ctx, id, setUpURL, noEnd))
+	require.NoError(t, w.idm().OfferSetUp(w.ctx, id, resource.SetUp{URL: setUpURL}))
 	w.pass(guest.ProofLifetime)
 	for range 3 {
 		require.NoError(t, w.Service.Redeem(w.ctx, old))
@@ -97,21 +97,21 @@ func TestAnOldProofOnlyBringsAFreshMail(t *testing.T) {
 
 	fresh := w.mailedLink(anna)
 	require.NoError(t, w.Service.Redeem(w.ctx, fresh))
-	assert.Equal(t, []string{setUpURL, ""}, []string{w.open(fresh).SetUpURL, w.open(old).SetUpURL})
+	assert.Equal(t, []string{setUpURL, ""}, []string{w.open(fresh).SetUp.URL, w.open(old).SetUp.URL})
 }
 
 func TestASetUpLinkMustBeAWebAddressThatStillWorks(t *testing.T) {
 	w := newWorld(t)
 	id := w.invite().ID
 	for _, bad := range []string{"", "javascript:alert(1)", "/relative", "https://idp.example/a\nb"} {
-		assert.Equal(t, guest.Invalid, guest.KindOf(w.idm().OfferSetUp(w.ctx, id, bad, noEnd)), bad)
+		assert.Equal(t, guest.Invalid, guest.KindOf(w.idm().OfferSetUp(w.ctx, id, resource.SetUp{URL: bad})), bad)
 	}
-	assert.ErrorContains(t, w.idm().OfferSetUp(w.ctx, id, setUpURL, w.now()), "future")
+	assert.ErrorContains(t, w.idm().OfferSetUp(w.ctx, id, resource.SetUp{URL: setUpURL, ExpirationDateTime: w.now()}), "future")
 
 	require.NoError(t, w.Service.Redeem(w.ctx, w.mailedLink(anna)))
-	require.NoError(t, w.idm().OfferSetUp(w.ctx, id, setUpURL, w.now().Add(time.Hour)))
+	require.NoError(t, w.idm().OfferSetUp(w.ctx, id, resource.SetUp{URL: setUpURL, ExpirationDateTime: w.now().Add(time.Hour)}))
 	w.pass(time.Hour)
-	assert.Empty(t, w.open(w.mailedLink(anna)).SetUpURL)
+	assert.Empty(t, w.open(w.mailedLink(anna)).SetUp.URL)
 }
 
 func TestAnInviterHearsWithinAWeekThatNobodyHasAnswered(t *testing.T) {

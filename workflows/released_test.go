@@ -176,7 +176,7 @@ func TestRecordADatabase(t *testing.T) {
 	require.NoError(t, w.Service.Decline(w.ctx, service.Link{Token: w.Service.Links.Key.RedeemToken(invite("declined"))}))
 	got(w.Service.Extend(w.ctx, w.admin(), arrive("extended"), w.now().Add(300*day), "One more year."))(t)
 	got(w.Service.EndAccess(w.ctx, w.admin(), arrive("ended"), ""))(t)
-	require.NoError(t, w.idm().OfferSetUp(w.ctx, invite("offered"), setUpURL, noEnd))
+	require.NoError(t, w.idm().OfferSetUp(w.ctx, invite("offered"), resource.SetUp{URL: setUpURL}))
 	invite("pending")
 	w.outboxLate = true
 	invite("unsent")

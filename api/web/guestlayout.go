@@ -4,15 +4,18 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
+	"html"
 	"html/template"
 	"path/filepath"
+	"slices"
+	"strings"
 )
 
 const guestLayoutName = "redeem.html"
 
 // guestLayout is redeem.html, the built-in one or the site's.
 type guestLayout struct {
-	usual *template.Template
+	standard, usual *template.Template
 	// acceptOnly is for pages with Accept and no Decline, on which a layout written before they existed shows no form.
 	acceptOnly *template.Template
 }
@@ -25,7 +28,7 @@ func loadGuestLayout(dir string) (guestLayout, error) {
 	}
 	source, err := readOverride(dir, guestLayoutName)
 	if err != nil || source == nil {
-		return guestLayout{standard, standard}, err
+		return guestLayout{standard, standard, standard}, err
 	}
 	own, err := template.New(guestLayoutName).Parse(string(source))
 	if err == nil {
@@ -35,9 +38,9 @@ func loadGuestLayout(dir string) (guestLayout, error) {
 		return guestLayout{}, fmt.Errorf("%s: %w", filepath.Join(dir, guestLayoutName), err)
 	}
 	if page, err := execute(own, guestPage{Situation: linkNewAddress, Accept: "a"}); err != nil || !hasAcceptForm(page) {
-		return guestLayout{own, standard}, nil
+		return guestLayout{standard, own, standard}, nil
 	}
-	return guestLayout{own, own}, nil
+	return guestLayout{standard, own, own}, nil
 }
 
 func checkGuestLayout(layout *template.Template) error {
@@ -47,6 +50,7 @@ func checkGuestLayout(layout *template.Template) error {
 	part := passage{"a", "a", []entry{{"a", "a", "file"}}}
 	full, err := execute(layout, guestPage{
 		Situation: linkOpen, Languages: languageChoices("en"), Logo: "a", Styles: []string{"a"}, Message: part, Items: part, Steps: part,
+		Script: "a", Credentials: []credential{{"a", "a", "a", "a", "a"}},
 		Notes: []string{"a"}, Accept: "a", Decline: part, Open: choice{Label: "a", URL: "a"}, Contact: contact{"a", "a", "a"},
 	})
 	if err == nil && !hasAcceptForm(full) {
@@ -60,10 +64,33 @@ func hasAcceptForm(page []byte) bool {
 }
 
 func (l guestLayout) render(p guestPage) ([]byte, error) {
+	layout := l.usual
 	if p.Accept != "" && p.Decline.Label == "" {
-		return execute(l.acceptOnly, p)
+		layout = l.acceptOnly
 	}
-	return execute(l.usual, p)
+	page, err := execute(layout, p)
+	if err != nil || showsCredentials(page, p) {
+		return page, err
+	}
+	// A layout that does not know Credentials gets them as text. One that would still hide them is not used.
+	inText := p
+	for _, c := range p.Credentials {
+		inText.Intro += " " + c.Label + ": " + c.Value
+	}
+	if page, err := execute(layout, inText); err == nil && showsCredentials(page, p) {
+		return page, nil
+	}
+	return execute(l.standard, p)
+}
+
+// showsCredentials reports whether the page has each of them, and the link at which they are entered.
+func showsCredentials(page []byte, p guestPage) bool {
+	if len(p.Credentials) == 0 {
+		return true
+	}
+	text := html.UnescapeString(string(page))
+	return strings.Contains(text, p.Open.URL) &&
+		!slices.ContainsFunc(p.Credentials, func(c credential) bool { return !strings.Contains(text, c.Value) })
 }
 
 func execute(layout *template.Template, p guestPage) ([]byte, error) {

@@ -16,11 +16,13 @@ type guestPage struct {
 	Organisation string
 	Logo, Icon   string
 	Styles       []string
+	Script       string // makes the buttons of Credentials copy
 
 	Title, Intro string
 	Message      passage
 	Items        passage
 	Steps        passage
+	Credentials  []credential // what to enter at Open
 	Notes        []string
 	Accept       string // the label of the button that posts answer=accept
 	Decline      passage
@@ -36,6 +38,9 @@ type passage struct {
 }
 
 type entry struct{ Text, Detail, Kind string }
+
+// credential is a value to copy. Copy and Copied label its button, before and after.
+type credential struct{ ID, Label, Value, Copy, Copied string }
 
 type contact struct{ Label, Name, Mail string }
 
@@ -62,7 +67,7 @@ func (s *site) guestPage(l locale.Language, at situation, v linkVisit) guestPage
 	args := locale.Args{
 		"Organisation": s.brand.Name, "Inviter": inv.Author().Label(), "Address": cmp.Or(v.NewAddress, inv.Address).Unicode(),
 		"Deadline": l.DateTime(inv.Expiration()), "Asked": l.DateTime(inv.RedeemedAt), "Inactivity": l.Duration(s.svc.Rules.InactivityTTL),
-		"End": l.DateTime(inv.AccessEndsAt),
+		"End": l.DateTime(inv.AccessEndsAt), "Until": l.DateTime(v.SetUp.ExpirationDateTime), "Partner": v.SetUp.HomeOrganization,
 	}
 	if v.isAnonymous() {
 		args["Inviter"] = s.brand.Name
@@ -90,11 +95,17 @@ func (s *site) guestPage(l locale.Language, at situation, v linkVisit) guestPage
 		} else {
 			p.Notes = []string{text("mailed.decline")}
 		}
-	case linkSetUp:
-		p.Open = choice{Label: text("setUp.action"), URL: v.SetUpURL}
-		if v.onward(at).URL == "" {
-			p.Notes, p.Accept = []string{text("setUp.used")}, text("setUp.again")
+	case linkSetUp, linkPassword, linkPartner:
+		p.fillSetUp(text, v)
+		if len(p.Credentials) > 0 {
+			p.Script = s.assets.URL("copy.js")
 		}
+	case linkProviderMail:
+		p.fillProviderMail(text, v)
+	case linkSetUpExpired:
+		p.Notes, p.Accept = []string{text("waiting.deadline")}, text("setUpExpired.action")
+	case linkDelayed:
+		p.Notes = []string{text("waiting.deadline")}
 	case linkSetUpMailed:
 		p.Notes, p.Accept = []string{text("waiting.deadline"), text("waiting.noMail")}, text("waiting.again")
 	case linkArriving:
@@ -144,6 +155,47 @@ func (p *guestPage) fillWaiting(text pageTexts, v linkVisit, canAskAgain bool) {
 	if canAskAgain {
 		p.Notes, p.Accept = append(p.Notes, text("waiting.noMail")), text("waiting.again")
 	}
+}
+
+func (p *guestPage) fillSetUp(text pageTexts, v linkVisit) {
+	show := func(id, label, value string) {
+		if value != "" {
+			p.Credentials = append(p.Credentials, credential{id, label, value, text("copy"), text("copied")})
+		}
+	}
+	show("user-name", text("userName"), v.SetUp.UserName)
+	show("one-time-password", text("password.label"), v.SetUp.OneTimePassword)
+	p.Open.URL = v.SetUp.URL
+	switch p.Situation {
+	case linkPassword:
+		if !v.SetUp.ExpirationDateTime.IsZero() {
+			p.Notes = []string{text("password.until")}
+		}
+		p.Open.Label, p.Notes, p.Accept = text("password.action"), append(p.Notes, text("password.used")), text("setUp.again")
+	case linkPartner:
+		p.Open.Label, p.Notes, p.Accept = text("partner.action"), []string{text("partner.help")}, text("setUp.again")
+	default:
+		p.Open.Label, p.Notes, p.Accept = text("setUp.action"), []string{text("setUp.used")}, text("setUp.again")
+	}
+	if v.onward(p.Situation).URL != "" { // the page is only passed through
+		p.Notes, p.Accept = nil, ""
+	}
+}
+
+func (p *guestPage) fillProviderMail(text pageTexts, v linkVisit) {
+	mail := v.SetUp.ProviderMail
+	for _, clue := range []entry{
+		{Text: mail.From, Detail: text("providerMail.from"), Kind: "person"},
+		{Text: mail.Subject, Detail: text("providerMail.subject"), Kind: "mail"},
+	} {
+		if clue.Text != "" {
+			p.Items = passage{Label: text("providerMail.look"), Entries: append(p.Items.Entries, clue)}
+		}
+	}
+	if !v.SetUp.ExpirationDateTime.IsZero() {
+		p.Notes = []string{text("providerMail.until")}
+	}
+	p.Notes, p.Accept = append(p.Notes, text("waiting.noMail")), text("waiting.again")
 }
 
 func (p *guestPage) fillReady(text pageTexts, v linkVisit) {

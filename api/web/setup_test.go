@@ -26,8 +26,7 @@ func withMiddleware() settings {
 }
 
 func (s *site) offerSetUp(inv *guest.Invitation) {
-	middleware := s.Service.Middleware(s.Service.Rules.MiddlewareFor(inv.Address).Name)
-	require.NoError(s.t, middleware.OfferSetUp(s.t.Context(), inv.ID, setUpURL, time.Time{}))
+	require.NoError(s.t, s.offer(inv, resource.SetUp{URL: setUpURL}))
 }
 
 func (s *site) owesMail(inv *guest.Invitation, kind guest.MailKind) bool {

@@ -11,14 +11,19 @@ import (
 type situation string
 
 const (
-	linkOpen        situation = "open"
-	linkWaiting     situation = "waiting"
-	linkMailed      situation = "mailed"
-	linkSetUp       situation = "setUp"
-	linkSetUpMailed situation = "setUpMailed"
-	linkArriving    situation = "arriving"
-	linkUndecided   situation = "undecided"
-	linkReady       situation = "ready"
+	linkOpen         situation = "open"
+	linkWaiting      situation = "waiting"
+	linkMailed       situation = "mailed"
+	linkSetUp        situation = "setUp"
+	linkSetUpMailed  situation = "setUpMailed"
+	linkPassword     situation = "password"
+	linkPartner      situation = "partner"
+	linkProviderMail situation = "providerMail"
+	linkSetUpExpired situation = "setUpExpired"
+	linkDelayed      situation = "delayed"
+	linkArriving     situation = "arriving"
+	linkUndecided    situation = "undecided"
+	linkReady        situation = "ready"
 
 	linkNewAddress     situation = "newAddress"
 	linkAddressChanged situation = "addressChanged"
@@ -86,7 +91,11 @@ func (v linkVisit) situation() situation {
 func (v linkVisit) pendingSituation() situation {
 	inv, mailed := v.Invitation, v.MailedOn && !v.Proved
 	switch {
-	case v.SetUpURL != "":
+	case v.SetUp.OneTimePassword != "":
+		return linkPassword
+	case v.SetUp.HomeOrganization != "":
+		return linkPartner
+	case v.SetUp.URL != "":
 		return linkSetUp
 	case mailed && (v.ProofExpired || v.link.query.Has(mailedMark)):
 		return linkMailed
@@ -95,6 +104,12 @@ func (v linkVisit) pendingSituation() situation {
 	// Someone else's Accept has proved nothing, so the holder of the mailed link still has theirs to give.
 	case inv.RedeemedAt.IsZero(), v.Proved && inv.AddressVerifiedAt.IsZero():
 		return linkOpen
+	case v.SetUp.ProviderMail != nil:
+		return linkProviderMail
+	case v.SetUpDelayed:
+		return linkDelayed
+	case v.SetUpExpired:
+		return linkSetUpExpired
 	default:
 		return linkWaiting
 	}
@@ -109,12 +124,14 @@ type onward struct {
 func (v linkVisit) onward(at situation) onward {
 	switch {
 	// Only straight after Accept: a set-up link may work once, and whoever comes back may need a new one.
-	case at == linkSetUp && v.link.query.Has(waitMark):
-		return onward{URL: v.SetUpURL}
+	case (at == linkSetUp || at == linkPartner) && v.SetUp.UserName == "" && v.link.query.Has(waitMark):
+		return onward{URL: v.SetUp.URL}
+	case at == linkDelayed && v.Proved && v.link.reloads() < maxReloads:
+		return onward{URL: v.reloaded(), Seconds: 5}
 	case at == linkReady && v.link.query.Has(arrivedMark) && !v.SharesPending:
 		return onward{URL: v.Destination}
 	case at == linkArriving, at == linkWaiting && v.AwaitsSetUp && v.link.reloads() < maxReloads:
-		next := onward{URL: v.link.with(waitMark, strconv.Itoa(v.link.reloads()+1)).String(), Seconds: 1}
+		next := onward{URL: v.reloaded(), Seconds: 1}
 		if v.link.reloads() >= maxReloads/2 {
 			next.Seconds = 3
 		}
@@ -122,4 +139,8 @@ func (v linkVisit) onward(at situation) onward {
 	default:
 		return onward{}
 	}
+}
+
+func (v linkVisit) reloaded() string {
+	return v.link.with(waitMark, strconv.Itoa(v.link.reloads()+1)).String()
 }

@@ -1,6 +1,9 @@
 package guest
 
-import "time"
+import (
+	"slices"
+	"time"
+)
 
 const (
 	// redeemInterval is how often a guest can have the IdM asked again, say for a new set-up mail.
@@ -34,10 +37,10 @@ func (inv *Invitation) redeem(act Act, proved bool) error {
 	if err := act.Rules.CheckDomain(inv.Address); err != nil {
 		return err
 	}
-	firstProof := proved && inv.AddressVerifiedAt.IsZero()
-	if !firstProof && (act.At.Before(inv.RedeemedAt.Add(redeemInterval)) || inv.owesIdM(IdMRedeemed)) {
+	if !inv.AcceptAsksIdM(act.At, proved) {
 		return nil
 	}
+	firstProof := proved && inv.AddressVerifiedAt.IsZero()
 	if proved && !firstProof { // they have been here before, and a set-up link may work only once
 		inv.SetUp = SetUp{}
 	}
@@ -53,6 +56,17 @@ func (inv *Invitation) redeem(act Act, proved bool) error {
 	}
 	inv.tellIdM(act, IdMRedeemed)
 	return nil
+}
+
+// AcceptAsksIdM reports whether an Accept would now ask the IdM. One that follows closely on another does not.
+func (inv *Invitation) AcceptAsksIdM(now time.Time, proved bool) bool {
+	firstProof := proved && inv.AddressVerifiedAt.IsZero()
+	return firstProof || (!now.Before(inv.RedeemedAt.Add(redeemInterval)) && !inv.owesIdM(IdMRedeemed))
+}
+
+// SetUpDelayed reports whether the IdM has failed to act on the last Accept.
+func (inv *Invitation) SetUpDelayed() bool {
+	return slices.ContainsFunc(inv.Messages, func(m Message) bool { return m.Event == IdMRedeemed && m.LastError != "" })
 }
 
 // OfferSetUp takes the IdM's set-up link, in place of any earlier one.

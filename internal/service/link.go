@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/store"
 )
@@ -28,11 +29,13 @@ type LinkView struct {
 	ProofExpired bool
 	ProofBroken  bool // there is a proof, but not for this invitation and address
 
-	SetUpURL      string        // a credential, only for a proved holder who has accepted
-	AwaitsSetUp   bool          // it may be about to come
-	MailedOn      bool          // the guest has just been mailed something to go on with
-	NewAddress    guest.Address // the link confirms this as the guest's address
-	SharesPending bool          // the guest is in, and their shares are being made
+	SetUp         resource.SetUp // its credentials are only for a proved holder who has accepted
+	AwaitsSetUp   bool           // it may be about to come
+	SetUpExpired  bool           // the holder has to accept again for a new one
+	SetUpDelayed  bool           // the IdM has failed to start it, and is being asked again
+	MailedOn      bool           // the guest has just been mailed something to go on with
+	NewAddress    guest.Address  // the link confirms this as the guest's address
+	SharesPending bool           // the guest is in, and their shares are being made
 	Destination   string
 }
 
@@ -85,13 +88,27 @@ func (s *Service) Open(ctx context.Context, link Link) (LinkView, error) {
 		view.Invitation = inv.SeenByLink()
 	}
 	view.Destination = s.Links.Destination(view.Invitation)
-	if pending && view.Proved && !inv.AddressVerifiedAt.IsZero() {
-		view.AwaitsSetUp = inv.AwaitsSetUp(s.Rules, now)
-		if inv.SetUp.Usable(now) {
-			view.SetUpURL, err = s.SetUpURL(inv)
-		}
+	if pending {
+		err = s.showSetUp(&view, inv, now)
 	}
 	return view, err
+}
+
+func (s *Service) showSetUp(view *LinkView, inv *guest.Invitation, now time.Time) error {
+	hasAccepted := view.Proved && !inv.AddressVerifiedAt.IsZero()
+	if !inv.SetUp.Usable(now) {
+		view.SetUpDelayed = inv.SetUpDelayed()
+		view.AwaitsSetUp = hasAccepted && inv.AwaitsSetUp(s.Rules, now)
+		view.SetUpExpired = hasAccepted && inv.SetUp.Sealed != "" && !view.AwaitsSetUp
+		return nil
+	}
+	setUp, err := s.openSetUp(inv)
+	if hasAccepted {
+		view.SetUp = setUp
+	} else {
+		view.SetUp.ProviderMail = setUp.ProviderMail
+	}
+	return err
 }
 
 // sharesPending is false for an account that OpenCloud has not shown, as that may take the guest's first sign-in.
@@ -113,11 +130,11 @@ func (s *Service) Redeem(ctx context.Context, link Link) error {
 			}
 			return inv.ConfirmAddress(act, p.address)
 		case p.holdsFor(inv.Address):
-			return inv.RedeemProved(act)
+			return s.accept(inv, act, true)
 		case p.expired:
 			return inv.MailFreshLink(act)
 		default:
-			return inv.Redeem(act)
+			return s.accept(inv, act, false)
 		}
 	})
 }
@@ -150,11 +167,4 @@ func (s *Service) answer(ctx context.Context, link Link, do txChange) error {
 	}
 	_, err = s.record(ctx, s.Store.Transact, byGuest, id, "", do)
 	return err
-}
-
-func setUpPurpose(inv *guest.Invitation) string { return "set-up link of " + inv.ID }
-
-// SetUpURL opens the stored set-up link.
-func (s *Service) SetUpURL(inv *guest.Invitation) (string, error) {
-	return s.Links.Key.Open(setUpPurpose(inv), inv.SetUp.Sealed)
 }

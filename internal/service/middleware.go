@@ -3,7 +3,6 @@ package service
 import (
 	"context"
 	"slices"
-	"time"
 
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
@@ -83,20 +82,6 @@ func (m Middleware) report(ctx context.Context, id string, state guest.State, re
 		return guest.Refuse(guest.Invalid, "state must be the state of the invitation that the account was to match")
 	}
 	_, err := m.apply(ctx, id, reason, func(inv *guest.Invitation, act guest.Act) error { return do(inv, act, state) })
-	return err
-}
-
-// OfferSetUp takes the link at which the guest sets up their account. No refusal quotes it, as it is a credential.
-func (m Middleware) OfferSetUp(ctx context.Context, id, url string, expires time.Time) error {
-	if originOf(url) == "" || guest.Line(url) != url {
-		return guest.Refuse(guest.Invalid, "url must be a whole http or https URL")
-	}
-	if err := guest.CheckLength("url", url, guest.MaxSetUpURL); err != nil {
-		return err
-	}
-	_, err := m.apply(ctx, id, "", func(inv *guest.Invitation, act guest.Act) error {
-		return inv.OfferSetUp(act, m.s.Links.Key.Seal(setUpPurpose(inv), url), expires)
-	})
 	return err
 }
 

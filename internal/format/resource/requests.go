@@ -51,12 +51,6 @@ type AdoptRequest struct {
 	Reason             string    `json:"reason,omitempty"`
 }
 
-// SetUpRequest hands over the link at which a guest sets up their account.
-type SetUpRequest struct {
-	URL                string    `json:"url"`
-	ExpirationDateTime time.Time `json:"expirationDateTime,omitzero"`
-}
-
 // ActionRequest is the body of an action. Each action reads the fields that it needs.
 type ActionRequest struct {
 	Reason             string    `json:"reason,omitempty"`
