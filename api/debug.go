@@ -1,10 +1,13 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"io"
 	"net/http"
 	"time"
+
+	"github.com/guestflow/guestflow/internal/store"
 )
 
 // Probe is one dependency that /readyz reports on.
@@ -29,7 +32,7 @@ func NewDebug(metrics http.Handler, probes ...Probe) http.Handler {
 				report += probe.Name + ": ok\n"
 				continue
 			}
-			if report += probe.Name + ": not answering\n"; !probe.Optional {
+			if report += probe.Name + ": " + string(cmp.Or(store.OutageOf(err), store.NotAnswering)) + "\n"; !probe.Optional {
 				status = http.StatusServiceUnavailable
 			}
 		}

@@ -36,7 +36,7 @@ func verdictOf(kind guest.Kind) verdict {
 // explain turns an error into what the caller may know of it. The rest is kept for the log.
 func explain(c *gin.Context, err error) (int, resource.Error) {
 	v, message := verdict{http.StatusInternalServerError, "generalException"}, "something went wrong in Guestflow; its log has the cause under this request-id"
-	refusal, refused := errors.AsType[*guest.Refusal](err)
+	refusal, refused := errors.AsType[*guest.Refusal](store.Explain(err))
 	switch {
 	case refused:
 		v, message = verdictOf(refusal.Kind), refusal.Message
@@ -49,9 +49,6 @@ func explain(c *gin.Context, err error) (int, resource.Error) {
 		v, message = verdict{http.StatusUnsupportedMediaType, "invalidRequest"}, err.Error()
 	case errors.Is(err, errSlow):
 		v, message = verdict{http.StatusRequestTimeout, "invalidRequest"}, err.Error()
-	case store.Unreachable(err):
-		v, message = verdictOf(guest.Unavailable), "Guestflow's database is not answering; try again later"
-		_ = c.Error(err)
 	default:
 		_ = c.Error(err)
 	}

@@ -201,7 +201,10 @@ func TestEveryRouteAgainstEveryKindOfCaller(t *testing.T) {
 		newcomer := oc.NewInviter(t)
 		oc.Gate.Intercept(func(w http.ResponseWriter, _ *http.Request) bool { w.WriteHeader(http.StatusUnauthorized); return true })
 		defer oc.Gate.Intercept(nil)
-		assert.Equal(t, http.StatusServiceUnavailable, site.As(t, newcomer).Do(http.MethodGet, rig.Invitations, "").Status)
+		rig.Eventually(t, "the last look at OpenCloud's health to age", func() error {
+			status := site.As(t, newcomer).Do(http.MethodGet, rig.Invitations, "").Status
+			return rig.Want(status == http.StatusServiceUnavailable, "the status is %d", status)
+		})
 	})
 
 	t.Run("without IDM_TOKEN the IdM's routes refuse everyone", func(t *testing.T) {

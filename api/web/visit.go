@@ -13,6 +13,7 @@ import (
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/service"
+	"github.com/guestflow/guestflow/internal/store"
 )
 
 // visit is one request for a page. Its caller and session are zero until someone is known to be signed in.
@@ -146,7 +147,7 @@ func (s *site) fail(v *visit, err error) {
 
 // explain turns an error into a status and a sentence. It logs what the reader cannot put right.
 func (s *site) explain(v *visit, err error) (status int, message string) {
-	refusal, ok := errors.AsType[*guest.Refusal](err)
+	refusal, ok := errors.AsType[*guest.Refusal](store.Explain(err))
 	if !ok {
 		s.logFailure(v.r, err)
 		return http.StatusInternalServerError, v.words.text("error.seeLog")

@@ -15,7 +15,7 @@ groups:
         for: 2m
         labels: {severity: critical}
         annotations:
-          summary: Guestflow cannot read its database, so it takes no requests and does no work.
+          summary: Guestflow cannot read or write its database, so it takes no changes and does no work. /readyz says why.
 
       - alert: GuestflowOutboxStuck
         expr: max(guestflow_queue_oldest_age_seconds{queue="outbox"}) > 300

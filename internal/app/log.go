@@ -21,9 +21,9 @@ func NewLogger(cfg config.Config, w io.Writer) *slog.Logger {
 		return attr
 	}}
 	if cfg.LogFormat == "json" {
-		return slog.New(slog.NewJSONHandler(w, options))
+		return slog.New(withoutFloods(slog.NewJSONHandler(w, options)))
 	}
-	return slog.New(slog.NewTextHandler(w, options))
+	return slog.New(withoutFloods(slog.NewTextHandler(w, options)))
 }
 
 // withoutNames puts OpenCloud's error codes in place of its messages, which may name a person or a file.

@@ -14,7 +14,10 @@ import (
 
 	"github.com/guestflow/guestflow/api"
 	"github.com/guestflow/guestflow/api/web"
+	"github.com/guestflow/guestflow/internal/admin/backup"
 	"github.com/guestflow/guestflow/internal/app/metrics"
+	"github.com/guestflow/guestflow/internal/config"
+	"github.com/guestflow/guestflow/internal/program/room"
 	"github.com/guestflow/guestflow/worker"
 )
 
@@ -27,6 +30,7 @@ type Roles struct{ API, Worker bool }
 // Serve runs until ctx ends, and then lets the requests and steps under way finish.
 func (a *App) Serve(ctx context.Context, roles Roles, log *slog.Logger) error {
 	cfg, db := a.Config, a.Service.Store
+	clearLeftovers(cfg.Site, log)
 	figures := metrics.New(db, a.Service.Rules)
 	temporal, err := DialTemporal(cfg.Temporal, log, figures.Temporal())
 	if err != nil {
@@ -45,9 +49,14 @@ func (a *App) Serve(ctx context.Context, roles Roles, log *slog.Logger) error {
 		})
 	}
 	probes := api.NewDebug(figures.Handler(),
-		api.Probe{Name: "database", Check: db.Ping},
+		api.Probe{Name: "database", Check: db.CheckWrite},
 		// The API takes requests without Temporal, and the outbox catches up.
 		api.Probe{Name: "temporal", Optional: roles.API, Check: func(ctx context.Context) error {
+			if cfg.Temporal.Address == "" { // the embedded server calls itself healthy on a full disk
+				if err := room.Check(cfg.DataDir); err != nil {
+					return err
+				}
+			}
 			_, err := temporal.CheckHealth(ctx, &client.CheckHealthRequest{})
 			return err
 		}},
@@ -84,6 +93,16 @@ func (a *App) Serve(ctx context.Context, roles Roles, log *slog.Logger) error {
 	}
 	log.Info("Guestflow is running", "api", roles.API, "worker", roles.Worker, "url", cfg.PublicURL, "temporal_ui", cfg.Temporal.UIURL)
 	return group.Wait()
+}
+
+func clearLeftovers(site config.Site, log *slog.Logger) {
+	removed, err := backup.ClearLeftovers(site)
+	if len(removed) > 0 {
+		log.Info("Removed what an interrupted backup or restore had left", "paths", removed)
+	}
+	if err != nil {
+		log.Warn("Cannot remove what an interrupted backup or restore has left; it holds personal data", "error", err)
+	}
 }
 
 // listen binds the address now, and serves it in the group until ctx ends.

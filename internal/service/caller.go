@@ -2,12 +2,8 @@ package service
 
 import (
 	"context"
-	"crypto/sha256"
-	"errors"
 	"slices"
 	"strings"
-	"sync"
-	"time"
 
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/opencloud"
@@ -26,39 +22,9 @@ type Caller struct {
 	actor guest.Actor
 }
 
-// ErrUnauthenticated answers missing and wrong credentials alike.
-var ErrUnauthenticated = guest.Refuse(guest.Unauthenticated, "the credentials are missing, wrong or expired")
-
-// Authenticate asks OpenCloud who is calling and what they may do. The answer is kept for ten seconds.
-func (s *Service) Authenticate(ctx context.Context, credentials opencloud.Credentials) (Caller, error) {
-	if credentials.IsZero() {
-		return Caller{}, ErrUnauthenticated
-	}
-	key := sha256.Sum256([]byte(credentials.Header()))
-	if caller, ok := s.callers.get(key, s.Now()); ok {
-		return caller, nil
-	}
-	caller, err := s.identify(ctx, credentials)
-	if errors.Is(err, opencloud.ErrUnauthorized) {
-		// OpenCloud refuses everyone while it starts and while its directory is down.
-		if err = s.Directory.Check(ctx); err == nil {
-			return Caller{}, ErrUnauthenticated
-		}
-	}
-	if err != nil {
-		return Caller{}, unavailable(err)
-	}
-	s.callers.put(key, caller)
-	return caller, nil
-}
-
-func (s *Service) identify(ctx context.Context, credentials opencloud.Credentials) (Caller, error) {
-	session := s.Cloud.As(credentials)
-	me, err := session.Me(ctx)
-	if err != nil {
-		return Caller{}, err
-	}
-	permissions, err := session.Permissions(ctx, me.ID)
+// identify asks OpenCloud what the user whom it has recognised may do.
+func (s *Service) identify(ctx context.Context, credentials opencloud.Credentials, me opencloud.User) (Caller, error) {
+	permissions, err := s.Cloud.As(credentials).Permissions(ctx, me.ID)
 	if err != nil {
 		return Caller{}, err
 	}
@@ -121,27 +87,4 @@ func (c Caller) view(inv *guest.Invitation) *guest.Invitation {
 		return inv
 	}
 	return inv.SeenBy(c.ID)
-}
-
-// callerCache forgets everything every ten seconds, which bounds both its size and how stale a right can be.
-type callerCache struct {
-	mu      sync.Mutex
-	since   time.Time
-	callers map[[sha256.Size]byte]Caller
-}
-
-func (c *callerCache) get(key [sha256.Size]byte, now time.Time) (Caller, bool) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	if c.callers == nil || now.Sub(c.since).Abs() > 10*time.Second {
-		c.since, c.callers = now, map[[sha256.Size]byte]Caller{}
-	}
-	caller, ok := c.callers[key]
-	return caller, ok
-}
-
-func (c *callerCache) put(key [sha256.Size]byte, caller Caller) {
-	c.mu.Lock()
-	defer c.mu.Unlock()
-	c.callers[key] = caller
 }

@@ -11,7 +11,6 @@ import (
 	"path/filepath"
 
 	"github.com/jmoiron/sqlx"
-	"github.com/lib/pq"
 	"github.com/pressly/goose/v3"
 )
 
@@ -21,9 +20,9 @@ import (
 func Attach(ctx context.Context, databaseURL, path string) (*Store, error) {
 	var db *sqlx.DB
 	if databaseURL != "" {
-		connector, err := pq.NewConnector(databaseURL)
+		connector, err := postgresConnector(databaseURL)
 		if err != nil {
-			return nil, errors.New("the database URL is not a valid PostgreSQL URL") // the cause may quote the password
+			return nil, err
 		}
 		db = sqlx.NewDb(sql.OpenDB(connector), "postgres")
 	} else {
@@ -41,7 +40,7 @@ func Attach(ctx context.Context, databaseURL, path string) (*Store, error) {
 	if err := db.PingContext(ctx); err != nil {
 		return nil, errors.Join(fmt.Errorf("open the database: %w", err), db.Close())
 	}
-	return &Store{writer: db, reader: db, lockPool: db, postgres: databaseURL != ""}, nil
+	return &Store{writer: db, reader: db, lockPool: db, postgres: databaseURL != "", path: path}, nil
 }
 
 // Schema is how far a database is migrated. Current is zero for one that Guestflow has never opened.

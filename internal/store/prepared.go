@@ -55,6 +55,14 @@ func (p preparing) Connect(ctx context.Context) (driver.Conn, error) {
 		return nil, errors.Join(fmt.Errorf("%T lacks a method that the store needs", conn), conn.Close())
 	}
 	_, local := p.Connector.(sqliteFile)
+	if !local {
+		switch own, err := ownsSession(ctx, full); {
+		case err != nil:
+			return nil, errors.Join(err, conn.Close())
+		case !own: // under its name, another session may hold no statement, or a different one
+			return conn, nil
+		}
+	}
 	return &preparedConn{full, local, map[string]fullStmt{}}, nil
 }
 

@@ -13,12 +13,11 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"sync/atomic"
 	"time"
 
 	"github.com/jmoiron/sqlx"
-	"github.com/lib/pq"
 	"github.com/pressly/goose/v3"
-	"github.com/pressly/goose/v3/lock"
 	_ "modernc.org/sqlite" // registers the driver
 
 	"github.com/guestflow/guestflow/internal/program/keyedlock"
@@ -33,6 +32,8 @@ type Store struct {
 	reader   *sqlx.DB
 	lockPool *sqlx.DB // apart from the others, so that lock holders cannot starve their own transactions
 	postgres bool
+	path     string      // of SQLite's file
+	doubted  atomic.Bool // a write has failed for a reason that may last
 	locks    keyedlock.Locks
 	outbox   chan struct{}
 }
@@ -58,14 +59,14 @@ func OpenSQLite(ctx context.Context, path string) (*Store, error) {
 	}
 	limitPool(writer, 1)
 	limitPool(reader, 4)
-	return start(ctx, &Store{writer: writer, reader: reader, lockPool: writer})
+	return start(ctx, &Store{writer: writer, reader: reader, lockPool: writer, path: path})
 }
 
 // OpenPostgres connects to a database and migrates it.
 func OpenPostgres(ctx context.Context, databaseURL string) (*Store, error) {
-	connector, err := pq.NewConnector(databaseURL)
+	connector, err := postgresConnector(databaseURL)
 	if err != nil {
-		return nil, errors.New("the database URL is not a valid PostgreSQL URL") // the cause may quote the password
+		return nil, err
 	}
 	db, lockPool := sqlx.NewDb(sql.OpenDB(preparing{connector}), "postgres"), sqlx.NewDb(sql.OpenDB(connector), "postgres")
 	limitPool(db, 12)
@@ -81,32 +82,33 @@ func limitPool(db *sqlx.DB, size int) {
 
 func start(ctx context.Context, s *Store) (*Store, error) {
 	s.outbox = make(chan struct{}, 1)
-	if err := s.migrate(ctx); err != nil {
-		return nil, errors.Join(err, s.Close())
+	var err error
+	if s.postgres {
+		err = s.whileOthersWait(ctx, func() error { return s.migrate(ctx) })
+	} else {
+		err = s.migrate(ctx)
+	}
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("open the database: %w", err), s.Close())
 	}
 	return s, nil
 }
 
 func (s *Store) migrate(ctx context.Context) error {
 	dialect, dir := goose.DialectSQLite3, "migrations/sqlite"
-	var options []goose.ProviderOption
 	if s.postgres {
-		locker, err := lock.NewPostgresSessionLocker(lock.WithLockTimeout(1, 300))
-		if err != nil {
-			return err
-		}
-		dialect, dir, options = goose.DialectPostgres, "migrations/postgres", append(options, goose.WithSessionLocker(locker))
+		dialect, dir = goose.DialectPostgres, "migrations/postgres"
 	}
 	files, err := fs.Sub(migrations, dir)
 	if err != nil {
 		return err
 	}
-	provider, err := goose.NewProvider(dialect, s.writer.DB, files, options...)
+	provider, err := goose.NewProvider(dialect, s.writer.DB, files)
 	if err != nil {
 		return err
 	}
 	if _, err := provider.Up(ctx); err != nil {
-		return fmt.Errorf("open the database: %w", err)
+		return err
 	}
 	current, known, err := provider.GetVersions(ctx)
 	if err == nil && current > known {
@@ -119,9 +121,6 @@ func (s *Store) migrate(ctx context.Context) error {
 func (s *Store) Close() error {
 	return errors.Join(s.reader.Close(), s.lockPool.Close(), s.writer.Close())
 }
-
-// Ping checks that the database answers.
-func (s *Store) Ping(ctx context.Context) error { return s.reader.PingContext(ctx) }
 
 // CheckKey remembers the fingerprint of the secret key, and refuses another one afterwards: under a different key
 // every redeem link and stored token would silently stop working.

@@ -18,10 +18,10 @@ func TestTheRecordAndItsKeyOutliveTheProcess(t *testing.T) {
 		require.NoError(t, db.CheckKey(t.Context(), "first"))
 		inv := db.invite(requestFor("anna@example.com", alice, "Plans"))
 		require.NoError(t, db.Close())
-		require.Error(t, db.Ping(t.Context()))
+		require.Error(t, db.CheckWrite(t.Context()))
 
 		db = openDatabase(t, db.driver, db.source)
-		require.NoError(t, db.Ping(t.Context()))
+		require.NoError(t, db.CheckWrite(t.Context()))
 		assert.Equal(t, inv, db.get(inv.ID))
 		assert.ErrorContains(t, db.CheckKey(t.Context(), "second"), "another GUESTFLOW_SECRET_KEY")
 		assert.NoError(t, db.CheckKey(t.Context(), "first"))

@@ -46,6 +46,7 @@ func (s *Store) Transact(ctx context.Context, fn func(tx *Tx) error) error {
 			break
 		}
 	}
+	s.noteWrite(err)
 	return err
 }
 
@@ -129,7 +130,9 @@ func (s *Store) view(ctx context.Context, fn func(tx *Tx) error) error {
 // exec runs one statement as a transaction, and returns the number of rows that it changed.
 func (s *Store) exec(ctx context.Context, query string, args ...any) (n int64, err error) {
 	if s.postgres {
-		return (&Tx{ctx: ctx, sql: s.writer, postgres: true}).exec(query, args...)
+		n, err = (&Tx{ctx: ctx, sql: s.writer, postgres: true}).exec(query, args...)
+		s.noteWrite(err)
+		return n, err
 	}
 	err = s.Transact(ctx, func(tx *Tx) error {
 		n, err = tx.exec(query, args...)

@@ -10,7 +10,6 @@ import (
 	"fmt"
 	"io"
 	"io/fs"
-	"os"
 	"path/filepath"
 
 	"github.com/guestflow/guestflow/internal/config"
@@ -38,17 +37,12 @@ func Write(ctx context.Context, site config.Site, w io.Writer) (Summary, error) 
 	if err != nil {
 		return Summary{}, err
 	}
-	// The data directory is private and has room for a database. The system's temporary directory may be neither.
-	parent := site.DataDir
-	if _, err := os.Stat(parent); err != nil {
-		parent = ""
-	}
-	dir, err := os.MkdirTemp(parent, "backup-*.tmp")
+	dir, err := newDraft(site, backupDraft)
 	if err != nil {
 		return Summary{}, err
 	}
-	defer os.RemoveAll(dir)
-	draft := config.Site{DataDir: dir}
+	defer dir.Discard()
+	draft := config.Site{DataDir: dir.Path}
 	if err := db.Snapshot(ctx, draft.DatabasePath()); err != nil {
 		return Summary{}, fmt.Errorf("copy the database: %w", err)
 	}

@@ -24,12 +24,12 @@ func Restore(ctx context.Context, site config.Site, r io.Reader, replace bool) (
 		return summary, err
 	}
 	defer unlock()
-	dir, err := os.MkdirTemp(site.DataDir, "restore-*.tmp")
+	dir, err := newDraft(site, restoreDraft)
 	if err != nil {
 		return summary, err
 	}
-	defer os.RemoveAll(dir)
-	draft := config.Site{DataDir: dir}
+	defer dir.Discard()
+	draft := config.Site{DataDir: dir.Path}
 	if err := unpack(r, draft.DatabasePath(), draft.KeyPath()); err != nil {
 		return summary, err
 	}

@@ -7,10 +7,15 @@ import (
 	"io"
 	"os"
 	"path/filepath"
+
+	"github.com/guestflow/guestflow/internal/program/draft"
 )
 
 // standardStream stands for standard input or output in place of a file's name.
 const standardStream = "-"
+
+// fileDraft names a file while it is written.
+const fileDraft = ".guestflow-*.tmp"
 
 // writeOutput fills a file, or standard output.
 func (t terminal) writeOutput(path string, fill func(io.Writer) error) error {
@@ -25,18 +30,23 @@ func (t terminal) writeFile(path string, fill func(io.Writer) error) error {
 	if info, err := os.Lstat(path); err == nil && !info.Mode().IsRegular() {
 		return fail(exitUsage, "%s is not a plain file; to write to a device, pipe or link, redirect standard output", path)
 	}
-	draft, err := os.CreateTemp(filepath.Dir(path), "."+filepath.Base(path)+".*")
+	_, _ = draft.Clear(filepath.Dir(path), fileDraft) // those of commands that were killed
+	file, err := os.CreateTemp(filepath.Dir(path), fileDraft)
 	if err != nil {
 		return fmt.Errorf("cannot write %s: %w", path, errors.Unwrap(err))
 	}
-	defer os.Remove(draft.Name())
+	held, err := draft.Hold(file.Name())
+	if err != nil {
+		return errors.Join(err, file.Close())
+	}
+	defer held.Discard()
 	bar := t.progress(t.cmd.Name(), -1)
-	err = cmp.Or(fill(io.MultiWriter(draft, bar)), draft.Sync(), draft.Close())
+	err = cmp.Or(fill(io.MultiWriter(file, bar)), file.Sync(), file.Close())
 	_ = bar.Finish()
 	if err != nil {
 		return err
 	}
-	return os.Rename(draft.Name(), path)
+	return os.Rename(file.Name(), path)
 }
 
 // openFile opens a file, or standard input.

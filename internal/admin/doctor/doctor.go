@@ -1,7 +1,7 @@
 // Package doctor checks Guestflow's settings and everything that they point to, and says how to fix what is wrong.
 //
-// It creates no file, table or consumer, and sends no event, and no mail unless asked. The only thing that it makes is
-// a short-lived app token of the service account, which it deletes again.
+// It sends no event, and no mail unless asked. It takes its test writes back, and deletes the short-lived app token
+// that it makes for the service account.
 package doctor
 
 import (

@@ -51,6 +51,9 @@ func (d *doctor) checkDatabase(ctx context.Context) diagnosis.Finding {
 	if errors.Is(err, fs.ErrNotExist) && d.cfg.DatabaseURL == "" {
 		return unused
 	}
+	if store.OutageOf(err) == store.DiskFull {
+		return cannotWrite(check, name, err)
+	}
 	if err != nil {
 		return diagnosis.Fail(check, err.Error(), fix)
 	}
@@ -83,7 +86,19 @@ func (d *doctor) checkDatabase(ctx context.Context) diagnosis.Finding {
 	if err != nil {
 		return diagnosis.Fail(check, err.Error(), fix)
 	}
+	if err := db.CheckGrowth(ctx); err != nil {
+		return cannotWrite(check, name, err)
+	}
 	return diagnosis.OK(check, fmt.Sprintf("%s, schema version %d, invitations: %d", name, schema.Current, n))
+}
+
+// cannotWrite reports a place that fails its test write.
+func cannotWrite(check, place string, err error) diagnosis.Finding {
+	if store.OutageOf(err) == store.DiskFull {
+		return diagnosis.Fail(check, place+": "+string(store.DiskFull)+", so nothing can be saved", "free some room there; Guestflow then goes on by itself")
+	}
+	return diagnosis.Fail(check, place+" takes no changes: "+err.Error(),
+		"give Guestflow's user the right to write there; a PostgreSQL server must be the primary, and not read-only")
 }
 
 // checkBacklog reports work that has waited for longer than any transient fault explains.

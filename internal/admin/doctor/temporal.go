@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"io/fs"
 	"log/slog"
 	"time"
 
@@ -14,6 +15,7 @@ import (
 	sdklog "go.temporal.io/sdk/log"
 
 	"github.com/guestflow/guestflow/internal/program/diagnosis"
+	"github.com/guestflow/guestflow/internal/program/room"
 	"github.com/guestflow/guestflow/workflows"
 )
 
@@ -23,6 +25,11 @@ const pollWithin = 2 * time.Minute
 func (d *doctor) checkTemporal(ctx context.Context) diagnosis.Report {
 	const check = "Temporal"
 	t := d.cfg.Temporal
+	if t.Address == "" {
+		if err := room.Check(d.cfg.DataDir); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return one(cannotWrite(check, d.cfg.DataDir, err))
+		}
+	}
 	if t.Address == "" && !d.serving {
 		return one(diagnosis.Warn(check, "the embedded server runs only within guestflow serve, so it was not checked", "start it, and run doctor again"))
 	}

@@ -12,7 +12,7 @@ import (
 )
 
 var (
-	databaseUp  = describe("database_up", "Whether the record could be read for this scrape.")
+	databaseUp  = describe("database_up", "Whether the record could be read and written for this scrape.")
 	invitations = describe("invitations", "Invitations in each state.", "state")
 	attention   = describe("invitations_needing_attention", "Invitations that have a problem.")
 	queueSize   = describe("queue_size", "Items that wait: outbox, bulk, mail or idm.", "queue")
@@ -49,7 +49,11 @@ func (r record) Collect(out chan<- prometheus.Metric) {
 		gauge(databaseUp, 0)
 		return
 	}
-	gauge(databaseUp, 1)
+	if r.db.CheckWrite(ctx) == nil {
+		gauge(databaseUp, 1)
+	} else {
+		gauge(databaseUp, 0)
+	}
 	for _, state := range guest.States() {
 		gauge(invitations, float64(counts[state]), string(state))
 	}
