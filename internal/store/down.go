@@ -35,7 +35,7 @@ func OutageOf(err error) Outage {
 		switch class := answer.Code.Class(); {
 		case answer.Code == "53100":
 			return DiskFull
-		case answer.Code == "25006", answer.Code == "42501", class == "58": // a standby, a revoked right, an I/O error
+		case answer.Code == "25006", answer.Code == "0A000", answer.Code == "42501", class == "58": // read-only, a standby, a revoked right, an I/O error
 			return WriteRefused
 		case class == "08", class == "53", class == "57":
 			return NotAnswering
@@ -120,10 +120,10 @@ func (s *Store) CheckGrowth(ctx context.Context) error {
 
 // rehearse runs a write and takes it back.
 func (s *Store) rehearse(ctx context.Context, statement string) error {
-	if !s.postgres {
-		if err := room.Check(filepath.Dir(s.path)); err != nil {
-			return err
-		}
+	if s.postgres { // the driver lifts this default for a transaction, but not for a single statement
+		statement = `SELECT set_config('transaction_read_only', current_setting('default_transaction_read_only'), TRUE); ` + statement
+	} else if err := room.Check(filepath.Dir(s.path)); err != nil {
+		return err
 	}
 	conn, err := s.writer.Conn(ctx)
 	if err != nil {
