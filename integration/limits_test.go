@@ -135,7 +135,7 @@ func TestInputAtAStatedLimitIsTakenAndPastItRefused(t *testing.T) {
 		}},
 		{"Set-up link", 400, func(n int) rig.Answer {
 			const start = "https://idm.example.org/set-up?token="
-			link := resource.SetUpRequest{URL: start + strings.Repeat("a", n-len(start))}
+			link := resource.SetUp{URL: start + strings.Repeat("a", n-len(start))}
 			return site.IdM(t).Do(http.MethodPost, "/idm/v1/invitations/"+settingUp.ID+"/set-up", rig.JSON(link))
 		}},
 		{"Address", 400, func(n int) rig.Answer {

@@ -80,7 +80,7 @@ func TestOneMailLeadsThroughTheSetUpIntoTheFolder(t *testing.T) {
 		told := rig.Decode[resource.Invitation](t, site.IdM(t).Do(http.MethodGet, "/idm/v1/invitations/"+inv.ID, ""), http.StatusOK)
 		assert.NotZero(t, told.AddressVerifiedDateTime)
 		setUp := webSetUpPage(t, told.LandingURL)
-		offer := site.IdM(t).Do(http.MethodPost, "/idm/v1/invitations/"+inv.ID+"/set-up", rig.JSON(resource.SetUpRequest{URL: setUp}))
+		offer := site.IdM(t).Do(http.MethodPost, "/idm/v1/invitations/"+inv.ID+"/set-up", rig.JSON(resource.SetUp{URL: setUp}))
 		require.Equal(t, http.StatusNoContent, offer.Status)
 		b.untilTitle("Choose a password")
 		if scripts {
