@@ -29,7 +29,7 @@ for platform; do
 		go build -trimpath -tags "$tags" -o "dist/$name/" \
 			-ldflags "-s -w -X github.com/guestflow/guestflow/internal/program/version.release=$version" ./cmd/...
 		# Only tracked files, so that no filled-in example gets in.
-		git ls-files LICENSE README.md docs api/openapi.yaml deploy/keycloak deploy/ldap deploy/opencloud deploy/prometheus deploy/systemd |
+		git ls-files LICENSE README.md docs api/openapi.yaml deploy/ldap deploy/opencloud deploy/prometheus deploy/systemd |
 			tar -cf - -T - | tar -xf - -C "dist/$name"
 		licenses "$tags" >"dist/$name/THIRD_PARTY_LICENSES"
 		tar -czf "dist/$name.tar.gz" -C dist "$name"

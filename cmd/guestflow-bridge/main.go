@@ -45,6 +45,7 @@ func command() *cobra.Command {
 	root.AddCommand(
 		&cobra.Command{Use: "serve", Short: "Run the bridge (the default)", Args: cobra.NoArgs, RunE: serve},
 		&cobra.Command{Use: "doctor", Short: "Check the settings and everything they point to", Args: cobra.NoArgs, RunE: doctor},
+		newPrepareKeycloak(),
 		newHealth(),
 		&cobra.Command{Use: "version", Short: "Print the version", Args: cobra.NoArgs, Run: func(cmd *cobra.Command, _ []string) {
 			fmt.Fprintln(cmd.OutOrStdout(), "guestflow-bridge", version.String())

@@ -44,6 +44,15 @@ type Config struct {
 
 // Load reads the settings from env, under their full names, and reports all bad ones at once.
 func Load(ctx context.Context, env envconfig.Lookuper) (Config, error) {
+	return load(ctx, env, Config.validate)
+}
+
+// LoadIncomplete is [Load] for a site that is still being set up. It asks only that each value can be read.
+func LoadIncomplete(ctx context.Context, env envconfig.Lookuper) (Config, error) {
+	return load(ctx, env, func(Config) error { return nil })
+}
+
+func load(ctx context.Context, env envconfig.Lookuper, validate func(Config) error) (Config, error) {
 	var cfg Config
 	files := envvar.From(env)
 	syntax := &syntaxCheck{types: map[string]reflect.Type{}}
@@ -51,7 +60,7 @@ func Load(ctx context.Context, env envconfig.Lookuper) (Config, error) {
 	if err := envconfig.ProcessWith(ctx, &envconfig.Config{Target: &cfg, Lookuper: fullNames{files}, Mutators: []envconfig.Mutator{syntax}}); err != nil {
 		return cfg, fmt.Errorf("reading the %s settings: %w", backend.EnvPrefix, err)
 	}
-	return cfg, errors.Join(files.Err(), syntax.Err(), cfg.validate())
+	return cfg, errors.Join(files.Err(), syntax.Err(), validate(cfg))
 }
 
 // fullNames adds the prefix, and falls back to the names that OpenCloud, its own invitations service and Guestflow read.

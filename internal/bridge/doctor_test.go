@@ -30,7 +30,7 @@ func TestTheDoctorFindsEachMistakeInARealm(t *testing.T) {
 		"no roles":              {realm: func(s *settings) { s.ClientRoles = nil }, want: `fail  Keycloak client: may not read users\n.*manage-users`},
 		"may only read":         {realm: func(s *settings) { s.ClientRoles = []string{"view-users", "view-realm"} }, want: `fail  .*not manage them\n.*manage-users`},
 		"may not see realm":     {realm: func(s *settings) { s.ClientRoles = []string{"manage-users"} }, want: `(?s).*warn  Realm: .*\n.*view-realm`},
-		"no guest group":        {realm: func(s *settings) { delete(s.Groups, "/guests") }, want: `fail  Guest group: .*\n.*guestflow.json`},
+		"no guest group":        {realm: func(s *settings) { delete(s.Groups, "/guests") }, want: `fail  Guest group: .*\n.*prepare-keycloak`},
 		"guests are members":    {realm: func(s *settings) { s.Groups["/guests"] = []string{"opencloudUser"} }, want: `fail  Guest group: .*opencloudUser`},
 		"no guest role":         {Env: Env{"KEYCLOAK_GUEST_ROLE": "visitor"}, want: `fail  Guest role: the realm has no role visitor`},
 		"no member group":       {realm: func(s *settings) { delete(s.Groups, "/users") }, want: `warn  Member group: `},

@@ -1,7 +1,6 @@
 package bridge_test
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -20,8 +19,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	. "github.com/guestflow/guestflow/internal/testbed/bridgetest"
-	"github.com/guestflow/guestflow/internal/testbed/sandbox/keycloak"
 	"github.com/guestflow/guestflow/internal/testbed/testenv"
 )
 
@@ -118,44 +115,4 @@ func TestTheDescriptionCatchesWrongRequests(t *testing.T) {
 	assert.Error(t, check(http.MethodGet, "/users?mail=a", ""))
 	assert.Error(t, check(http.MethodGet, "/users?max=all", ""))
 	assert.Error(t, check(http.MethodPatch, "/users/1", ""))
-}
-
-const additions = "../../deploy/keycloak/guestflow.json"
-
-func TestTheRealmAdditionsAreInKeycloaksFormat(t *testing.T) {
-	d := keycloakDescription(t)
-	data, err := os.ReadFile(additions)
-	require.NoError(t, err)
-	var value any
-	require.NoError(t, json.Unmarshal(data, &value))
-	assert.NoError(t, d.doc.Components.Schemas["RealmRepresentation"].Value.VisitJSON(value))
-}
-
-func TestTheRealmAdditionsAreAllThatTheDefaultSettingsNeed(t *testing.T) {
-	data, err := os.ReadFile(additions)
-	require.NoError(t, err)
-	var file struct {
-		Groups []struct {
-			Path       string
-			RealmRoles []string
-		}
-		Clients []struct{ ClientID, Secret string }
-		Users   []struct {
-			ServiceAccountClientID string
-			ClientRoles            map[string][]string
-		}
-	}
-	require.NoError(t, json.Unmarshal(data, &file))
-	assert.Equal(t, keycloak.ClientID, file.Clients[0].ClientID)
-	assert.Equal(t, keycloak.ClientID, file.Users[0].ServiceAccountClientID)
-	assert.Empty(t, file.Clients[0].Secret, "each realm makes its own")
-
-	s := NewSite(t)
-	r := withKeycloak(s, keycloak.Options{}, nil)
-	r.Configure(func(c *keycloak.Settings) {
-		c.Groups = map[string][]string{"/users": nil, file.Groups[0].Path: file.Groups[0].RealmRoles}
-		c.ClientRoles = file.Users[0].ClientRoles["realm-management"]
-	})
-	assert.Empty(t, s.Complaints())
-	r.signUp(s.Invite("kim")).Do(Deactivate).Do(Convert)
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/schollz/progressbar/v3"
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
+
+	"github.com/guestflow/guestflow/internal/program/prompt"
 )
 
 // terminal is a command's way to the person who runs it.
@@ -52,38 +54,20 @@ func (t terminal) confirm(question string) error {
 }
 
 // askSecret reads a line without showing it. It needs canAsk.
-func (t terminal) askSecret(prompt string) (string, error) {
-	fd := int(t.cmd.InOrStdin().(*os.File).Fd())
-	state, err := term.GetState(fd)
-	if err != nil {
-		return "", err
-	}
-	defer t.note("")
-	defer term.Restore(fd, state) //nolint:errcheck // only an interrupt leaves the echo off
-	return t.ask(prompt, func() (string, error) {
-		secret, err := term.ReadPassword(fd)
-		return string(secret), err
-	})
+func (t terminal) askSecret(question string) (string, error) {
+	return t.answered(prompt.Secret(t.cmd.Context(), t.cmd.InOrStdin().(*os.File), t.cmd.ErrOrStderr(), question))
 }
 
-// ask gives up on Ctrl-C, which the process catches and which would not end a read.
-func (t terminal) ask(prompt string, read func() (string, error)) (string, error) {
-	fmt.Fprint(t.cmd.ErrOrStderr(), prompt)
-	var (
-		answer string
-		done   = make(chan error, 1)
-	)
-	go func() {
-		var err error
-		answer, err = read()
-		done <- err
-	}()
-	select {
-	case err := <-done:
-		return answer, err
-	case <-t.cmd.Context().Done():
+func (t terminal) ask(question string, read func() (string, error)) (string, error) {
+	return t.answered(prompt.Ask(t.cmd.Context(), t.cmd.ErrOrStderr(), question, read))
+}
+
+// answered gives a question that Ctrl-C has ended its exit status.
+func (t terminal) answered(answer string, err error) (string, error) {
+	if t.cmd.Context().Err() != nil {
 		return "", fail(exitInterrupted, "interrupted")
 	}
+	return answer, err
 }
 
 // progress returns a bar that shows only on a terminal. A total of -1 makes it count bytes, with no known end.

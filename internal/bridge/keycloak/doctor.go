@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	fixRoles  = "Give the client's service account the roles manage-users, view-realm, view-clients and view-events of realm-management."
-	fixImport = "Import deploy/keycloak/guestflow.json under Realm settings > Action > Partial import."
+	fixRoles   = "Give the client's service account the roles manage-users, view-realm, view-clients and view-events of realm-management."
+	fixPrepare = "Run guestflow-bridge prepare-keycloak."
 )
 
 // Check looks for the known misconfigurations of a realm. It changes nothing.
@@ -38,7 +38,7 @@ func (r *Realm) Check(ctx context.Context) diagnosis.Report {
 	var report diagnosis.Report
 	switch {
 	case err != nil:
-		report = append(report, diagnosis.Fail("Guest group", err.Error(), fixImport))
+		report = append(report, diagnosis.Fail("Guest group", err.Error(), fixPrepare))
 	case !guests.Access.ManageMembership:
 		report = append(report, diagnosis.Fail(check, "may read users but not manage them", fixRoles))
 	case indexOf(roles, r.cfg.MemberRole) >= 0:
@@ -47,7 +47,8 @@ func (r *Realm) Check(ctx context.Context) diagnosis.Report {
 	default:
 		report = append(report, diagnosis.OK(check, "may manage users"), r.checkRole(ctx, "Guest role", r.cfg.GuestRole, g, roles))
 	}
-	return slices.Concat(report, r.checkMembers(ctx), r.checkRealm(ctx), r.checkVersion(ctx))
+	_, address := r.cfg.CheckAddress(ctx)
+	return slices.Concat(report, diagnosis.Report{address}, r.checkMembers(ctx), r.checkRealm(ctx), r.checkVersion(ctx))
 }
 
 func (r *Realm) checkMembers(ctx context.Context) (report diagnosis.Report) {

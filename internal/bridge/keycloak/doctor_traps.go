@@ -82,7 +82,10 @@ func checkLanguages(realm settings) diagnosis.Report {
 	return diagnosis.Report{diagnosis.OK(check, "Keycloak writes to guests in "+strings.Join(realm.SupportedLocales, ", "))}
 }
 
-// checkGroupSync cannot see the directory. A group that has a member is in it, though.
+// InDirectoryAttribute is on each group that prepare-keycloak has written to the directory.
+const InDirectoryAttribute = "guestflow.inDirectory"
+
+// checkGroupSync cannot see the directory. A group that has a member or [InDirectoryAttribute] is in it, though.
 func (r *Realm) checkGroupSync(ctx context.Context) (report diagnosis.Report) {
 	const check = "LDAP groups"
 	type component struct{ Config map[string][]string }
@@ -101,9 +104,9 @@ func (r *Realm) checkGroupSync(ctx context.Context) (report diagnosis.Report) {
 		if err == nil {
 			err = r.api.Get(ctx, "/groups/"+g.ID+"/members?max=1", &members)
 		}
-		if err == nil && len(members) == 0 { // a missing group has been reported
+		if err == nil && len(members) == 0 && g.Attributes[InDirectoryAttribute] == nil { // a missing group has been reported
 			report = append(report, diagnosis.Warn(check, path+" is empty, and Keycloak drops it at the next sync unless the directory has it",
-				"Under User federation > ldap > Mappers > ldap-groups, choose Sync Keycloak groups to LDAP, or turn off Drop non-existing groups."))
+				fixPrepare+" Never choose Sync Keycloak groups to LDAP, which deletes groups from the directory."))
 		}
 	}
 	return report

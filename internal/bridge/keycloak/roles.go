@@ -14,8 +14,9 @@ import (
 const noRole = "none"
 
 type group struct {
-	ID   string `json:"id"`
-	Path string `json:"path"`
+	ID         string              `json:"id"`
+	Path       string              `json:"path"`
+	Attributes map[string][]string `json:"attributes,omitempty"`
 }
 
 type role struct {

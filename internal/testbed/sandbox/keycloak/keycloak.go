@@ -130,6 +130,9 @@ func (r *Realm) ServeHTTP(w http.ResponseWriter, req *http.Request) { r.mux.Serv
 
 func (r *Realm) route() {
 	r.mux.HandleFunc("POST /realms/"+Name+"/protocol/openid-connect/token", r.serveToken)
+	r.mux.HandleFunc("GET /realms/"+Name+"/.well-known/openid-configuration", func(w http.ResponseWriter, req *http.Request) {
+		ok(map[string]string{"issuer": "http://" + req.Host + "/realms/" + Name}).send(w)
+	})
 	r.mux.HandleFunc("GET "+linkPath, r.serveSignUp)
 	r.mux.HandleFunc("POST "+linkPath, r.serveSignUp)
 
