@@ -59,7 +59,6 @@ func (p *provider) discover(ctx context.Context) (*oidc.Provider, *oauth2.Config
 	}
 	return found, &oauth2.Config{
 		ClientID: p.settings.ClientID, ClientSecret: string(p.settings.ClientSecret), Endpoint: endpoint, RedirectURL: p.callback,
-		Scopes: []string{oidc.ScopeOpenID, "profile", "email"},
 	}, nil
 }
 
@@ -99,13 +98,15 @@ func (p *provider) wellKnown(ctx context.Context, name string) (document wellKno
 type attempt struct {
 	State, Nonce, Verifier, Next string
 	Until                        time.Time
+	Refusals                     int `json:",omitempty"` // how often the issuer has refused the scopes
 }
 
 func (p *provider) authorizeURL(ctx context.Context, a attempt) (string, error) {
-	_, client, err := p.discover(ctx)
+	found, client, err := p.discover(ctx)
 	if err != nil {
 		return "", err
 	}
+	client.Scopes = p.scopesFor(found, a.Refusals)
 	return client.AuthCodeURL(a.State, oidc.Nonce(a.Nonce), oauth2.S256ChallengeOption(a.Verifier)), nil
 }
 

@@ -60,11 +60,13 @@ func (s *site) signInWithToken(v *visit) error {
 	return v.redirect(localPath(form.Get("next")))
 }
 
-// startOIDC gives each attempt a cookie of its own, so that two tabs can sign in at once.
-func (s *site) startOIDC(v *visit) error {
+func (s *site) startOIDC(v *visit) error { return s.sendToIssuer(v, v.r.Form.Get("next"), 0) }
+
+// sendToIssuer gives each attempt a cookie of its own, so that two tabs can sign in at once.
+func (s *site) sendToIssuer(v *visit, next string, refusals int) error {
 	a := attempt{
 		State: rand.Text(), Nonce: rand.Text(), Verifier: oauth2.GenerateVerifier(),
-		Next: localPath(v.r.Form.Get("next")), Until: s.svc.Now().Add(attemptLifetime),
+		Next: localPath(next), Until: s.svc.Now().Add(attemptLifetime), Refusals: refusals,
 	}
 	if len(a.Next) > 1500 { // a cookie holds 4 KiB
 		a.Next = home
@@ -87,6 +89,9 @@ func (s *site) finishOIDC(v *visit) error {
 	}
 	s.clearCookie(v, "attempt-"+state)
 	if code := v.r.Form.Get("error"); code != "" {
+		if code == "invalid_scope" && s.provider.mayAskForLess(a) {
+			return s.sendToIssuer(v, a.Next, a.Refusals+1)
+		}
 		return s.renderSignIn(v, a.Next, guest.Refuse(guest.Forbidden, "the sign-in service answered %q", guest.Excerpt(code)))
 	}
 	l, err := s.provider.exchange(v.ctx(), a, v.r.Form.Get("code"), s.svc.Now())

@@ -137,6 +137,7 @@ type OIDC struct {
 	Issuer       string        `env:"OIDC_ISSUER"`
 	ClientID     string        `env:"OIDC_CLIENT_ID"`
 	ClientSecret envvar.Secret `env:"OIDC_CLIENT_SECRET"`
+	Scope        string        `env:"OIDC_SCOPE"`
 }
 
 // Fallback names the middleware for all domains that no other one takes. Its settings stand directly under IDM_.

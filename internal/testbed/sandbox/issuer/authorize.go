@@ -20,6 +20,7 @@ type session struct {
 type authorization struct {
 	session
 	redirectURI, challenge, nonce string
+	noRefresh                     bool
 	expires                       time.Time
 }
 
@@ -57,7 +58,8 @@ func (i *Issuer) serveAuthorize(w http.ResponseWriter, r *http.Request) {
 		http.Error(w, "A client_id and a redirect_uri on loopback are required.", http.StatusBadRequest)
 		return
 	}
-	if problem := requestProblem(query); problem != "" {
+	granted, allowed := i.grantFor(query.Get("client_id"), query.Get("scope"))
+	if problem := requestProblem(query, allowed); problem != "" {
 		redirect(w, r, back, map[string]string{"error": problem, "state": query.Get("state")})
 		return
 	}
@@ -65,7 +67,7 @@ func (i *Issuer) serveAuthorize(w http.ResponseWriter, r *http.Request) {
 	posted := r.Method == http.MethodPost
 	if posted {
 		if user, ok := i.authenticate(r.PostFormValue("username"), r.PostFormValue("password")); ok {
-			redirect(w, r, back, map[string]string{"code": i.newCode(user, query), "state": query.Get("state")})
+			redirect(w, r, back, map[string]string{"code": i.newCode(user, granted, query), "state": query.Get("state")})
 			return
 		}
 	}
@@ -77,8 +79,10 @@ func (i *Issuer) serveAuthorize(w http.ResponseWriter, r *http.Request) {
 }
 
 // requestProblem returns the OAuth error code for a request, if it has one.
-func requestProblem(query url.Values) string {
+func requestProblem(query url.Values, scopesAllowed bool) string {
 	switch {
+	case !scopesAllowed:
+		return "invalid_scope"
 	case query.Get("response_type") != "code":
 		return "unsupported_response_type"
 	case query.Get("code_challenge_method") != "S256" || query.Get("code_challenge") == "":
@@ -101,7 +105,10 @@ func (i *Issuer) authenticate(name, password string) (Claims, bool) {
 	return Claims{}, false
 }
 
-func (i *Issuer) newCode(user Claims, query url.Values) string {
+func (i *Issuer) newCode(user Claims, granted grant, query url.Values) string {
+	if !granted.groups {
+		user.Groups = nil
+	}
 	code := rand.Text()
 	i.mu.Lock()
 	defer i.mu.Unlock()
@@ -110,6 +117,7 @@ func (i *Issuer) newCode(user Claims, query url.Values) string {
 		redirectURI: query.Get("redirect_uri"),
 		challenge:   query.Get("code_challenge"),
 		nonce:       query.Get("nonce"),
+		noRefresh:   !granted.refresh,
 		expires:     i.now().Add(codeTTL),
 	}
 	return code

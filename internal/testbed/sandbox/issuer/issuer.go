@@ -53,7 +53,8 @@ type Issuer struct {
 
 	mu          sync.Mutex
 	directories []Directory
-	clients     map[string]client // by id
+	clients     map[string]client   // by id
+	scopes      map[string][]string // by client id
 	codes       map[string]authorization
 	refreshes   map[string]session
 	ended       map[string]bool // by session id
@@ -96,6 +97,7 @@ func Start(opts Options) (*Issuer, error) {
 		public:    key.Public(),
 		signer:    signer,
 		clients:   map[string]client{},
+		scopes:    map[string][]string{},
 		codes:     map[string]authorization{},
 		refreshes: map[string]session{},
 		ended:     map[string]bool{},
@@ -161,7 +163,7 @@ func (i *Issuer) ServeDiscovery(w http.ResponseWriter, _ *http.Request) {
 		Algorithms:    []string{i.public.Algorithm},
 		Challenges:    []string{"S256"},
 		Grants:        []string{"authorization_code", "refresh_token", "client_credentials"},
-		Scopes:        []string{"openid", "profile", "email", "offline_access"},
+		Scopes:        []string{"openid", "profile", "email", "groups", "offline_access"},
 	})
 }
 

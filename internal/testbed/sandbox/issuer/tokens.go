@@ -116,16 +116,19 @@ func (i *Issuer) serveToken(w http.ResponseWriter, r *http.Request) {
 		writeJSON(w, http.StatusInternalServerError, oauthError{"server_error"})
 		return
 	}
-	refresh := rand.Text()
-	i.mu.Lock()
-	i.refreshes[refresh] = granted.session
-	i.mu.Unlock()
+	var refresh string
+	if !granted.noRefresh {
+		refresh = rand.Text()
+		i.mu.Lock()
+		i.refreshes[refresh] = granted.session
+		i.mu.Unlock()
+	}
 
 	writeJSON(w, http.StatusOK, struct {
 		Type      string `json:"token_type"`
 		Access    string `json:"access_token"`
 		ID        string `json:"id_token"`
-		Refresh   string `json:"refresh_token"`
+		Refresh   string `json:"refresh_token,omitempty"`
 		ExpiresIn int    `json:"expires_in"`
 	}{"Bearer", access, id, refresh, int(i.ttl.Seconds())})
 }
