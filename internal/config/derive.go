@@ -10,6 +10,7 @@ import (
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/mail"
 	"github.com/guestflow/guestflow/internal/opencloud"
+	"github.com/guestflow/guestflow/internal/program/backoff"
 )
 
 // Rules returns the settings that the domain needs.
@@ -55,10 +56,10 @@ func (o OpenCloud) HTTPClient() (*http.Client, error) {
 	roots, err := certPool(o.CA)
 	return &http.Client{
 		Timeout: 20 * time.Second,
-		Transport: &http.Transport{
+		Transport: backoff.Transport(&http.Transport{
 			Proxy: http.ProxyFromEnvironment, TLSClientConfig: &tls.Config{RootCAs: roots}, ForceAttemptHTTP2: true,
 			MaxIdleConnsPerHost: 64, IdleConnTimeout: time.Minute,
-		},
+		}),
 	}, err
 }
 

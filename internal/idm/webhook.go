@@ -8,14 +8,12 @@ import (
 	"io"
 	"net/http"
 	"net/url"
-	"strconv"
 	"strings"
 	"sync/atomic"
 	"time"
-)
 
-// longestPause caps Retry-After, so that one mistaken answer cannot silence a middleware for good.
-const longestPause = 24 * time.Hour
+	"github.com/guestflow/guestflow/internal/program/backoff"
+)
 
 type webhook struct {
 	url    string
@@ -56,10 +54,20 @@ func (w *webhook) Deliver(ctx context.Context, id string, body []byte) (bool, er
 	if status/100 == 3 {
 		failure.Cause, failure.Answer = failure.Cause+", and redirects are not followed", ""
 	}
-	if failure.RetryAfter > 0 && (status == http.StatusTooManyRequests || status == http.StatusServiceUnavailable) {
-		w.pausedUntil.Store(time.Now().Add(failure.RetryAfter).UnixMilli())
+	// The workflow does the waiting, and its own delay grows with each try.
+	switch status {
+	case http.StatusTooManyRequests:
+		w.pause(max(failure.RetryAfter, backoff.Unstated))
+	case http.StatusServiceUnavailable:
+		w.pause(failure.RetryAfter)
 	}
 	return false, failure
+}
+
+func (w *webhook) pause(length time.Duration) {
+	if length > 0 {
+		w.pausedUntil.Store(time.Now().Add(length).UnixMilli())
+	}
 }
 
 // Check takes any answer but a redirect as a sign of life, since a middleware need only know POST.
@@ -94,15 +102,5 @@ func (w *webhook) call(ctx context.Context, method string, header http.Header, b
 	defer res.Body.Close()
 	text, _ := io.ReadAll(io.LimitReader(res.Body, 64<<10)) // the status alone decides
 	runes := []rune(strings.TrimSpace(string(text)))
-	return answer{res.StatusCode, retryAfter(res.Header.Get("Retry-After"))}, string(runes[:min(len(runes), 200)]), nil
-}
-
-func retryAfter(value string) time.Duration {
-	if seconds, err := strconv.ParseUint(value, 10, 32); err == nil || errors.Is(err, strconv.ErrRange) {
-		return min(time.Duration(seconds)*time.Second, longestPause)
-	}
-	if at, err := http.ParseTime(value); err == nil {
-		return min(max(time.Until(at), 0), longestPause)
-	}
-	return 0
+	return answer{res.StatusCode, backoff.RetryAfter(res.Header)}, string(runes[:min(len(runes), 200)]), nil
 }

@@ -146,3 +146,17 @@ func TestTheCheckSendsNoEventAndTakesARefusalAsASignOfLife(t *testing.T) {
 		assert.Equal(t, alive, err == nil, status)
 	}
 }
+
+func TestARefusalThatNamesNoWaitStillSparesTheMiddleware(t *testing.T) {
+	var calls atomic.Int32
+	channel := webhookTo(t, func(w http.ResponseWriter, _ *http.Request) {
+		calls.Add(1)
+		w.WriteHeader(http.StatusTooManyRequests)
+	})
+	first := time.Now()
+	require.Eventually(t, func() bool {
+		_, err := channel.Deliver(t.Context(), "another", event)
+		return err != nil && calls.Load() == 2
+	}, time.Minute, 10*time.Millisecond)
+	assert.GreaterOrEqual(t, time.Since(first), 999*time.Millisecond)
+}

@@ -12,6 +12,8 @@ import (
 
 	"golang.org/x/oauth2"
 	"golang.org/x/oauth2/clientcredentials"
+
+	"github.com/guestflow/guestflow/internal/program/backoff"
 )
 
 const (
@@ -58,8 +60,11 @@ func newTokens(o OAuth) *tokens {
 	}
 	return &tokens{
 		config: &clientcredentials.Config{TokenURL: o.TokenURL, ClientID: o.ClientID, ClientSecret: o.ClientSecret, Scopes: strings.Fields(o.Scope)},
-		// A redirect would take the client secret to a host that nobody has named.
-		client: &http.Client{Timeout: dialTimeout, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }},
+		client: &http.Client{
+			Timeout: dialTimeout, Transport: backoff.Transport(http.DefaultTransport),
+			// A redirect would take the client secret to a host that nobody has named.
+			CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+		},
 	}
 }
 

@@ -12,12 +12,12 @@ import (
 	"io"
 	"net/http"
 	"net/url"
-	"strconv"
 	"strings"
 	"time"
 
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/program/backoff"
 )
 
 // InvitationsPath is where the API lives.
@@ -53,10 +53,10 @@ type Client struct {
 func New(baseURL string, roots *x509.CertPool, authorization func() string) *Client {
 	return &Client{baseURL: strings.TrimRight(baseURL, "/"), authorization: authorization, http: &http.Client{
 		// There is no limit on the whole call, as imports and exports take as long as they need.
-		Transport: &http.Transport{
+		Transport: backoff.Retry(&http.Transport{
 			Proxy: http.ProxyFromEnvironment, TLSClientConfig: &tls.Config{RootCAs: roots}, ForceAttemptHTTP2: true,
 			TLSHandshakeTimeout: 20 * time.Second, ResponseHeaderTimeout: 2 * time.Minute,
-		},
+		}),
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
 	}}
 }
@@ -68,6 +68,7 @@ type request struct {
 	query       url.Values
 	contentType string
 	body        io.Reader
+	chunked     bool   // hides the length of the body
 	answerType  string // what a successful answer must be; empty for no content
 }
 
@@ -83,6 +84,9 @@ func (c *Client) open(ctx context.Context, r request) (io.ReadCloser, error) {
 	req, err := http.NewRequestWithContext(ctx, r.method, target, r.body)
 	if err != nil {
 		return nil, err
+	}
+	if r.chunked {
+		req.ContentLength = -1
 	}
 	req.Header.Set("Authorization", c.authorization())
 	if r.contentType != "" {
@@ -105,10 +109,7 @@ func (c *Client) open(ctx context.Context, r request) (io.ReadCloser, error) {
 }
 
 func (c *Client) refusal(res *http.Response) error {
-	refusal := &Error{Status: res.StatusCode}
-	if seconds, err := strconv.ParseUint(res.Header.Get("Retry-After"), 10, 32); err == nil {
-		refusal.RetryAfter = time.Duration(seconds) * time.Second
-	}
+	refusal := &Error{Status: res.StatusCode, RetryAfter: backoff.RetryAfter(res.Header)}
 	var body resource.ErrorBody
 	if json.NewDecoder(io.LimitReader(res.Body, 1<<20)).Decode(&body) == nil && body.Error.Message != "" {
 		refusal.Message = guest.Line(body.Error.Message)
@@ -120,8 +121,11 @@ func (c *Client) refusal(res *http.Response) error {
 	refusal.Foreign = true
 	refusal.Message = fmt.Sprintf("%s answered %d %s, but not as Guestflow does; check the URL and the proxy's route",
 		c.baseURL, res.StatusCode, http.StatusText(res.StatusCode))
-	if res.StatusCode == http.StatusUnauthorized { // OpenCloud's proxy refuses before Guestflow is asked
+	switch res.StatusCode { // a proxy refuses before Guestflow is asked
+	case http.StatusUnauthorized:
 		refusal.Message = "the credentials are missing, wrong or expired"
+	case http.StatusTooManyRequests:
+		refusal.Message = "a proxy in front of Guestflow has had too many requests; try again later"
 	}
 	return refusal
 }

@@ -45,11 +45,11 @@ func (c *Client) Import(
 	if dryRun {
 		query.Set("dryRun", "true")
 	}
-	// Hiding the length sends the file in chunks. With a length, a proxy written in Go, as OpenCloud's is, may still be
+	// The file is sent in chunks. With a length, a proxy written in Go, as OpenCloud's is, may still be
 	// looking for the end of the request when the streamed answer begins, and then breaks the connection.
-	chunked := io.MultiReader(bytes.NewReader(file))
 	body, err := c.open(ctx, request{
-		method: http.MethodPost, path: []string{"import"}, query: query, contentType: contentTypeOf(file), body: chunked, answerType: "application/json",
+		method: http.MethodPost, path: []string{"import"}, query: query, contentType: contentTypeOf(file),
+		body: bytes.NewReader(file), chunked: true, answerType: "application/json",
 	})
 	if err != nil {
 		return result, err

@@ -15,6 +15,8 @@ import (
 	"net/url"
 	"strings"
 	"time"
+
+	"github.com/guestflow/guestflow/internal/program/backoff"
 )
 
 const maxAnswer = 32 << 20
@@ -29,18 +31,26 @@ type Client struct {
 	HTTP          *http.Client
 }
 
-// NewHTTP returns a client that follows no redirect, since a redirected write turns into a read
-// that looks like success.
-func NewHTTP(skipVerify bool) *http.Client {
+// NewHTTP returns a client that backs off on 429. It follows no redirect, since a redirected write
+// turns into a read that looks like success.
+func NewHTTP(skipVerify bool) *http.Client { return NewHTTPOver(NewTransport(skipVerify)) }
+
+// NewHTTPOver is [NewHTTP] for a caller that wants to see each try.
+func NewHTTPOver(transport http.RoundTripper) *http.Client {
 	return &http.Client{
 		Timeout:       15 * time.Second,
 		CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
-		Transport: &http.Transport{
-			Proxy:               http.ProxyFromEnvironment,
-			TLSClientConfig:     &tls.Config{InsecureSkipVerify: skipVerify},
-			MaxIdleConnsPerHost: 16,
-			IdleConnTimeout:     time.Minute,
-		},
+		Transport:     backoff.Transport(transport),
+	}
+}
+
+// NewTransport returns the connections of one client.
+func NewTransport(skipVerify bool) http.RoundTripper {
+	return &http.Transport{
+		Proxy:               http.ProxyFromEnvironment,
+		TLSClientConfig:     &tls.Config{InsecureSkipVerify: skipVerify},
+		MaxIdleConnsPerHost: 16,
+		IdleConnTimeout:     time.Minute,
 	}
 }
 
