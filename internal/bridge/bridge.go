@@ -43,6 +43,7 @@ type Bridge struct {
 	// most a second set-up link.
 	busy           keyedlock.Locks // by invitation
 	setUps         setUps
+	passwords      oneTimePasswords
 	failures       failures
 	pendingChanges changeFeed
 	allChanges     changeFeed
@@ -107,6 +108,7 @@ func (b *Bridge) Run(ctx context.Context) {
 	every(sweepInterval, "catching up", b.Sweep)
 	every(poll, "looking for finished set-ups", b.Poll)
 	every(min(poll, freshInterval), "looking at fresh set-ups", b.PollFresh)
+	every(time.Second, "ending one-time passwords", b.EndPasswords)
 	every(b.cfg.SignInInterval.Std(), "reporting sign-ins", b.ReportSignIns)
 	if b.cfg.NATSURL != "" {
 		every(poll, "reading the queue", b.consume)

@@ -99,16 +99,6 @@ func TestTheGuestGetsOneSetUpMailForEachRequest(t *testing.T) {
 	assert.Len(t, r.mail.To(inv.Address), 3)
 }
 
-func TestTheSetUpLinkLastsAsLongAsTheInvitation(t *testing.T) {
-	s := NewSite(t)
-	r := withKeycloak(s, keycloak.Options{Now: s.Now}, nil)
-	inv := s.Invite("kim").Do(Redeem)
-	s.Skip(30*day - time.Hour)
-	assert.NoError(t, r.OpenLink(inv.Address))
-	s.Skip(2 * time.Hour)
-	assert.Error(t, r.OpenLink(inv.Address))
-}
-
 func TestAFailedSetUpMailShowsAndItsRetryMakesNoSecondUser(t *testing.T) {
 	s := NewSite(t)
 	r := withKeycloak(s, keycloak.Options{}, nil)

@@ -36,6 +36,9 @@ func (b *Bridge) handle(ctx context.Context, e contract.Event) (contract.Invitat
 		return inv, matched, b.onboard(ctx, inv, e)
 	}
 	b.setUps.forget(e.Data.ID)
+	if err := b.settlePassword(ctx, inv, e); err != nil {
+		return inv, leftAlone, err
+	}
 
 	var result outcome
 	switch {

@@ -23,6 +23,7 @@ func (b *Bridge) onboard(ctx context.Context, inv contract.Invitation, e contrac
 	if err != nil || a == nil {
 		return err
 	}
+	b.watchPassword(inv, a)
 	if a.Guest && !a.Ready && b.needsAccount(inv) && b.setUps.linkIsDue(inv, e.Type) {
 		if a, err = b.startSetUp(ctx, inv, a); err != nil {
 			return err
@@ -47,13 +48,19 @@ func (b *Bridge) needsAccount(inv contract.Invitation) bool {
 
 // startSetUp returns the account as it is afterwards, since some IdMs need nothing from the guest.
 func (b *Bridge) startSetUp(ctx context.Context, inv contract.Invitation, a *account.Account) (*account.Account, error) {
-	link, err := b.idm.SetUp(ctx, a, inv)
+	link, err := b.beginSetUp(ctx, inv, a)
 	if err == nil && link.URL != "" {
 		// Guestflow hands it only to whoever holds the invited mailbox.
 		err = b.guestflow.OfferSetUp(ctx, inv.ID, link)
 	}
 	if err != nil {
 		return nil, err
+	}
+	if link.ProviderMail != nil {
+		// Another try would send another mail.
+		if err := b.guestflow.OfferSetUp(ctx, inv.ID, link); err != nil {
+			b.log.Warn("the guest's page does not tell of the set-up mail", "invitation", inv.ID, "error", err)
+		}
 	}
 	b.setUps.linkSent(inv, b.now())
 	now, err := b.idm.ByName(ctx, a.Name)

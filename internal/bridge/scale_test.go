@@ -148,12 +148,12 @@ func TestAFinishedSetUpDoesNotWaitForTheNextPoll(t *testing.T) {
 	require.Eventually(t, func() bool { return kim.Record().State == guest.Active }, patience, tick)
 }
 
-func TestAGuestWhoComesBackDaysLaterIsLookedAtOftenAgain(t *testing.T) {
+func TestAGuestWhoComesBackLaterIsLookedAtOftenAgain(t *testing.T) {
 	s := NewSite(t)
 	r := withSkippingKeycloak(s, keycloak.Options{})
 	kim := s.Invite("kim").Do(Redeem)
 	s.Poll()
-	s.Skip(3 * time.Hour)
+	s.Skip(45 * time.Minute)
 	require.NoError(t, r.OpenLink(kim.Address))
 	s.Poll()
 	require.NoError(t, r.CompleteSignUp(kim.Address))

@@ -34,7 +34,7 @@ type Backend interface {
 	// ByInvitation finds it.
 	Create(ctx context.Context, inv contract.Invitation) error
 	// SetUp starts whatever makes an account Ready. It returns the link at which the guest does that,
-	// or the zero link if the IdM mails its own or needs none. Where the IdM can redirect afterwards,
+	// a ProviderMail if the IdM mails its own, or the zero link. Where the IdM can redirect afterwards,
 	// it leads to inv.LandingURL. It is called again each time the guest asks, until they are Ready.
 	SetUp(ctx context.Context, a *account.Account, inv contract.Invitation) (contract.SetUpLink, error)
 	// SetEnabled unlocks or locks an account. Locking also ends its sessions, where the IdM can.

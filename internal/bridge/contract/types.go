@@ -152,7 +152,19 @@ type SignInReport struct {
 }
 
 // SetUpLink is where a guest sets their password or passkey. It is a credential, and never logged.
+// It has a ProviderMail in place of a URL if the IdM has mailed the link itself.
 type SetUpLink struct {
-	URL     string    `json:"url"`
+	URL     string    `json:"url,omitempty"`
 	Expires time.Time `json:"expirationDateTime,omitzero"` // zero if it does not expire
+
+	OneTimePassword  string        `json:"oneTimePassword,omitempty"`
+	UserName         string        `json:"userName,omitempty"`         // if the URL does not fill it in
+	HomeOrganization string        `json:"homeOrganization,omitempty"` // the partner at which the guest signs in
+	ProviderMail     *ProviderMail `json:"providerMail,omitempty"`
+}
+
+// ProviderMail is what a guest can recognise the IdM's mail by. Either field may be empty.
+type ProviderMail struct {
+	From    string `json:"from,omitempty"`
+	Subject string `json:"subject,omitempty"`
 }

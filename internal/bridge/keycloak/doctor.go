@@ -102,7 +102,9 @@ func (r *Realm) checkRealm(ctx context.Context) diagnosis.Report {
 	}
 
 	report := diagnosis.Report{diagnosis.OK("Realm e-mail", "set to go through "+realm.SMTPServer.Host)}
-	if realm.SMTPServer.Host == "" {
+	if realm.SMTPServer.Host == "" && r.cfg.SetUp == setUpByPassword {
+		report[0] = diagnosis.OK("Realm e-mail", "no SMTP server: the set-up needs none, but a guest who forgets their password needs an admin")
+	} else if realm.SMTPServer.Host == "" {
 		report[0] = diagnosis.Fail("Realm e-mail", "no SMTP server, so guests get no set-up mail", "Fill in Realm settings > Email.")
 	}
 	if realm.EditUsernameAllowed || realm.RegistrationEmailAsUsername {

@@ -29,6 +29,7 @@ type Config struct {
 	MemberGroup        string        `env:"MEMBER_GROUP, default=/users"`
 	MemberRole         string        `env:"MEMBER_ROLE, default=opencloudUser"`
 	SecondFactor       string        `env:"SECOND_FACTOR, default=none"`
+	SetUp              string        `env:"SET_UP, default=mail"`
 	RedirectClient     string        `env:"REDIRECT_CLIENT"`
 	InviterGroups      string        `env:"INVITER_GROUPS, default=guest-inviters"` // only for the doctor
 }
@@ -38,6 +39,7 @@ func (c Config) Validate(p *backend.Problems) {
 	p.URL("KEYCLOAK_URL", c.URL)
 	p.Need(c.ClientSecret != "", "KEYCLOAK_CLIENT_SECRET", "is required")
 	p.OneOf("KEYCLOAK_SECOND_FACTOR", c.SecondFactor, "none", "totp", "passkey")
+	p.OneOf("KEYCLOAK_SET_UP", c.SetUp, setUpByMail, setUpByPassword)
 }
 
 // Open implements backend.Settings.
@@ -48,6 +50,7 @@ type Realm struct {
 	cfg    Config
 	common backend.Common
 	api    *rest.Client
+	public *rest.Client // asks as anybody could
 	names  userNames
 }
 
@@ -65,7 +68,7 @@ func newRealm(cfg Config, common backend.Common) *Realm {
 		Base:   plain.Transport,
 		Source: credentials.TokenSource(context.WithValue(context.Background(), oauth2.HTTPClient, plain)),
 	}
-	return &Realm{cfg: cfg, common: common, api: &rest.Client{
+	return &Realm{cfg: cfg, common: common, public: &rest.Client{Name: "Keycloak", Base: base, HTTP: plain}, api: &rest.Client{
 		Name: "Keycloak", Base: base + "/admin/realms/" + url.PathEscape(cfg.Realm), HTTP: &signed,
 	}}
 }

@@ -5,12 +5,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"net/http"
-	"net/url"
-	"strconv"
 	"strings"
-	"time"
 	"unicode"
 
 	"github.com/google/uuid"
@@ -31,7 +27,7 @@ func (r *Realm) Create(ctx context.Context, inv contract.Invitation) error {
 	}
 	localPart, _, _ := strings.Cut(inv.Email, "@")
 	u.FirstName, u.LastName = splitName(cmp.Or(inv.DisplayName, localPart))
-	if language, _, _ := strings.Cut(inv.Message.Language, "-"); language != "" {
+	if language := languageOf(inv); language != "" {
 		u.Attributes["locale"] = []string{language}
 	}
 	return r.api.Do(ctx, http.MethodPost, "/users", u, nil)
@@ -52,54 +48,6 @@ func splitName(name string) (first, last string) {
 	})
 	first, last, _ = strings.Cut(strings.Join(words, " "), " ")
 	return first, last
-}
-
-// SetUp has Keycloak mail the guest a link to their open steps, as its API hands out none.
-func (r *Realm) SetUp(ctx context.Context, a *account.Account, inv contract.Invitation) (contract.SetUpLink, error) {
-	return contract.SetUpLink{}, r.mailOpenActions(ctx, a, inv)
-}
-
-func (r *Realm) mailOpenActions(ctx context.Context, a *account.Account, inv contract.Invitation) error {
-	var u user
-	if err := r.read(ctx, a.ID, "", &u); err != nil {
-		return err
-	}
-	actions, err := r.openActions(ctx, u)
-	if err != nil || len(actions) == 0 {
-		return err
-	}
-	if err := r.join(ctx, a.ID, r.cfg.GuestGroup, r.cfg.GuestRole); err != nil {
-		return err
-	}
-	// The link should last as long as the invitation, not Keycloak's 12 hours. Keycloak adds the
-	// lifespan to the time in 32 bits.
-	lifespan := min(max(int64(time.Until(inv.Expires).Seconds()), 3600), math.MaxInt32-time.Now().Unix()-60)
-	for _, query := range r.redirects(inv) {
-		query.Set("lifespan", strconv.FormatInt(lifespan, 10))
-		err = r.send(ctx, http.MethodPut, a.ID, "/execute-actions-email?"+query.Encode(), actions)
-		if rest.Status(err) != http.StatusBadRequest {
-			break
-		}
-	}
-	if rest.Status(err) == http.StatusInternalServerError {
-		return fmt.Errorf("the set-up mail was not sent (check the realm's e-mail settings): %w", err)
-	}
-	return err
-}
-
-// redirects lists the links that Keycloak's last page could offer, best first. The client must allow
-// the address, and OpenCloud's has its own with a slash. A mail without such a link beats no mail.
-func (r *Realm) redirects(inv contract.Invitation) (queries []url.Values) {
-	targets := []string{inv.LandingURL}
-	if inv.RedirectURL != "" {
-		targets = append(targets, inv.RedirectURL, inv.RedirectURL+"/")
-	}
-	for _, target := range targets {
-		if r.cfg.RedirectClient != "" && target != "" {
-			queries = append(queries, url.Values{"client_id": {r.cfg.RedirectClient}, "redirect_uri": {target}})
-		}
-	}
-	return append(queries, url.Values{})
 }
 
 // SetEnabled unlocks or locks the account. Locking also logs it out, or its offline tokens would

@@ -1,6 +1,7 @@
 package bridgetest
 
 import (
+	"strings"
 	"time"
 
 	"github.com/stretchr/testify/assert"
@@ -141,7 +142,7 @@ func aSetUpLinkIsGivenOncePerRequestAndNeverLogged(s *Site, idm Admin) {
 	inv := s.Invite("kim").Do(Redeem)
 	s.Replay(inv.Event(guest.IdMRedeemed))
 	s.Poll()
-	perRequest := len(inv.SetUpLinks()) // none where the IdM mails its own
+	perRequest := len(inv.SetUpLinks())
 	require.LessOrEqual(s, perRequest, 1)
 	if inv.Record().State == guest.Pending {
 		s.Skip(2 * time.Minute)
@@ -154,6 +155,8 @@ func aSetUpLinkIsGivenOncePerRequestAndNeverLogged(s *Site, idm Admin) {
 	s.Replay(inv.Event(guest.IdMRedeemed))
 	assert.Len(s, inv.SetUpLinks(), 2*perRequest, "none after the set-up")
 	for _, link := range inv.SetUpLinks() {
-		assert.NotContains(s, s.Logged(), link.URL)
+		for _, secret := range []string{link.URL, link.OneTimePassword} {
+			assert.True(s, secret == "" || !strings.Contains(s.Logged(), secret), "the log has %s", secret)
+		}
 	}
 }

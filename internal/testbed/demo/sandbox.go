@@ -63,7 +63,9 @@ func startSandbox(dataDir string) (s *sandbox, err error) {
 	})
 	realmURL := s.serve(0, func(url string) http.Handler {
 		s.realm = keycloak.New(keycloak.Options{SMTPAddr: s.mail.Addr(), URL: url, LDAP: true, OnChange: keycloak.Mirror(s.cloud)})
-		s.realm.Configure(func(realm *keycloak.Settings) { realm.RedirectURIs["web"] = []string{cloudURL} })
+		s.realm.Configure(func(realm *keycloak.Settings) {
+			realm.RedirectURIs["web"] = []string{"http://" + apiAddr + "/guests/redeem/*"}
+		})
 		return s.realm
 	})
 	if s.err != nil {
@@ -97,14 +99,14 @@ func startSandbox(dataDir string) (s *sandbox, err error) {
 
 func newBridge(guestflowURL, realmURL, token, webhookSecret string) (*bridge.Bridge, error) {
 	cfg, err := bridge.Load(context.Background(), envconfig.MapLookuper(map[string]string{
-		"GUESTFLOW_BRIDGE_GUESTFLOW_URL":            guestflowURL,
-		"GUESTFLOW_BRIDGE_TOKEN":                    token,
-		"GUESTFLOW_BRIDGE_WEBHOOK_SECRET":           webhookSecret,
-		"GUESTFLOW_BRIDGE_USER_ID":                  "attribute",
-		"GUESTFLOW_BRIDGE_POLL_INTERVAL":            "1s",
-		"GUESTFLOW_BRIDGE_KEYCLOAK_URL":             realmURL,
-		"GUESTFLOW_BRIDGE_KEYCLOAK_CLIENT_SECRET":   keycloak.ClientSecret,
-		"GUESTFLOW_BRIDGE_KEYCLOAK_REDIRECT_CLIENT": "web",
+		"GUESTFLOW_BRIDGE_GUESTFLOW_URL":          guestflowURL,
+		"GUESTFLOW_BRIDGE_TOKEN":                  token,
+		"GUESTFLOW_BRIDGE_WEBHOOK_SECRET":         webhookSecret,
+		"GUESTFLOW_BRIDGE_USER_ID":                "attribute",
+		"GUESTFLOW_BRIDGE_POLL_INTERVAL":          "1s",
+		"GUESTFLOW_BRIDGE_KEYCLOAK_URL":           realmURL,
+		"GUESTFLOW_BRIDGE_KEYCLOAK_CLIENT_SECRET": keycloak.ClientSecret,
+		"GUESTFLOW_BRIDGE_KEYCLOAK_SET_UP":        "password",
 	}))
 	if err != nil {
 		return nil, err

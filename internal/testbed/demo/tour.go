@@ -2,12 +2,14 @@ package demo
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
 	"net/http"
+	"regexp"
 	"strings"
 	"time"
 
@@ -19,6 +21,8 @@ import (
 )
 
 const tourGuest = "anna.berg@example.com"
+
+var shownPassword = regexp.MustCompile(`id="one-time-password"[^>]*>([^<]+)<`)
 
 // tour plays the inviter and the guest, from outside, and prints what it then finds.
 type tour struct {
@@ -139,15 +143,18 @@ func (t *tour) signUp() error {
 		return err
 	}
 	t.say("They follow its link and press Accept. Guestflow tells the bridge.")
-	setUp, err := t.awaitMail(2)
+	err = t.await("the sign-up", func() error {
+		page, err := t.call(http.MethodGet, invitation.Links()[0], "", nil)
+		if shown := shownPassword.FindSubmatch(page); shown != nil {
+			return t.box.realm.SignUpWith(tourGuest, string(shown[1]), cloud.Password)
+		}
+		return cmp.Or(err, errors.New("the guest's page shows no password"))
+	})
 	if err != nil {
 		return err
 	}
-	t.say("The bridge creates an account in Keycloak, which mails them: %q.", setUp.Subject())
-	if err := t.await("the sign-up", func() error { return t.box.realm.CompleteSignUp(tourGuest) }); err != nil {
-		return err
-	}
-	t.say("They verify their address and set a password.")
+	t.say("The bridge creates an account in Keycloak, and the page shows its one-time password.")
+	t.say("They sign in with that, and choose their own.")
 	return nil
 }
 
@@ -169,7 +176,7 @@ func (t *tour) arrive(id string) error {
 		shares = append(shares, fmt.Sprintf("%q, shared by %s", share.Name, inviter.DisplayName))
 	}
 	t.say("OpenCloud shows them %s.", strings.Join(shares, " and "))
-	welcome, err := t.awaitMail(3)
+	welcome, err := t.awaitMail(2)
 	if err != nil {
 		return err
 	}

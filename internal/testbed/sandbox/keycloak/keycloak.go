@@ -133,8 +133,7 @@ func (r *Realm) route() {
 	r.mux.HandleFunc("GET /realms/"+Name+"/.well-known/openid-configuration", func(w http.ResponseWriter, req *http.Request) {
 		ok(map[string]string{"issuer": "http://" + req.Host + "/realms/" + Name}).send(w)
 	})
-	r.mux.HandleFunc("GET "+linkPath, r.serveSignUp)
-	r.mux.HandleFunc("POST "+linkPath, r.serveSignUp)
+	r.routeSignUp()
 
 	r.mux.HandleFunc("GET /admin/serverinfo", r.guard("", r.getServerInfo))
 	r.admin("GET", "", "", r.getRealm)

@@ -32,13 +32,14 @@ var credentialOf = map[string]string{
 	verifyEmail: "", updatePassword: "password", "CONFIGURE_TOTP": "otp", "webauthn-register": "webauthn",
 }
 
-// link is the one in a set-up mail. A later mail does not void it.
+// link is the one in a set-up mail, which a later mail does not void, or a sign-in that has actions left.
 type link struct {
 	user     *user
 	actions  []string
 	redirect string
 	expires  time.Time
 	used     bool
+	signsIn  bool
 }
 
 // redirectMatches takes a star at the end of an allowed URI for any rest.
@@ -101,8 +102,12 @@ func (r *Realm) follow(l *link, finish bool) error {
 	if !r.valid(l) {
 		return errors.New("keycloak: the account has no valid set-up link")
 	}
-	l.user.EmailVerified = true
-	l.user.perform(verifyEmail)
+	if !l.signsIn {
+		l.user.EmailVerified = true
+		l.user.perform(verifyEmail)
+	} else if slices.Contains(l.user.RequiredActions, verifyEmail) {
+		return errors.New("keycloak: the address has to be verified by mail first")
+	}
 	if l.used = finish; finish {
 		for _, action := range slices.Concat(l.actions, l.user.RequiredActions) {
 			if r.settings.Actions[action] {
@@ -115,7 +120,9 @@ func (r *Realm) follow(l *link, finish bool) error {
 }
 
 func (u *user) perform(action string) {
-	u.RequiredActions = without(u.RequiredActions, action)
+	if u.RequiredActions = without(u.RequiredActions, action); action == updatePassword {
+		u.password = ""
+	}
 	if kind := credentialOf[action]; kind != "" {
 		u.Credentials = append(without(u.Credentials, kind), kind)
 	}
@@ -137,22 +144,32 @@ var pageSource string
 
 var page = template.Must(template.New("").Parse(pageSource))
 
+type view struct {
+	Step, Address, Redirect, Action string
+	Refused                         bool
+}
+
+func show(w http.ResponseWriter, status int, v view) {
+	w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	w.WriteHeader(status)
+	_ = page.Execute(w, v) // it fails only when the client has gone
+}
+
 // serveSignUp leads from the link through Continue and a password, which is thrown away, to the end.
 func (r *Realm) serveSignUp(w http.ResponseWriter, req *http.Request) {
 	finish := req.PostFormValue("password") != ""
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	w.Header().Set("Content-Type", "text/html; charset=utf-8")
-	var view struct{ Step, Address, Redirect string }
-	if l := r.links[req.URL.Query().Get("key")]; r.valid(l) {
-		view.Step, view.Address, view.Redirect = "start", l.user.Email, l.redirect
-		if req.Method == http.MethodPost && r.follow(l, finish) == nil {
-			if view.Step = "password"; finish {
-				view.Step = "done"
-			}
-		}
-	} else {
-		w.WriteHeader(http.StatusBadRequest)
+	switch l := r.links[req.URL.Query().Get("key")]; {
+	case !r.valid(l), req.Method == http.MethodPost && r.follow(l, finish) != nil:
+		show(w, http.StatusBadRequest, view{})
+	case req.Method != http.MethodPost:
+		show(w, http.StatusOK, view{Step: "start", Address: l.user.Email})
+	case !finish:
+		show(w, http.StatusOK, view{Step: "password"})
+	case l.signsIn:
+		http.Redirect(w, req, l.redirect, http.StatusFound)
+	default:
+		show(w, http.StatusOK, view{Step: "done", Redirect: l.redirect})
 	}
-	_ = page.Execute(w, view) // it fails only when the client has gone
 }

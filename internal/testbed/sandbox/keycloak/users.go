@@ -36,6 +36,7 @@ type user struct {
 	User
 	sessions []*Session
 	lastLink *link
+	password string
 }
 
 type userJSON struct {
@@ -262,13 +263,4 @@ func (r *Realm) listCredentials(_ call, u *user) reply {
 		credentials = append(credentials, map[string]string{"id": idOf(u.ID + kind), "type": kind})
 	}
 	return ok(credentials)
-}
-
-func resetPassword(c call, u *user) reply {
-	var in struct{ Type, Value string }
-	if err := c.decode(&in); err != nil || in.Value == "" {
-		return failure(http.StatusBadRequest, "No password provided")
-	}
-	u.perform(updatePassword)
-	return done
 }
