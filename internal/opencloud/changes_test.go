@@ -85,14 +85,14 @@ func TestAnAdminListsTheMembersOfEverySpace(t *testing.T) {
 		assert.Equal(t, []opencloud.Group{group}, got(accounts.GroupsOf(ctx, kim.id))(t))
 
 		send(t, p.Session, http.MethodDelete, "/graph/v1.0/drives/"+space.DriveID, "", http.StatusNoContent)
-		assert.Empty(t, members(), "a disabled space")
+		assert.Contains(t, members(), opencloud.SpaceMember{DriveID: space.DriveID, Name: "Orbit", Disabled: true, UserID: kim.id, RoleID: cloud.SpaceViewer, Expires: end})
 	})
 }
 
 func TestSharingAndUnsharingAreAnnounced(t *testing.T) {
 	envelopes := make(chan []byte, 1000)
 	onEach(t, cloud.Options{OnShare: func(envelope []byte) { envelopes <- envelope }}, func(t *testing.T, s server) {
-		if s.isReal {
+		if s.standIn == nil {
 			if os.Getenv(envNATS) == "" {
 				t.Skip("needs " + envNATS)
 			}

@@ -105,6 +105,9 @@ func (s Session) exchange(ctx context.Context, method string, to target, body []
 }
 
 func (c *Client) send(ctx context.Context, as Credentials, method string, to target, body []byte) (Answer, error) {
+	if to.err != nil {
+		return Answer{}, to.err
+	}
 	// Anything else could extend the base URL's host name.
 	if !strings.HasPrefix(to.path, "/") {
 		return Answer{}, invalid("the path must start with a slash")
@@ -145,9 +148,6 @@ func (c *Client) send(ctx context.Context, as Credentials, method string, to tar
 
 // call sends in as JSON and decodes a successful answer into out. Either may be nil.
 func (s Session) call(ctx context.Context, method string, to target, in, out any) error {
-	if to.err != nil {
-		return to.err
-	}
 	var body []byte
 	if in != nil {
 		var err error

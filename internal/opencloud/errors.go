@@ -20,7 +20,11 @@ var (
 	// ErrNotFound matches only Graph's own "itemNotFound". The 404 of a proxy or
 	// of a wrong URL says nothing about the user or item that was asked for.
 	ErrNotFound = errors.New("opencloud: not found")
-	ErrConflict = errors.New("opencloud: conflict")
+	// ErrSpaceDisabled and ErrShareGone are ErrNotFound too, so test for them first. Only a space's managers and admins
+	// are told that it is disabled.
+	ErrSpaceDisabled = notFound("the space is disabled")
+	ErrShareGone     = notFound("the share no longer exists")
+	ErrConflict      = errors.New("opencloud: conflict")
 	// ErrReadOnly means that the user directory refuses writes.
 	ErrReadOnly = errors.New("opencloud: the user directory is read-only")
 	// ErrListRefused means that the list of all accounts is not to be had, though single accounts may be.
@@ -89,6 +93,12 @@ func hasStatus(err error, status int) bool {
 	return ok && refusal.Status == status
 }
 
+// namesMissingUser recognises the failure of a permission list in which the maker of a share is not in the directory.
+func namesMissingUser(err error) bool {
+	refusal, ok := errors.AsType[*Error](err)
+	return ok && refusal.Status == http.StatusInternalServerError && strings.Contains(refusal.Message, "itemNotFound")
+}
+
 var (
 	errNoAnswer = errors.New("opencloud: no answer")
 	errTooLarge = errors.New("opencloud: the answer is too large")
@@ -126,10 +136,18 @@ func errorFrom(answer Answer) error {
 	if answer.Status == http.StatusNotFound && strings.HasSuffix(body.Error.Message, "search failed") {
 		return &Error{Status: http.StatusServiceUnavailable, Code: "serviceNotAvailable", Message: "OpenCloud cannot search its user directory"}
 	}
+	// From version 7 on, a share with oneself is an internal error.
+	if strings.HasSuffix(body.Error.Message, "owner/creator and grantee are the same") {
+		return invalid("nobody can share with themselves or with the item's owner")
+	}
 	return &Error{Status: answer.Status, Code: body.Error.Code, Message: body.Error.Message}
 }
 
-// notFound is a refusal that OpenCloud should have sent and did not.
+// forbidden and notFound are refusals that OpenCloud should have sent and did not.
+func forbidden(message string) error {
+	return &Error{Status: http.StatusForbidden, Code: "accessDenied", Message: message}
+}
+
 func notFound(message string) error {
 	return &Error{Status: http.StatusNotFound, Code: "itemNotFound", Message: message}
 }

@@ -44,15 +44,22 @@ type server struct {
 	client *opencloud.Client
 	admin  opencloud.Session
 	issuer *issuer.Issuer // nil if a real one has none that we can run
-	isReal bool
+	// standIn is nil for a real one.
+	standIn *cloud.Cloud
 }
 
 // onEach runs a test against the stand-in, and against a real OpenCloud when one
 // is given. That is what keeps the stand-in honest.
 func onEach(t *testing.T, opts cloud.Options, test func(*testing.T, server)) {
+	opts.Impersonation = true
 	t.Run("stand-in", func(t *testing.T) {
-		opts.Impersonation = true
 		s, _ := standIn(t, opts)
+		test(t, s)
+	})
+	t.Run("stand-in before 7", func(t *testing.T) {
+		before7 := opts
+		before7.Before7 = true
+		s, _ := standIn(t, before7)
 		test(t, s)
 	})
 	if os.Getenv(envURL) == "" || os.Getenv(envPassword) == "" {
@@ -62,7 +69,7 @@ func onEach(t *testing.T, opts cloud.Options, test func(*testing.T, server)) {
 		if opts.ReadOnly != (os.Getenv(envReadOnly) == "true") {
 			t.Skip("needs the other value of " + envReadOnly)
 		}
-		s := server{client: opencloud.New(os.Getenv(envURL), nil), isReal: true}
+		s := server{client: opencloud.New(os.Getenv(envURL), nil)}
 		s.admin = s.client.As(opencloud.Basic("admin", os.Getenv(envPassword)))
 		if addr := os.Getenv(envIssuer); addr != "" {
 			s.issuer = startIssuer(t, addr)
@@ -75,7 +82,7 @@ func standIn(t *testing.T, opts cloud.Options) (server, *cloud.Cloud) {
 	opts.Issuer = startIssuer(t, "")
 	c := cloud.New(opts)
 	client := serve(t, c.ServeHTTP)
-	return server{client: client, admin: client.As(opencloud.Basic("admin", cloud.Password)), issuer: opts.Issuer}, c
+	return server{client: client, admin: client.As(opencloud.Basic("admin", cloud.Password)), issuer: opts.Issuer, standIn: c}, c
 }
 
 func serve(t *testing.T, handler http.HandlerFunc) *opencloud.Client {

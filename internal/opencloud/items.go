@@ -35,6 +35,8 @@ type graphDrive struct {
 	}
 }
 
+func (g graphDrive) isDisabled() bool { return g.Root.Deleted != nil }
+
 // item reports false for a disabled space, and for the virtual drives that hold
 // received shares.
 func (g graphDrive) item() (Item, bool) {
@@ -45,7 +47,7 @@ func (g graphDrive) item() (Item, bool) {
 	case "project":
 		item.Kind = KindSpace
 	}
-	return item, item.Kind != "" && g.Root.Deleted == nil
+	return item, item.Kind != "" && !g.isDisabled()
 }
 
 type graphItem struct {
@@ -84,7 +86,7 @@ func (s Session) Item(ctx context.Context, r Resource) (Item, error) {
 	}
 	var found graphItem
 	if err := s.get(ctx, driveAt(r.DriveID).then("/items").id(r.ItemID), &found); err != nil {
-		return Item{}, err
+		return Item{}, s.orDisabled(ctx, r, err)
 	}
 	switch item := found.item(); {
 	case found.ID == "":
@@ -102,8 +104,11 @@ func (s Session) drive(ctx context.Context, id string) (Item, error) {
 		return Item{}, err
 	}
 	item, ok := drive.item()
-	if !ok {
-		return Item{}, notFound("the drive is not an active space")
+	switch {
+	case drive.isDisabled():
+		return Item{}, ErrSpaceDisabled
+	case !ok:
+		return Item{}, notFound("the drive is not a space")
 	}
 	return item, nil
 }

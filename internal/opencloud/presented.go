@@ -10,3 +10,6 @@ func (s Session) Credentials(ctx context.Context) (Credentials, error) {
 	token, _, err := s.tokens.get(ctx, Credentials{})
 	return token, err
 }
+
+// URL returns the address of the session's OpenCloud.
+func (s Session) URL() string { return s.client.URL() }

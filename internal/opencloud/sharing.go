@@ -3,7 +3,7 @@ package opencloud
 import (
 	"context"
 	"errors"
-	"net/http"
+	"net/url"
 	"slices"
 	"time"
 )
@@ -22,22 +22,39 @@ type Role struct {
 
 // Permission is one user's share of an item, or membership of a space.
 type Permission struct {
-	// InviterID is empty in the member list of a space.
+	// InviterID is empty for a space's member before OpenCloud 7. It and ID are empty for a member whom OpenCloud's
+	// permission list does not give.
 	ID, UserID, RoleID, InviterID string
 	Expires                       time.Time
 }
 
-// Sharing is the state of a resource as the caller sees it.
-type Sharing struct {
-	// MayShare is the caller's right on this resource. To share a file or a
-	// folder, their account also needs PermissionShare, which this ignores.
+// Rights is what the caller may do about a resource's shares.
+type Rights struct {
+	// MayShare is the caller's right on this resource. Their account also needs
+	// PermissionShare, which this ignores; before OpenCloud 7, not for a space.
 	MayShare bool
-	// MayList means that Permissions holds everyone's shares, and not just the caller's own.
+	// MayList means that the caller sees everyone's shares, and not just their own.
 	MayList bool
 	// Roles are those that the caller could give.
 	Roles []Role
-	// Permissions leaves out groups and links.
+}
+
+// Sharing is the state of a resource as the caller sees it.
+type Sharing struct {
+	Rights
+	// Permissions leaves out groups and links. Of a file or a folder, it also lacks users whom the directory does not show.
 	Permissions []Permission
+
+	// listBroken means that the permission list failed, and Permissions comes from elsewhere.
+	listBroken bool
+}
+
+func (s Sharing) of(userID string) (Permission, bool) {
+	i := slices.IndexFunc(s.Permissions, func(p Permission) bool { return p.UserID == userID })
+	if i < 0 {
+		return Permission{}, false
+	}
+	return s.Permissions[i], true
 }
 
 type identitySet struct {
@@ -66,6 +83,16 @@ func (g graphPermission) permission() Permission {
 	return permission
 }
 
+// userPermissions leaves out groups and links.
+func userPermissions(listed []graphPermission) (permissions []Permission) {
+	for _, entry := range listed {
+		if permission := entry.permission(); permission.UserID != "" {
+			permissions = append(permissions, permission)
+		}
+	}
+	return permissions
+}
+
 func sharingAt(r Resource) target {
 	drive := at("/graph/v1beta1/drives").id(r.DriveID)
 	if r.isRoot() {
@@ -74,171 +101,98 @@ func sharingAt(r Resource) target {
 	return drive.then("/items").id(r.ItemID)
 }
 
-// Sharing tells whether the caller may share a resource, with which roles, and
-// who has access. A resource that the caller cannot see is ErrNotFound.
-func (s Session) Sharing(ctx context.Context, r Resource) (Sharing, error) {
+// Rights tells whether the caller may share a resource, and with which roles.
+func (s Session) Rights(ctx context.Context, r Resource) (Rights, error) {
+	sharing, err := s.permissionList(ctx, sharingAt(r).then("/permissions").query(url.Values{
+		"$select": {"@libre.graph.permissions.actions.allowedValues,@libre.graph.permissions.roles.allowedValues"},
+	}))
+	return sharing.Rights, s.orDisabled(ctx, r, err)
+}
+
+func (s Session) permissionList(ctx context.Context, from target) (Sharing, error) {
 	var listing struct {
 		Actions []string `json:"@libre.graph.permissions.actions.allowedValues"`
 		Roles   []Role   `json:"@libre.graph.permissions.roles.allowedValues"`
 		Value   []graphPermission
 	}
-	if err := s.get(ctx, sharingAt(r).then("/permissions"), &listing); err != nil {
+	if err := s.get(ctx, from, &listing); err != nil {
 		return Sharing{}, err
 	}
-	sharing := Sharing{
+	rights := Rights{
 		MayShare: slices.Contains(listing.Actions, actionShare),
 		MayList:  slices.Contains(listing.Actions, actionListShares),
 		Roles:    listing.Roles,
 	}
-	for _, listed := range listing.Value {
-		if permission := listed.permission(); permission.UserID != "" {
-			sharing.Permissions = append(sharing.Permissions, permission)
-		}
+	return Sharing{Rights: rights, Permissions: userPermissions(listing.Value)}, nil
+}
+
+// Sharing is Rights, and also tells who has access. A resource that the caller cannot see is ErrNotFound.
+//
+// The permission list is not enough for that. It fails for good once the maker of one of its shares is deleted. And
+// from OpenCloud 7 on, a space's list is kept apart from the members who have access, and an upgrade can miss some.
+func (s Session) Sharing(ctx context.Context, r Resource) (Sharing, error) {
+	sharing, err := s.permissionList(ctx, sharingAt(r).then("/permissions"))
+	if err = s.orDisabled(ctx, r, err); namesMissingUser(err) {
+		sharing.listBroken = true
+		sharing.Rights, err = s.Rights(ctx, r)
+	}
+	switch {
+	case err != nil:
+	case r.isRoot():
+		sharing.Permissions, err = s.members(ctx, r, sharing)
+	case sharing.listBroken:
+		sharing.MayList = false
+		sharing.Permissions, err = s.sharedByMe(ctx, r)
+	}
+	if err != nil {
+		return Sharing{}, err
 	}
 	return sharing, nil
 }
 
-// RoleManages reports whether a sharing role lets its holder give access to
-// others. An unknown role is ErrBadRequest.
-func (s Session) RoleManages(ctx context.Context, roleID string) (bool, error) {
-	if known := s.client.managingRoles.Load(); known != nil {
-		if manages, ok := (*known)[roleID]; ok {
-			return manages, nil
+// sharedByMe returns the shares of an item that the caller made.
+func (s Session) sharedByMe(ctx context.Context, r Resource) ([]Permission, error) {
+	type shared struct {
+		ID          string
+		Permissions []graphPermission
+	}
+	items, err := all[shared](ctx, s, at("/graph/v1beta1/me/drive/sharedByMe"))
+	for _, item := range items {
+		if item.ID == r.ItemID {
+			return userPermissions(item.Permissions), nil
 		}
 	}
-	// A miss reads the catalogue again, because an operator can switch roles on.
-	var catalogue []struct {
-		ID              string
-		RolePermissions []struct{ AllowedResourceActions []string }
-	}
-	if err := s.get(ctx, at("/graph/v1beta1/roleManagement/permissions/roleDefinitions"), &catalogue); err != nil {
-		return false, err
-	}
-	known := make(map[string]bool, len(catalogue))
-	for _, role := range catalogue {
-		manages := false
-		for _, permission := range role.RolePermissions {
-			manages = manages || slices.Contains(permission.AllowedResourceActions, actionShare)
-		}
-		known[role.ID] = manages
-	}
-	s.client.managingRoles.Store(&known)
-	manages, ok := known[roleID]
-	if !ok {
-		return false, invalid("OpenCloud has no sharing role with this id")
-	}
-	return manages, nil
+	return nil, err
 }
 
-// Share gives a user access, as the caller. A zero expires means no end.
+// ShareOf returns a user's share of a resource.
 //
-// ErrConflict means that the user has access already, perhaps with another role.
-// ErrBadRequest also covers a user whom OpenCloud's directory does not show yet.
-func (s Session) Share(ctx context.Context, r Resource, userID, roleID string, expires time.Time) (Permission, error) {
-	permission, err := s.invite(ctx, r, userID, roleID, expires)
-	if !errors.Is(err, ErrConflict) {
-		return permission, err
-	}
-	// An expired share stands in the way until a listing sweeps it up.
-	sharing, listErr := s.Sharing(ctx, r)
-	switch {
-	case listErr != nil:
-		return Permission{}, listErr
-	case slices.ContainsFunc(sharing.Permissions, func(p Permission) bool { return p.UserID == userID }):
-		return Permission{}, err
-	}
-	return s.invite(ctx, r, userID, roleID, expires)
-}
-
-func (s Session) invite(ctx context.Context, r Resource, userID, roleID string, expires time.Time) (Permission, error) {
-	type recipient struct {
-		ID   string `json:"objectId"`
-		Type string `json:"@libre.graph.recipient.type"`
-	}
-	request := struct {
-		Recipients []recipient `json:"recipients"`
-		Roles      []string    `json:"roles"`
-		Expires    time.Time   `json:"expirationDateTime,omitzero"`
-	}{[]recipient{{userID, "user"}}, []string{roleID}, expires.UTC()}
-
-	var created struct{ Value []graphPermission }
-	if err := s.call(ctx, http.MethodPost, sharingAt(r).then("/invite"), request, &created); err != nil {
-		return Permission{}, err
-	}
-	if len(created.Value) == 0 {
-		return Permission{}, errUnexpected
-	}
-	permission := created.Value[0].permission()
-	if permission.Expires.IsZero() {
-		permission.Expires = request.Expires // kept for a space too, but left out of this answer
-	}
-	return permission, nil
-}
-
-// UpdatePermission sets the role and the end of a share or of a space's membership. A zero expires removes the end.
-//
-// ErrNotFound means that the permission is gone, or that the caller cannot see the resource.
-func (s Session) UpdatePermission(ctx context.Context, r Resource, permissionID, roleID string, expires time.Time) (Permission, error) {
-	request := struct {
-		Roles   []string   `json:"roles"`
-		Expires *time.Time `json:"expirationDateTime"` // null removes it
-	}{Roles: []string{roleID}}
-	if !expires.IsZero() {
-		request.Expires = new(expires.UTC())
-	}
-	var updated graphPermission
-	err := s.call(ctx, http.MethodPatch, sharingAt(r).then("/permissions").id(permissionID), request, &updated)
-	// In a space, that is also the answer if the member has left, or if the caller is no manager.
-	if hasStatus(err, http.StatusInternalServerError) {
-		switch sharing, listErr := s.Sharing(ctx, r); {
-		case listErr != nil:
-			return Permission{}, listErr
-		case !sharing.MayShare:
-			return Permission{}, &Error{Status: http.StatusForbidden, Code: "accessDenied", Message: "no permission to change the share"}
-		case !slices.ContainsFunc(sharing.Permissions, func(p Permission) bool { return p.ID == permissionID }):
-			return Permission{}, notFound("the share no longer exists")
-		}
-	}
+// ErrShareGone means that there is none. ErrForbidden means that the caller would not see one. Any other ErrNotFound
+// says nothing about the share: that of an item in the trash works again when the item is restored.
+func (s Session) ShareOf(ctx context.Context, r Resource, userID string) (Permission, error) {
+	sharing, err := s.Sharing(ctx, r)
 	if err != nil {
-		return Permission{}, err
+		return Permission{}, s.orPurged(ctx, r, err)
 	}
-	permission := updated.permission()
-	permission.ID = permissionID
-	return permission, nil
+	switch permission, found := sharing.of(userID); {
+	case found:
+		return permission, nil
+	case !sharing.MayList:
+		return Permission{}, forbidden("the item's shares are not all shown to this user")
+	}
+	return Permission{}, ErrShareGone
 }
 
-// Unshare removes a permission, and returns nil if it is gone already.
-//
-// OpenCloud answers 404 or 500 both for a permission that is gone and for one
-// that the caller may not see, so Unshare then looks. ErrNotFound means that the
-// caller cannot see the resource, and the permission may still be there.
-//
-// A share of an item in the trash counts as gone. OpenCloud cannot remove it, and
-// it works again if the item is restored. A share of a locked file, as one that
-// is open in an editor, cannot be removed for now: that error is Temporary.
-func (s Session) Unshare(ctx context.Context, r Resource, permissionID string) error {
-	err := s.call(ctx, http.MethodDelete, sharingAt(r).then("/permissions").id(permissionID), nil, nil)
-	if !errors.Is(err, ErrNotFound) && !hasStatus(err, http.StatusInternalServerError) {
+// orPurged turns the error about an item that is not found into ErrShareGone, if the item cannot come back.
+func (s Session) orPurged(ctx context.Context, r Resource, err error) error {
+	if !errors.Is(err, ErrNotFound) || errors.Is(err, ErrSpaceDisabled) || r.isRoot() {
 		return err
 	}
-	gone, checkErr := s.permissionGone(ctx, r, permissionID)
-	switch {
-	case gone:
-		return nil
-	case checkErr != nil:
+	switch purged, checkErr := s.isPurged(ctx, r); {
+	case purged:
+		return ErrShareGone
+	case Temporary(checkErr):
 		return checkErr
 	}
 	return err
-}
-
-// permissionGone looks for proof that a permission no longer exists. Only a
-// caller who may share sees every permission and every item of a drive.
-func (s Session) permissionGone(ctx context.Context, r Resource, permissionID string) (bool, error) {
-	sharing, err := s.Sharing(ctx, r)
-	if errors.Is(err, ErrNotFound) && !r.isRoot() {
-		drive, err := s.Sharing(ctx, Resource{DriveID: r.DriveID})
-		return drive.MayShare, err
-	}
-	listed := slices.ContainsFunc(sharing.Permissions, func(p Permission) bool { return p.ID == permissionID })
-	return sharing.MayShare && !listed, err
 }

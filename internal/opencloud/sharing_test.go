@@ -12,6 +12,7 @@ import (
 
 	"github.com/guestflow/guestflow/internal/opencloud"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/testbed/testenv/stage"
 )
 
 var never time.Time
@@ -147,17 +148,6 @@ func TestRefusedShares(t *testing.T) {
 	})
 }
 
-func TestUnsharingADeletedItem(t *testing.T) {
-	onEach(t, cloud.Options{}, func(t *testing.T, s server) {
-		ctx, owner := t.Context(), s.newPerson(t)
-		folder := owner.newFolder(t)
-		created := got(owner.Share(ctx, folder, s.newPerson(t).id, cloud.Viewer, never))(t)
-		send(t, owner.Session, http.MethodDelete, davPath(owner.home(t), "Plans"), "", http.StatusNoContent)
-		assert.ErrorIs(t, errOf(owner.Sharing(ctx, folder)), opencloud.ErrNotFound)
-		assert.NoError(t, owner.Unshare(ctx, folder, created.ID))
-	})
-}
-
 func testSpaceMembers(t *testing.T, s server) {
 	ctx, guest := t.Context(), s.newPersonAs(t, opencloud.RoleGuest)
 	space, manager := s.newSpace(t)
@@ -175,16 +165,14 @@ func testSpaceMembers(t *testing.T, s server) {
 	assert.Len(t, got(manager.Sharing(ctx, space))(t).Permissions, 1)
 
 	got(manager.Share(ctx, space, guest.id, cloud.SpaceManager, never))(t)
-	assert.NoError(t, errOf(guest.Share(ctx, space, s.newPerson(t).id, cloud.SpaceViewer, never)),
-		"the guest role does not stop a manager")
+	if _, err := guest.Share(ctx, space, s.newPerson(t).id, cloud.SpaceViewer, never); stage.MembersAreShares(t, manager.Session, space) {
+		assert.ErrorIs(t, err, opencloud.ErrForbidden)
+	} else {
+		assert.NoError(t, err, "before version 7, the guest role does not stop a manager")
+	}
 }
 
 func TestSpaceMembers(t *testing.T) { onEach(t, cloud.Options{}, testSpaceMembers) }
-
-func TestSpaceMembersWithShareIDs(t *testing.T) {
-	s, _ := standIn(t, cloud.Options{OpaqueMemberIDs: true})
-	testSpaceMembers(t, s)
-}
 
 func TestUnshareReportsAFailureThatLeftTheMember(t *testing.T) {
 	c := cloud.New(cloud.Options{})
@@ -196,7 +184,7 @@ func TestUnshareReportsAFailureThatLeftTheMember(t *testing.T) {
 		c.ServeHTTP(w, r)
 	}).As(opencloud.Basic("margaret", cloud.Password))
 	space := opencloud.Resource{DriveID: got(c.Item(cloud.SpaceName, ""))(t).DriveID}
-	assert.True(t, opencloud.Temporary(margaret.Unshare(t.Context(), space, "u:"+cloud.AlanID)))
+	assert.True(t, opencloud.Temporary(margaret.RemoveShare(t.Context(), space, opencloud.Permission{UserID: cloud.AlanID})))
 }
 
 func TestOnlyTheManagerRoleManages(t *testing.T) {
@@ -223,7 +211,7 @@ func TestEveryOfferedRoleIsListedAsItWasGiven(t *testing.T) {
 				created := got(manager.Share(ctx, r, guest.id, role, expires))(t)
 				want.ID = created.ID
 				assert.Equal(t, want, created)
-				if r == space {
+				if r == space && !stage.MembersAreShares(t, manager.Session, space) {
 					want.InviterID = ""
 				}
 				assert.Contains(t, got(manager.Sharing(ctx, r))(t).Permissions, want)

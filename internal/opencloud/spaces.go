@@ -3,7 +3,6 @@ package opencloud
 import (
 	"context"
 	"errors"
-	"net/url"
 	"slices"
 	"time"
 )
@@ -11,6 +10,8 @@ import (
 // SpaceMember is a user's or a group's membership of a project space.
 type SpaceMember struct {
 	DriveID, Name string
+	// Disabled means that the space is disabled. Its members get their access back when it is enabled.
+	Disabled bool
 	// One of UserID and GroupID is set. The members of a group are not listed.
 	UserID, GroupID string
 	// RoleID is empty if the member's rights match no role that is switched on.
@@ -20,19 +21,14 @@ type SpaceMember struct {
 	Expires time.Time
 }
 
-// SpaceMembers returns the members of every project space that is not disabled. It needs an admin.
+// SpaceMembers returns the members of every project space. It needs an admin.
 func (s Session) SpaceMembers(ctx context.Context) ([]SpaceMember, error) {
-	query := url.Values{"$filter": {"driveType eq 'project'"}, "$expand": {"root($expand=permissions)"}}
-	// Only v1beta1 gives the ids of roles.
-	drives, err := all[graphDrive](ctx, s, at("/graph/v1beta1/drives").query(query).long())
+	drives, err := all[graphDrive](ctx, s, drivesWithMembers("driveType eq 'project'").long())
 	if err != nil {
 		return nil, err
 	}
 	var members []SpaceMember
 	for _, drive := range drives {
-		if _, active := drive.item(); !active {
-			continue
-		}
 		for _, listed := range drive.Root.Permissions {
 			permission := listed.permission()
 			manages, err := s.manages(ctx, listed)
@@ -40,7 +36,8 @@ func (s Session) SpaceMembers(ctx context.Context) ([]SpaceMember, error) {
 				return nil, err
 			}
 			members = append(members, SpaceMember{
-				DriveID: drive.ID, Name: drive.Name, UserID: permission.UserID, GroupID: listed.GrantedToV2.Group.ID,
+				DriveID: drive.ID, Name: drive.Name, Disabled: drive.isDisabled(),
+				UserID: permission.UserID, GroupID: listed.GrantedToV2.Group.ID,
 				RoleID: permission.RoleID, Manages: manages, Expires: permission.Expires,
 			})
 		}

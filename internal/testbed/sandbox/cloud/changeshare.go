@@ -2,7 +2,9 @@ package cloud
 
 import (
 	"encoding/json"
+	"maps"
 	"net/http"
+	"slices"
 	"time"
 )
 
@@ -10,8 +12,12 @@ import (
 func (c *Cloud) patchPermission(r request, n *node) reply {
 	found := n.sharesByID[r.PathValue("permission")]
 	switch {
-	case !c.isLive(found) && n.isRoot() && !c.opts.OpaqueMemberIDs:
-		return failure(noSuchMember)
+	case !c.isLive(found) && !c.isShare(n):
+		return c.noSuchMember()
+	case n.isRoot() && slices.ContainsFunc(slices.Collect(maps.Values(n.sharesByID)), c.lacksMaker), found != nil && c.lacksMaker(found):
+		return failure(makerNotFound)
+	case !c.isLive(found) && n.isRoot():
+		return badRequest("permissionID and itemID do not match")
 	case !c.isLive(found):
 		return notFound("error: not found")
 	}
@@ -41,9 +47,9 @@ func (c *Cloud) changeShare(caller *user, s *share, roleID string, expires time.
 		return notFound("error: not found")
 	case !known || !role.appliesTo(s.node):
 		return badRequest("role not applicable to this resource")
-	case !s.node.isRoot() && !caller.can(createShares):
+	case c.isShare(s.node) && !caller.can(createShares):
 		return forbidden("no permission to create user share")
-	case !c.access(caller, s.node).has(updateGrant) && s.node.isRoot():
+	case !c.access(caller, s.node).has(updateGrant) && !c.isShare(s.node):
 		return failure("error committing share to storage grant")
 	case !c.access(caller, s.node).has(updateGrant):
 		return forbidden("no permission to remove grants on shared resource")
@@ -52,6 +58,6 @@ func (c *Cloud) changeShare(caller *user, s *share, roleID string, expires time.
 	case s.node.locked:
 		return refuse(http.StatusLocked, "itemIsLocked", "can not change grants, the shared resource is locked")
 	}
-	s.roleID, s.expires = roleID, expires.UTC()
+	s.roleID, s.expires, s.listedAs = roleID, expires.UTC(), nil
 	return reply{http.StatusOK, s.json()}
 }

@@ -1,5 +1,5 @@
 // Package cloud is an in-memory stand-in for OpenCloud, for the demo, tests and
-// benchmarks. It follows what a real OpenCloud 3.2 was seen to do, odd status
+// benchmarks. It follows what a real OpenCloud 7.0 was seen to do, odd status
 // codes included, and shares no code with Guestflow's client.
 //
 // It has no faults of its own. To lose an answer or stage an outage, wrap it.
@@ -55,8 +55,9 @@ type Options struct {
 	// OnShare does the same when a file or a folder is shared with a user, or unshared.
 	OnShare func(envelope []byte)
 
-	// OpaqueMemberIDs gives space members share ids, as from OpenCloud 7.0 on.
-	OpaqueMemberIDs bool
+	// Before7 behaves like OpenCloud 4.0, where a space's members are no shares: their ids are "u:" and the user's,
+	// and who added them is not kept.
+	Before7 bool
 	// Legacy behaves like versions before 3.2: a token can be deleted only by
 	// its listed value, and a user search hides addresses.
 	Legacy bool
@@ -78,7 +79,7 @@ type Cloud struct {
 	calls     Calls
 	events    []event
 
-	trashedShares map[string]bool // the ids of shares whose item was deleted
+	orphans map[string]*share // by id, the shares of items that are in the trash or purged
 }
 
 // New returns a Cloud with the sample users and files.
@@ -97,7 +98,7 @@ func New(opts Options) *Cloud {
 		bearers:   map[string]bool{},
 		calls:     Calls{},
 
-		trashedShares: map[string]bool{},
+		orphans: map[string]*share{},
 	}
 	c.seed()
 	c.route()

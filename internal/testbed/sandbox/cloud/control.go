@@ -199,7 +199,7 @@ func (c *Cloud) changeNode(id string, change func(*node)) error {
 	return nil
 }
 
-// DeleteItem deletes an item, or with a drive's id the whole drive.
+// DeleteItem deletes an item for good, or with a drive's id the whole drive.
 func (c *Cloud) DeleteItem(id string) error {
 	return c.changeNode(id, func(n *node) {
 		if n.isRoot() {
@@ -208,6 +208,11 @@ func (c *Cloud) DeleteItem(id string) error {
 			c.removeNode(n)
 		}
 	})
+}
+
+// SetSpaceDisabled disables a space, or enables it again.
+func (c *Cloud) SetSpaceDisabled(driveID string, disabled bool) error {
+	return c.changeNode(driveID, func(n *node) { n.drive.disabled = disabled })
 }
 
 // SetLocked locks an item, as an open editor does. It can still be shared, but

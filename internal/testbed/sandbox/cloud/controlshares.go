@@ -31,6 +31,20 @@ func (c *Cloud) UnshareAs(actor string, item Item, grantee string) error {
 	return err
 }
 
+// Unlist takes a member off a space's permission list and leaves their access, as an upgrade to OpenCloud 7 can.
+func (c *Cloud) Unlist(space Item, member string) error {
+	c.mu.Lock()
+	defer c.unlock()
+	n, u := c.findNode(space.DriveID), c.directory.find(member)
+	if n == nil || u == nil || n.shares[u.ID] == nil || c.opts.Before7 {
+		return fmt.Errorf("cloud: %q has no share in the space %q", member, space.DriveID)
+	}
+	s := n.shares[u.ID]
+	delete(n.sharesByID, s.id)
+	s.id = ""
+	return nil
+}
+
 // actOn returns the grantee's share as it stands after the action.
 func (c *Cloud) actOn(actor string, item Item, grantee string, action func(by *user, n *node, granteeID string) reply) (Share, error) {
 	c.mu.Lock()

@@ -10,6 +10,9 @@ import (
 // serveDAV answers /dav/spaces/<id of a drive or an item>/<path>.
 func (c *Cloud) serveDAV(r request) reply {
 	id, path, _ := strings.Cut(r.PathValue("path"), "/")
+	if id == "trash-bin" {
+		return c.serveTrash(r, path)
+	}
 	start, names := c.findNode(id), splitPath(path)
 	if start == nil {
 		return reply{status: http.StatusNotFound}
@@ -40,7 +43,7 @@ func (c *Cloud) serveDAV(r request) reply {
 		if !allowed.has(deleteItems) {
 			return reply{status: http.StatusForbidden}
 		}
-		c.removeNode(n)
+		c.trashNode(n)
 		return reply{status: http.StatusNoContent}
 	}
 	return reply{status: http.StatusMethodNotAllowed}
@@ -73,31 +76,34 @@ type davResponse struct {
 	Status string `xml:"d:propstat>d:status"`
 }
 
-// davList sends the same few properties, whichever were asked for.
+// davResponseOf has the same few properties, whichever were asked for.
+func davResponseOf(n *node, href string) davResponse {
+	response := davResponse{Href: href, ID: n.id, FileID: n.id, Name: n.name, ETag: n.eTag(), Status: "HTTP/1.1 200 OK"}
+	if n.isFolder() {
+		response.Href += "/"
+		response.Type.Collection = &struct{}{}
+	}
+	return response
+}
+
 func davList(r request, n *node) reply {
-	out := struct {
+	href := strings.TrimSuffix(r.URL.EscapedPath(), "/")
+	responses := []davResponse{davResponseOf(n, href)}
+	if r.Header.Get("Depth") != "0" {
+		for _, child := range n.sortedChildren() {
+			responses = append(responses, davResponseOf(child, href+"/"+url.PathEscape(child.name)))
+		}
+	}
+	return multistatus(responses)
+}
+
+func multistatus(responses []davResponse) reply {
+	content, err := xml.Marshal(struct {
 		XMLName   xml.Name      `xml:"d:multistatus"`
 		DAV       string        `xml:"xmlns:d,attr"`
 		OC        string        `xml:"xmlns:oc,attr"`
 		Responses []davResponse `xml:"d:response"`
-	}{DAV: "DAV:", OC: "http://owncloud.org/ns"}
-	add := func(n *node, href string) {
-		response := davResponse{Href: href, ID: n.id, FileID: n.id, Name: n.name, ETag: n.eTag(), Status: "HTTP/1.1 200 OK"}
-		if n.isFolder() {
-			response.Href += "/"
-			response.Type.Collection = &struct{}{}
-		}
-		out.Responses = append(out.Responses, response)
-	}
-
-	href := strings.TrimSuffix(r.URL.EscapedPath(), "/")
-	add(n, href)
-	if r.Header.Get("Depth") != "0" {
-		for _, child := range n.sortedChildren() {
-			add(child, href+"/"+url.PathEscape(child.name))
-		}
-	}
-	content, err := xml.Marshal(out)
+	}{DAV: "DAV:", OC: "http://owncloud.org/ns", Responses: responses})
 	if err != nil {
 		return failure(err.Error())
 	}

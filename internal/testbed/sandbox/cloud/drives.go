@@ -3,8 +3,10 @@ package cloud
 import (
 	"cmp"
 	"fmt"
+	"maps"
 	"math"
 	"net/http"
+	"slices"
 	"strings"
 	"time"
 )
@@ -211,21 +213,26 @@ func (c *Cloud) listDrives(r request) reply {
 	return listOf(drives)
 }
 
-// listSpaces shows an admin every project space, and others their own. It knows no other kind of drive.
+// listSpaces shows an admin every project space, and others their own. It lists another kind of drive only by its id.
 func (c *Cloud) listSpaces(r request) reply {
 	query := r.URL.Query()
-	if query.Get("$filter") != "driveType eq 'project'" {
+	id, byID := strings.CutPrefix(query.Get("$filter"), "id eq ")
+	if !byID && query.Get("$filter") != "driveType eq 'project'" {
 		return refuse(http.StatusNotImplemented, "generalException", "unsupported filter")
 	}
+	drives := maps.Values(c.drives)
+	if byID {
+		drives = slices.Values([]*drive{c.drives[withStorage(strings.Trim(id, "'"))]})
+	}
 	var spaces []driveJSON
-	for _, d := range c.drives {
-		if d.owner != nil || !r.caller.can(listAllSpaces) && c.access(r.caller, d.root) == 0 {
+	for d := range drives {
+		if !c.showsDrive(r.caller, d) || d.owner != nil && !byID {
 			continue
 		}
 		out := d.json(r)
 		for _, s := range d.root.shares {
 			if c.isLive(s) && query.Get("$expand") == "root($expand=permissions)" {
-				out.Root.Permissions = append(out.Root.Permissions, s.json())
+				out.Root.Permissions = append(out.Root.Permissions, s.memberJSON())
 			}
 		}
 		spaces = append(spaces, out)
@@ -233,10 +240,15 @@ func (c *Cloud) listSpaces(r request) reply {
 	return listOf(spaces)
 }
 
-// getDrive shows an admin every drive, though none of its content.
+// showsDrive shows an admin every drive, though none of its content. Of the members of a disabled space, only its
+// managers see it.
+func (c *Cloud) showsDrive(u *user, d *drive) bool {
+	return d != nil && (u.can(listAllSpaces) || c.access(u, d.root) != 0 || c.granted(u, d.root).has(removeGrant))
+}
+
 func (c *Cloud) getDrive(r request) reply {
 	d := c.driveOf(r)
-	if d == nil || c.access(r.caller, d.root) == 0 && !r.caller.can(listAllSpaces) {
+	if !c.showsDrive(r.caller, d) {
 		return notFound("no drive returned from storage")
 	}
 	return reply{http.StatusOK, d.json(r)}
@@ -254,6 +266,16 @@ func (c *Cloud) createSpace(r request) reply {
 		return badRequest("invalid body schema definition")
 	}
 	return reply{http.StatusCreated, c.addSpace(in.Name, r.caller).json(r)}
+}
+
+// patchSpace only enables a space, which takes the header "Restore: true".
+func (c *Cloud) patchSpace(r request) reply {
+	d := c.driveOf(r)
+	if d == nil || !r.caller.can(listAllSpaces) && !c.granted(r.caller, d.root).has(removeGrant) {
+		return notFound("drive not found")
+	}
+	d.disabled = d.disabled && r.Header.Get("Restore") != "true"
+	return reply{http.StatusOK, d.json(r)}
 }
 
 // deleteSpace disables a space. A second call with the header "Purge: T" removes it.

@@ -2,7 +2,7 @@ package cloud
 
 type remoteItemJSON struct {
 	itemJSON
-	CreatedBy   identitySet      `json:"createdBy"`
+	CreatedBy   identitySet      `json:"createdBy,omitzero"`
 	Permissions []permissionJSON `json:"permissions"`
 }
 
@@ -28,6 +28,23 @@ func (c *Cloud) listSharedWithMe(r request) reply {
 		}
 		remote := &items[position[s.node]].Remote
 		remote.Permissions = append(remote.Permissions, s.json())
+	}
+	return listOf(items)
+}
+
+// listSharedByMe lists files and folders, with the caller's own shares of each.
+func (c *Cloud) listSharedByMe(r request) reply {
+	var items []remoteItemJSON
+	for _, n := range c.nodes {
+		item := remoteItemJSON{itemJSON: n.json()}
+		for _, s := range n.shares {
+			if c.isLive(s) && s.inviter.id() == r.caller.ID {
+				item.Permissions = append(item.Permissions, s.json())
+			}
+		}
+		if !n.isRoot() && len(item.Permissions) > 0 && c.access(r.caller, n) != 0 {
+			items = append(items, item)
+		}
 	}
 	return listOf(items)
 }

@@ -64,7 +64,7 @@ func TestStandInAnswersAsTheRecordedOpenCloud(t *testing.T) {
 	var events [][]byte
 	provider := startIssuer(t)
 	r := &replay{issuerURL: provider.URL(), ids: map[string]string{}, secrets: map[string]string{}}
-	r.Cloud = cloud.New(cloud.Options{Impersonation: true, Issuer: provider, OnSignIn: func(e []byte) { events = append(events, e) }})
+	r.Cloud = cloud.New(cloud.Options{Before7: true, Impersonation: true, Issuer: provider, OnSignIn: func(e []byte) { events = append(events, e) }})
 	r.arrange(t)
 
 	for _, e := range recorded.Exchanges {

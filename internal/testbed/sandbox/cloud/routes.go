@@ -47,6 +47,7 @@ func (c *Cloud) route() {
 	c.handle("GET "+beta+"/drives", c.listSpaces)
 	c.handle("POST "+v1+"/drives", c.createSpace)
 	c.handle("GET "+v1+"/drives/{drive}", c.getDrive)
+	c.handle("PATCH "+v1+"/drives/{drive}", c.patchSpace)
 	c.handle("DELETE "+v1+"/drives/{drive}", c.deleteSpace)
 	c.handle("GET "+v1+"/drives/{drive}/items/{item}", c.withNode(getItem))
 	c.handle("GET "+v1+"/drives/{drive}/items/{item}/children", c.withNode(listChildren))
@@ -54,6 +55,8 @@ func (c *Cloud) route() {
 
 	c.handle("GET "+beta+"/roleManagement/permissions/roleDefinitions", listSharingRoles)
 	c.handle("GET "+beta+"/me/drive/sharedWithMe", c.listSharedWithMe)
+	c.handle("GET "+beta+"/me/drive/sharedByMe", c.listSharedByMe)
+	c.handle("DELETE /ocs/v2.php/apps/files_sharing/api/v1/shares/{drive}", c.withNode(c.removeMemberByName))
 	for _, resource := range []string{beta + "/drives/{drive}/root", beta + "/drives/{drive}/items/{item}"} {
 		c.handle("POST "+resource+"/invite", c.withNode(c.invite))
 		c.handle("POST "+resource+"/createLink", c.withNode(c.createLink))

@@ -12,11 +12,26 @@ import (
 
 // share gives a user or a group a role on a node. On a root it is a membership.
 type share struct {
-	id               string
+	id               string // empty for a membership that the permission list omits
 	node             *node
 	grantee, inviter identitySet
 	roleID           string
 	created, expires time.Time
+	// listedAs is what the permission list says, where that is not the access that the member has.
+	listedAs *share
+}
+
+// isShare is false for a membership before version 7, which OpenCloud keeps in another way.
+func (c *Cloud) isShare(n *node) bool { return !n.isRoot() || !c.opts.Before7 }
+
+func newShareID(n *node) string { return storageID + ":" + n.drive.spaceID + ":" + uuid.NewString() }
+
+// memberID is a membership's id in the list of drives, and before version 7 everywhere.
+func (s *share) memberID() string {
+	if s.grantee.Group.ID != "" {
+		return "g:" + s.grantee.id()
+	}
+	return "u:" + s.grantee.id()
 }
 
 func (c *Cloud) isLive(s *share) bool {
@@ -28,14 +43,9 @@ func (c *Cloud) addShare(s *share) {
 	if expired := n.shares[granteeID]; expired != nil {
 		c.removeShare(expired)
 	}
-	s.created = c.now()
-	switch {
-	case !n.isRoot() || c.opts.OpaqueMemberIDs:
-		s.id = storageID + ":" + n.drive.spaceID + ":" + uuid.NewString()
-	case s.grantee.Group.ID != "":
-		s.id = "g:" + granteeID
-	default:
-		s.id = "u:" + granteeID
+	s.created, s.id = c.now(), s.memberID()
+	if c.isShare(n) {
+		s.id = newShareID(n)
 	}
 	if n.shares == nil {
 		n.shares, n.sharesByID = map[string]*share{}, map[string]*share{}
@@ -77,11 +87,16 @@ type permissionJSON struct {
 	Expires    time.Time      `json:"expirationDateTime,omitzero"`
 }
 
-// json leaves out who added a space member, and when: OpenCloud does not keep that.
+// memberJSON is a membership as the space itself has it.
+func (s *share) memberJSON() permissionJSON {
+	return permissionJSON{ID: s.memberID(), Roles: []string{s.roleID}, Grantee: s.grantee, Expires: s.expires}
+}
+
+// json is an entry of the permission list.
 func (s *share) json() permissionJSON {
-	out := permissionJSON{ID: s.id, Roles: []string{s.roleID}, Grantee: s.grantee, Expires: s.expires}
-	if !s.node.isRoot() {
-		out.Invitation, out.Created = invitationJSON{s.inviter}, s.created
+	out := cmp.Or(s.listedAs, s).memberJSON()
+	if out.ID != s.id {
+		out.ID, out.Invitation, out.Created = s.id, invitationJSON{s.inviter}, s.created
 	}
 	return out
 }
@@ -144,6 +159,7 @@ func (c *Cloud) inviteAs(caller *user, n *node, in inviteJSON) reply {
 	}
 	role, _ := findSharingRole(in.Roles[0])
 	grantee, found := c.findGrantee(in.Recipients[0].ID, in.Recipients[0].Type)
+	existing := n.shares[grantee.id()]
 	switch {
 	case n.isRoot() && n.drive.owner != nil:
 		return badRequest("unsupported space type")
@@ -151,26 +167,35 @@ func (c *Cloud) inviteAs(caller *user, n *node, in inviteJSON) reply {
 		return badRequest("role not applicable to this resource")
 	case !found:
 		return badRequest("itemNotFound: not found")
-	// A space's manager adds members whatever their account role. The message is OpenCloud's.
-	case !n.isRoot() && !caller.can(createShares):
+	// The message is OpenCloud's.
+	case c.isShare(n) && !caller.can(createShares):
 		return forbidden("no permission to create public links")
 	case !c.access(caller, n).has(addGrant):
 		return forbidden("no permission to add grants on shared resource")
-	case c.isLive(n.shares[grantee.id()]) && n.isRoot():
+	case c.isShare(n) && grantee.id() == caller.ID && c.opts.Before7:
+		return badRequest("error creating share: owner/creator and grantee are the same")
+	case c.isShare(n) && grantee.id() == caller.ID:
+		return failure("rpc error: code = Unknown desc = gateway: error calling CreateShare: rpc error: code = Unknown desc = " +
+			"error: bad request: jsoncs3: owner/creator and grantee are the same")
+	case !c.isShare(n) && c.isLive(existing):
 		return conflict("add grant: error: already exists: " + n.name)
 	// An expired share counts until the item's shares are listed.
-	case n.shares[grantee.id()] != nil && !n.isRoot():
+	case c.isShare(n) && existing != nil && existing.id != "":
 		return conflict("error creating share: error: already exists: " + n.id)
-	case !n.isRoot() && grantee.id() == caller.ID:
-		return badRequest("error creating share: owner/creator and grantee are the same")
 	}
 
 	s := &share{node: n, grantee: grantee, inviter: caller.identity(), roleID: role.id, expires: in.Expires.UTC()}
-	c.addShare(s)
+	if c.isLive(existing) {
+		// The member joins the list under the new terms, and keeps the access that they had.
+		existing.id, existing.inviter, existing.created, existing.listedAs = newShareID(n), s.inviter, c.now(), s
+		n.sharesByID[existing.id], s = existing, existing
+	} else {
+		c.addShare(s)
+	}
 	c.record(Shared, caller, s)
 	out := s.json()
 	out.Invitation = invitationJSON{s.inviter}
-	if n.isRoot() && !c.opts.OpaqueMemberIDs {
+	if !c.isShare(n) {
 		out.Expires = time.Time{} // only the listing shows it
 	}
 	return listOf([]permissionJSON{out})
@@ -183,17 +208,23 @@ func (c *Cloud) listShares(r request, n *node) reply {
 		Roles   []sharingRoleJSON `json:"@libre.graph.permissions.roles.allowedValues,omitempty"`
 		Value   []permissionJSON  `json:"value,omitempty"`
 	}{Actions: allowed.names(), Roles: rolesWithin(allowed, n)}
+	if r.URL.Query().Has("$select") { // Guestflow selects both or nothing
+		return reply{http.StatusOK, out}
+	}
 
 	grantees := slices.Values(r.caller.principals())
 	if allowed.has(readGrants) {
 		grantees = maps.Keys(n.shares)
 	}
 	for id := range grantees {
-		if s := n.shares[id]; c.isLive(s) {
+		if s := n.shares[id]; c.isLive(s) && s.id != "" {
 			out.Value = append(out.Value, s.json())
-		} else if s != nil {
+		} else if s != nil && !c.isLive(s) {
 			c.removeShare(s)
 		}
+	}
+	if slices.ContainsFunc(out.Value, func(p permissionJSON) bool { return c.lacksMaker(n.sharesByID[p.ID]) }) {
+		return failure(makerNotFound)
 	}
 	slices.SortFunc(out.Value, func(a, b permissionJSON) int {
 		return cmp.Or(a.Created.Compare(b.Created), cmp.Compare(a.ID, b.ID))
@@ -201,15 +232,29 @@ func (c *Cloud) listShares(r request, n *node) reply {
 	return reply{http.StatusOK, out}
 }
 
-const noSuchMember = "rpc error: code = Unknown desc = gateway: error getting grant to remove from storage"
+const makerNotFound = "generalException: itemNotFound: not found"
+
+// lacksMaker reports whether a share names a maker whom the directory does not show. It then fails the whole list,
+// unless its grantee is missing too. A real OpenCloud remembers users for a minute.
+func (c *Cloud) lacksMaker(s *share) bool {
+	_, hasGrantee := c.findGrantee(s.grantee.User.ID, "user")
+	return c.isShare(s.node) && (hasGrantee || s.grantee.Group.ID != "") && !c.directory.byID[s.inviter.id()].shown()
+}
+
+func (c *Cloud) noSuchMember() reply {
+	if c.opts.Before7 {
+		return failure("rpc error: code = Unknown desc = gateway: error getting grant to remove from storage")
+	}
+	return failure("error getting share when committing to the storage")
+}
 
 func (c *Cloud) unshare(r request) reply {
 	switch n := c.nodeOf(r); {
-	case n == nil && c.trashedShares[r.PathValue("permission")]:
+	case n == nil && c.orphans[r.PathValue("permission")] != nil:
 		return failure("can not get share stat stat: error: not found: ")
 	// An admin gets as far as the space, but cannot read its members.
 	case n != nil && n.isRoot() && c.access(r.caller, n) == 0 && r.caller.can(listAllSpaces):
-		return failure(noSuchMember)
+		return c.noSuchMember()
 	}
 	return c.withNode(c.removePermission)(r)
 }
@@ -220,8 +265,8 @@ func (c *Cloud) removePermission(r request, n *node) reply {
 
 func (c *Cloud) unshareAs(caller *user, n *node, found *share) reply {
 	switch {
-	case !c.isLive(found) && n.isRoot() && !c.opts.OpaqueMemberIDs:
-		return failure(noSuchMember)
+	case !c.isLive(found) && n.isRoot():
+		return c.noSuchMember()
 	case !c.isLive(found):
 		return notFound("error: not found")
 	case !c.access(caller, n).has(removeGrant):
@@ -236,9 +281,21 @@ func (c *Cloud) unshareAs(caller *user, n *node, found *share) reply {
 	return reply{status: http.StatusNoContent}
 }
 
+// removeMemberByName is the call of the older sharing API, which does not find a disabled account.
+func (c *Cloud) removeMemberByName(r request, n *node) reply {
+	u := c.directory.named(r.URL.Query().Get("shareWith"))
+	if !u.maySignIn() || !c.isLive(n.shares[u.ID]) || n.shares[u.ID].id == "" {
+		return reply{status: http.StatusNotFound}
+	}
+	if c.unshareAs(r.caller, n, n.shares[u.ID]).status != http.StatusNoContent {
+		return reply{status: http.StatusInternalServerError}
+	}
+	return reply{status: http.StatusOK}
+}
+
 func (c *Cloud) hasOtherManager(member *share) bool {
 	for _, s := range member.node.shares {
-		if s != member && s.roleID == SpaceManager && c.isLive(s) {
+		if s != member && s.id != "" && s.roleID == SpaceManager && c.isLive(s) {
 			return true
 		}
 	}

@@ -17,6 +17,7 @@ type drive struct {
 	owner                    *user // nil for a project space
 	root                     *node
 	disabled                 bool
+	trash                    []*node
 }
 
 func (d *drive) kind() string {
@@ -116,20 +117,6 @@ func (c *Cloud) addPath(d *drive, path string) *node {
 	return n
 }
 
-func (c *Cloud) removeNode(n *node) {
-	for _, child := range n.children {
-		c.removeNode(child)
-	}
-	for _, s := range n.shares {
-		c.removeShare(s)
-		c.trashedShares[s.id] = !n.isRoot()
-	}
-	delete(c.nodes, n.id)
-	if !n.isRoot() {
-		delete(n.parent.children, n.name)
-	}
-}
-
 func (c *Cloud) purgeDrive(d *drive) {
 	c.removeNode(d.root)
 	delete(c.drives, d.id)
@@ -152,6 +139,11 @@ func (c *Cloud) access(u *user, n *node) actions {
 	if n == nil || n.drive.disabled {
 		return 0
 	}
+	return c.granted(u, n)
+}
+
+// granted is access, whether or not the space is disabled.
+func (c *Cloud) granted(u *user, n *node) actions {
 	if n.drive.owner == u {
 		return managerActions
 	}
