@@ -11,6 +11,7 @@ import (
 
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/format/sheet"
+	"github.com/guestflow/guestflow/internal/program/upload"
 	"github.com/guestflow/guestflow/internal/service"
 )
 
@@ -55,13 +56,22 @@ func (s server) importFile(c *gin.Context, caller service.Caller) error {
 	if err = cmp.Or(caller.CheckAdmin(), err, badFlag); err != nil { // before the upload is read
 		return err
 	}
-	control, deadline := http.NewResponseController(c.Writer), time.Now().Add(uploadWithin)
-	_, _ = control.SetReadDeadline(deadline), control.SetWriteDeadline(deadline.Add(time.Minute))
-	data, err := readBody(c, service.MaxImportBytes)
+	allow := func(d time.Duration) {
+		control, deadline := http.NewResponseController(c.Writer), time.Now().Add(d)
+		_, _ = control.SetReadDeadline(deadline), control.SetWriteDeadline(deadline.Add(time.Minute))
+	}
+	allow(upload.MaxWait + time.Minute)
+	done, err := upload.AwaitTurn(c.Request.Context())
+	if err != nil {
+		return busy(err)
+	}
+	defer done()
+	allow(uploadWithin)
+	data, err := readBody(c, sheet.MaxBytes, upload.ReadFile)
 	if err != nil {
 		return err
 	}
-	file, err := s.Service.ReadImport(caller, data, sheet.ReadOptions{Encoding: o["encoding"], Delimiter: o["delimiter"]})
+	file, err := s.Service.ReadImport(caller, data, sheet.ReadOptions{Encoding: o["encoding"], Charset: charsetOf(c), Delimiter: o["delimiter"]})
 	if err != nil {
 		return err
 	}

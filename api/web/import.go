@@ -41,10 +41,10 @@ func (s *site) showImport(v *visit) error {
 	if err := v.caller.CheckAdmin(); err != nil {
 		return err
 	}
-	return s.renderImport(v, upload{}, nil)
+	return s.renderImport(v, uploaded{}, nil)
 }
 
-func (s *site) renderImport(v *visit, u upload, problem error) error {
+func (s *site) renderImport(v *visit, u uploaded, problem error) error {
 	page, status := importPage{frame: s.frame(v, v.words.text("import.title"), "import"), Options: u.ReadOptions}, http.StatusOK
 	if problem != nil {
 		status, page.Error = s.explain(v, problem)
@@ -57,6 +57,11 @@ func (s *site) previewImport(v *visit) error {
 	if err := v.caller.CheckAdmin(); err != nil {
 		return err
 	}
+	done, err := v.awaitTurn()
+	if err != nil {
+		return err
+	}
+	defer done()
 	u, err := v.readUpload()
 	if err != nil {
 		return s.renderImport(v, u, err)
@@ -77,6 +82,11 @@ func (s *site) runImport(v *visit) error {
 	if err := v.caller.CheckAdmin(); err != nil {
 		return err
 	}
+	done, err := v.awaitTurn()
+	if err != nil {
+		return err
+	}
+	defer done()
 	key := v.r.PostForm.Get("upload")
 	u, err := s.findUpload(v, key)
 	if err != nil {

@@ -12,7 +12,7 @@ import (
 	"github.com/stretchr/testify/require"
 	"github.com/xuri/excelize/v2"
 
-	"github.com/guestflow/guestflow/internal/service"
+	"github.com/guestflow/guestflow/internal/format/sheet"
 )
 
 func TestAnImportInvitesExactlyWhatThisSessionPreviewed(t *testing.T) {
@@ -69,7 +69,7 @@ func TestAFileThatCannotBeReadIsRefusedWithItsCause(t *testing.T) {
 	for cause, content := range map[string]string{
 		"never closed":       "email,name\nkim@example.com,\"Kim\n",
 		"50,000 rows":        strings.Repeat("kim@example.com\n", 50_001),
-		"larger than 64 MiB": strings.Repeat("a", service.MaxImportBytes+1<<20),
+		"larger than 32 MiB": strings.Repeat("a", sheet.MaxBytes+1<<20),
 	} {
 		p := admin.upload(content, nil)
 		assert.GreaterOrEqual(t, p.status, http.StatusBadRequest)

@@ -1,12 +1,14 @@
 package guest
 
 import (
+	"mime"
 	"net/url"
 	"regexp"
 	"strings"
 	"unicode"
 
 	"golang.org/x/net/idna"
+	"golang.org/x/text/unicode/norm"
 )
 
 // Address is an e-mail address in its one stored form: lower case, with an ASCII domain.
@@ -14,20 +16,61 @@ type Address string
 
 var domains = idna.New(idna.MapForLookup(), idna.BidiRule(), idna.VerifyDNSLength(true))
 
-var anotherAddress = regexp.MustCompile(`\S@[^\s,;]+\.[^\s,;]+\s*[,;]`)
+var (
+	anotherAddress = regexp.MustCompile(`\S@[^\s,;]+\.[^\s,;]+\s*[,;]`)
+	// Outlook repeats a link's target behind its text: anna@example.com<mailto:anna@example.com>.
+	repeatedAsLink = regexp.MustCompile(`([^\s<>]+@[^\s<>]+) ?<mailto:([^\s<>]+)>`)
+	// Beside angle brackets, programs write Anna (anna@example.com), Anna [mailto:…] and anna@example.com (Anna).
+	inOtherBrackets = regexp.MustCompile(`^(?:\[([^@]*)\]|([^@]*?)) ?[(\[]([^\s()\[\]]+@[^\s()\[\]]+)[)\]]$`)
+	nameBehind      = regexp.MustCompile(`^([^\s()]+@[^\s()]+) \(([^@]*)\)$`)
+)
+
+// maxTypedAddress leaves room for the longest address with the longest name.
+const maxTypedAddress = 4 << 10
+
+// cutName separates an address from the name that stands beside it.
+func cutName(text string) (address, name string) {
+	if m := repeatedAsLink.FindStringSubmatch(text); m != nil && strings.EqualFold(m[1], m[2]) {
+		text = strings.Replace(text, m[0], m[1], 1)
+	}
+	if open := strings.LastIndex(text, "<"); open >= 0 && strings.HasSuffix(text, ">") {
+		return trimInvisible(text[open+1 : len(text)-1]), text[:open]
+	}
+	if m := inOtherBrackets.FindStringSubmatch(text); m != nil {
+		return m[3], m[1] + m[2]
+	}
+	if m := nameBehind.FindStringSubmatch(text); m != nil {
+		return m[1], m[2]
+	}
+	if inside := unquote(text); inside != text {
+		return cutName(inside)
+	}
+	return text, ""
+}
+
+// ParseName reads a person's name as people type or paste it: on one line, composed, and without the quotation
+// marks or the encoding of a mail header.
+func ParseName(text string) string {
+	if decoded, err := new(mime.WordDecoder).DecodeHeader(text); err == nil {
+		text = decoded
+	}
+	return norm.NFC.String(trimInvisible(unquote(unquote(trimInvisible(Line(text))))))
+}
 
 // ParseAddress reads an address as people type or paste it, and returns the name that came with it.
 func ParseAddress(text string) (addr Address, name string, err error) {
 	bad := func(why string) (Address, string, error) {
 		return "", "", Refuse(Invalid, "%q is not an e-mail address: %s", Excerpt(text), why)
 	}
-	rest := trimInvisible(text)
-	if open := strings.LastIndex(rest, "<"); open >= 0 && strings.HasSuffix(rest, ">") {
-		name, rest = unquote(Line(rest[:open])), trimInvisible(rest[open+1:len(rest)-1])
-		// Mail programs repeat the address as the name, but one with a list's comma after it is another person's.
-		if _, afterAt, _ := strings.Cut(name, "@"); strings.Contains(afterAt, ">") || anotherAddress.MatchString(name) {
-			return bad("it holds more than one")
-		}
+	if len(text) > maxTypedAddress {
+		text = text[:maxTypedAddress]
+		return bad("it is too long")
+	}
+	rest, name := cutName(trimInvisible(strings.TrimRight(trimInvisible(text), ",;")))
+	name = ParseName(name)
+	// Mail programs repeat the address as the name, but one with a list's comma after it is another person's.
+	if _, afterAt, _ := strings.Cut(name, "@"); strings.Contains(afterAt, ">") || anotherAddress.MatchString(name) {
+		return bad("it holds more than one")
 	}
 	if scheme, target, ok := strings.Cut(rest, ":"); ok && strings.EqualFold(scheme, "mailto") {
 		target, _, _ = strings.Cut(target, "?")
@@ -107,9 +150,14 @@ func trimInvisible(text string) string {
 	return strings.TrimFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.Is(unicode.Cf, r) })
 }
 
-func unquote(name string) string {
-	if len(name) >= 2 && name[0] == '"' && name[len(name)-1] == '"' {
-		return strings.NewReplacer(`\"`, `"`, `\\`, `\`).Replace(name[1 : len(name)-1])
+func unquote(text string) string {
+	for _, marks := range [][2]string{{`"`, `"`}, {"'", "'"}, {"“", "”"}, {"„", "“"}} {
+		inside, opens := strings.CutPrefix(text, marks[0])
+		inside, closes := strings.CutSuffix(inside, marks[1])
+		// In "Anni" Berg "Acme", the outer marks are no pair.
+		if opens && closes && !strings.Contains(strings.ReplaceAll(inside, `\"`, ""), `"`) {
+			return strings.NewReplacer(`\"`, `"`, `\\`, `\`).Replace(inside)
+		}
 	}
-	return name
+	return text
 }

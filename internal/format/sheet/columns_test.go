@@ -1,6 +1,7 @@
 package sheet_test
 
 import (
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -61,8 +62,8 @@ func TestOtherProgramsFilesAreUnderstood(t *testing.T) {
 		"a sponsor beside the guest": {"Eingeladen von,Person\nt@x.example,a@x.example", []string{onlyAddress}},
 		"only the sponsor's address": {"Email,Contact\n,t@x.example", []string{"failed"}},
 		"the same address twice":     {"Kullanıcı,Eposta\na@x.example,A@x.example", []string{onlyAddress}},
-		"no headings":                {"Berg, Anna;a@x.example\nBen;b@x.example", []string{onlyAddress, "b@x.example"}},
-		"no headings, bad first row": {"Guests\nBen,b.x.example\nCem,\nAnna,a@x.example", []string{"b.x.example", "failed", onlyAddress}},
+		"no headings":                {"Berg, Anna;a@x.example\nBen;b@x.example", []string{"Berg, Anna a@x.example", "Ben b@x.example"}},
+		"no headings, bad first row": {"Guests\nBen,b.x.example\nCem,\nAnna,a@x.example", []string{"Ben b.x.example", "failed", "Anna a@x.example"}},
 	} {
 		t.Run(program, func(t *testing.T) {
 			assert.Equal(t, c.want, outcomes(read(t, c.text, sheet.ReadOptions{})))
@@ -83,41 +84,57 @@ func TestAFileSaysWhichColumnsWereUsedAndWhatWasLeftOut(t *testing.T) {
 	require.Len(t, notes, 1)
 	assert.Contains(t, notes[0], "Microsoft's preset redirect URL was left out")
 
-	bare := readFile(t, "Anna,a@x.example", sheet.ReadOptions{})
-	assert.Equal(t, []sheet.UsedColumn{{Heading: "column 2", As: "address"}}, bare.Used)
-	assert.Equal(t, []string{"column 1"}, bare.Ignored)
+	bare := readFile(t, "Anna Berg,a@x.example,Acme,30.06.2027", sheet.ReadOptions{})
+	assert.Equal(t, []sheet.UsedColumn{{Heading: "column 1", As: "name"}, {Heading: "column 2", As: "address"}}, bare.Used)
+	assert.Equal(t, []string{"column 3", "column 4"}, bare.Ignored)
+	require.Len(t, bare.Notes, 2)
+	assert.Contains(t, bare.Notes[0], `taken for the name, such as "Anna Berg"`)
+	assert.Contains(t, bare.Notes[1], "The dates in column 4 were not read")
+
+	now := sheet.ReadOptions{Now: time.Date(2027, 1, 1, 0, 0, 0, 0, time.UTC)}
+	notes = readFile(t, "Email,Born,Contract\na@x.example,1990-01-31,03/04/2027", now).Notes
+	require.Len(t, notes, 1)
+	assert.Contains(t, notes[0], `The dates in "Contract" were not read`)
 }
 
-func TestEndDatesAreReadAsPeopleWriteThem(t *testing.T) {
+// Case 95.
+func TestAGuessedEncodingIsNamed(t *testing.T) {
+	const czech = "email;name\na@x.example;Ji\xf8\xed Dvo\xf8\xe1k"
+	notes := readFile(t, czech, sheet.ReadOptions{Charset: "utf-8"}).Notes
+	require.Len(t, notes, 1)
+	assert.Contains(t, notes[0], `read as windows-1252, which gives "Jiøí Dvoøák"`)
+	for text, options := range map[string]sheet.ReadOptions{
+		czech: {Encoding: "windows-1250"}, czech + "\n": {Charset: "windows-1250"}, "email;name\na@x.example;Jiří Dvořák": {Charset: "iso-8859-1"},
+	} {
+		file := readFile(t, text, options)
+		assert.Equal(t, "Jiří Dvořák", file.Rows[0].Name)
+		assert.Empty(t, append(file.Notes, file.Rows[0].Notes...))
+	}
+	for _, name := range []string{"Ji?í Dvo?ák", "JÃ¶rg"} {
+		assert.Contains(t, strings.Join(read(t, "email;name\na@x.example;"+name, sheet.ReadOptions{})[0].Notes, ""), "seems to have lost letters")
+	}
+}
+
+func TestEndDatesAreFoundAndReadAsAWholeColumn(t *testing.T) {
 	berlin, err := time.LoadLocation("Europe/Berlin")
 	require.NoError(t, err)
 	rowsOf := func(heading string, cells ...string) []sheet.Row {
 		return read(t, "email;"+heading+"\na@x.example;"+strings.Join(cells, "\na@x.example;"), sheet.ReadOptions{Zone: berlin})
 	}
 	const lastSecond = "2027-03-31T21:59:59Z"
-	for want, cells := range map[string][]string{
-		lastSecond: {
-			"2027-03-31", "2027/3/31", "31.03.2027", "31.3.27", "31/03/2027", "3/31/2027", "31-Mar-27", "31. März 2027", "31\u00a0mars\u00a02027",
-			"March 31, 2027", "2027-03-31 00:00:00", "3/31/2027 12:00:00 AM",
-		},
-		"2027-03-31T11:05:00Z": {"2027-03-31T11:05:00Z", "2027-03-31T12:05:00.000+01:00", "2027-03-31 13:05", "3/31/2027 1:05:00 PM", "2027-03-31 11:05 UTC"},
-		"0001-01-01T00:00:00Z": {"", "never", "-"},
-	} {
-		for _, cell := range cells {
-			row := rowsOf("End date", cell)[0]
-			assert.Empty(t, row.Problem, cell)
-			assert.Equal(t, want, row.AccessEnds.Format(time.RFC3339), cell)
-		}
-	}
-	for _, heading := range []string{"accessEndsDateTime", "Access ends", "Gültig bis (TT.MM.JJJJ)", "Date de fin"} {
+	for _, heading := range []string{"accessEndsDateTime", "Access ends", "Gültig bis (TT.MM.JJJJ)", "Date de fin", "Fecha de fin", "End date, format: YYYY-MM-DD"} {
 		assert.Equal(t, lastSecond, rowsOf(heading, "2027-03-31")[0].AccessEnds.Format(time.RFC3339), heading)
 	}
-	for _, cell := range []string{"2027-02-30", "soon", "90", "46477", "2027-03-31 25:00", "1 jui 2027", "13/13/2027"} {
-		assert.Contains(t, rowsOf("End date", cell)[0].Problem, "is not a date", cell)
-	}
+	assert.Equal(t, lastSecond, rowsOf("End date (YY-MM-DD)", "27-03-31")[0].AccessEnds.Format(time.RFC3339), "case 93")
+	assert.Equal(t, []sheet.Row{
+		{Address: "a@x.example", SendMail: true}, {Address: "a@x.example", SendMail: true, NoEnd: true},
+		{Address: "a@x.example", SendMail: true, Problem: `the end date "soon" is not a date: write it as 2027-01-31`},
+		{
+			Address: "a@x.example", SendMail: true, AccessEnds: time.Date(2027, 3, 31, 21, 59, 59, 0, time.UTC),
+			Notes: []string{"the number 46477 was read as a spreadsheet's date, 2027-03-31"},
+		},
+	}, rowsOf("End date", "-", "never", "soon", "46477"))
 
-	assert.Contains(t, rowsOf("End date", "03/04/2027")[0].Problem, "the day or the month first")
-	assert.Contains(t, rowsOf("End date", "03/04/2027", "13/04/2027", "04/13/2027")[0].Problem, "the day or the month first")
-	assert.Equal(t, time.April, rowsOf("End date", "03/04/2027", "13/04/2027")[0].AccessEnds.Month())
-	assert.Equal(t, time.March, rowsOf("End date", "03/04/2027", "04/13/2027")[0].AccessEnds.Month())
+	farApart := slices.Concat([]string{"03/04/2027", "13/04/2027"}, make([]string, 2000), []string{"04/13/2027"})
+	assert.Contains(t, rowsOf("End date", farApart...)[0].Problem, "the day or the month first")
 }

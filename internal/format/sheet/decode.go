@@ -14,7 +14,6 @@ import (
 	"golang.org/x/text/encoding/ianaindex"
 	xunicode "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
-	"golang.org/x/text/unicode/norm"
 )
 
 const (
@@ -23,44 +22,56 @@ const (
 	nameEncoding = saveAsCSV + ", or name its encoding, such as windows-1252, windows-1250 or macintosh"
 )
 
-// lineEnds also covers CR CR LF, which is CR LF written in Windows' text mode.
-var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
-
-// colourCode comes along with a program's output that was meant for the terminal.
-var colourCode = regexp.MustCompile(`\x1b\[[\d;]*m`)
-
-// decode returns the file as composed UTF-8 with "\n" at the end of each line.
-func decode(data []byte, name string) (string, error) {
+// decode returns the lines of a text file, and a note if it had to guess their encoding. It reads them once, to
+// refuse what is no table.
+func decode(data []byte, opts ReadOptions) (all lines, note string, err error) {
 	if kind := documentKind(data); kind != "" {
-		return "", &Error{Cause: "the file is " + kind, Fix: saveAsTable}
+		return nil, "", &Error{Cause: "the file is " + kind, Fix: saveAsTable}
 	}
-	enc, guessed, err := chooseEncoding(data, name)
+	enc, guessed, err := chooseEncoding(data, opts)
 	if err != nil {
-		return "", err
+		return nil, "", err
 	}
-	decoded, err := enc.NewDecoder().Bytes(data)
-	if err != nil {
-		return "", &Error{Cause: "the file cannot be decoded", Fix: nameEncoding}
-	}
-	// DOS programs end a file with Ctrl-Z.
-	text := lineEnds.Replace(strings.TrimRight(strings.TrimLeft(string(decoded), "\ufeff"), "\x1a\x00"))
-	if strings.Contains(text, "\x00") {
-		return "", &Error{Cause: "the file is binary data, not CSV", Fix: saveAsCSV}
-	}
-	if strings.Contains(text, "\x1b[") {
-		text = colourCode.ReplaceAllString(text, "")
-	}
-	if kind := textKind(text); kind != "" {
-		return "", &Error{Cause: "the file is " + kind + ", not a table", Fix: "export it as CSV"}
-	}
-	number := 0
-	for line := range strings.SplitSeq(text, "\n") {
-		number++
-		if strings.ContainsRune(line, utf8.RuneError) || guessed && !plausiblyWestern(line) {
-			return "", &Error{Line: number, Cause: "the encoding of " + excerpt(line) + " is unclear", Fix: nameEncoding}
+	var (
+		number  int
+		start   string
+		unclear error
+	)
+	for line, err := range decodedLines(data, enc) {
+		switch number++; {
+		case err != nil:
+			return nil, "", err
+		case strings.Contains(line, "\x00"):
+			return nil, "", &Error{Cause: "the file is binary data, not CSV", Fix: saveAsCSV}
+		case unclear == nil && (strings.ContainsRune(line, utf8.RuneError) || guessed && !plausiblyWestern(line)):
+			unclear = &Error{Line: number, Cause: "the encoding of " + excerpt(line) + " is unclear", Fix: nameEncoding}
+		case guessed && note == "":
+			note = noteOnEncoding(line)
+		}
+		if len(start) < 4<<10 {
+			start += line[:min(len(line), 4<<10)] + "\n"
 		}
 	}
-	return norm.NFC.String(text), nil
+	if kind := textKind(start); kind != "" {
+		return nil, "", &Error{Cause: "the file is " + kind + ", not a table", Fix: "export it as CSV"}
+	}
+	return func(yield func(string) bool) {
+		for line := range decodedLines(data, enc) {
+			if !yield(line) {
+				return
+			}
+		}
+	}, note, unclear
+}
+
+// noteOnEncoding shows the first cell that the guess decides, and returns "" for a line in ASCII.
+func noteOnEncoding(line string) string {
+	for cell := range strings.FieldsFuncSeq(line, func(r rune) bool { return strings.ContainsRune(",;|\t\"", r) }) {
+		if len(cell) != utf8.RuneCountInString(cell) {
+			return fmt.Sprintf("The file is not UTF-8, and was read as windows-1252, which gives %s. If that is wrong, name its encoding, such as windows-1250.", excerpt(cell))
+		}
+	}
+	return ""
 }
 
 func documentKind(data []byte) string {
@@ -95,10 +106,10 @@ func textKind(text string) string {
 }
 
 // chooseEncoding reports a guess when it falls back on Windows-1252.
-func chooseEncoding(data []byte, name string) (enc encoding.Encoding, guessed bool, err error) {
+func chooseEncoding(data []byte, opts ReadOptions) (enc encoding.Encoding, guessed bool, err error) {
 	var named encoding.Encoding
-	if name != "" {
-		if named, err = lookUpEncoding(name); err != nil {
+	if opts.Encoding != "" {
+		if named, err = lookUpEncoding(opts.Encoding); err != nil {
 			return nil, false, err
 		}
 	}
@@ -118,6 +129,9 @@ func chooseEncoding(data []byte, name string) (enc encoding.Encoding, guessed bo
 		return xunicode.UTF16(xunicode.BigEndian, xunicode.IgnoreBOM), false, nil
 	case utf8.Valid(data):
 		return xunicode.UTF8, false, nil
+	}
+	if declared, err := lookUpEncoding(opts.Charset); err == nil && declared != xunicode.UTF8 {
+		return declared, false, nil
 	}
 	return charmap.Windows1252, true, nil
 }
@@ -151,14 +165,17 @@ func plausiblyWestern(line string) bool {
 	if strings.ContainsAny(line, "ŠšŽžŸƒˆ˜‡†‰") {
 		return false
 	}
-	runes := []rune(" " + line + " ")
 	run := 0
-	for i, r := range runes {
+	for i, r := range line {
 		if r < utf8.RuneSelf {
 			run = 0
 			continue
 		}
-		before, after := runes[i-1], runes[i+1]
+		before, _ := utf8.DecodeLastRuneInString(line[:i])
+		after, size := utf8.DecodeRuneInString(line[i+utf8.RuneLen(r):])
+		if size == 0 {
+			after = ' '
+		}
 		if unicode.IsLetter(r) {
 			run++
 		}

@@ -18,31 +18,33 @@ var (
 
 // undraw turns a table that a program drew for the terminal into delimited
 // text with the same line numbers. The delimiter is "" if text is no such table.
-func undraw(text string) (plain, delimiter string) {
-	top := strings.SplitN(text, "\n", maxTitleRows)
-	for i := 1; i < len(top)-1; i++ {
-		above, line := top[i-1], strings.TrimRightFunc(top[i], unicode.IsSpace)
-		switch {
-		case strings.Contains(above, `"`) || holdsAddress(record{cells: []string{above}}): // the rows have begun
-			return "", ""
-		case underlines.MatchString(line):
-			return mapLines(text, func(row string) string { return splitAbove(row, line) }), "\t"
+func undraw(all lines) (plain lines, delimiter string) {
+	above, number := "", 0
+	for line := range all {
+		line = strings.TrimRightFunc(line, unicode.IsSpace)
+		switch number++; {
+		case number == maxTitleRows, len(line) > maxDrawnWidth, strings.Contains(above, `"`) || holdsAddress(record{cells: []string{above}}):
+			return nil, "" // the rows have begun
+		case number > 1 && underlines.MatchString(line):
+			return withoutRules(all, func(row string) string { return splitAbove(row, line) }), "\t"
 		case frameRule.MatchString(line) && strings.Contains(bars.Replace(above), "|"):
-			return mapLines(text, func(row string) string { return withoutFrame(row, above) }), "|"
+			return withoutRules(all, func(row string) string { return withoutFrame(row, above) }), "|"
 		}
+		above = line
 	}
-	return "", ""
+	return nil, ""
 }
 
-func mapLines(text string, change func(string) string) string {
-	var out strings.Builder
-	for line := range strings.SplitSeq(text, "\n") {
-		if !frameRule.MatchString(trim(line)) && !rowCount.MatchString(trim(line)) {
-			out.WriteString(change(line))
+// maxDrawnWidth is far wider than a terminal.
+const maxDrawnWidth = 8 << 10
+
+func withoutRules(all lines, change func(string) string) lines {
+	return mapLines(all, func(line string) string {
+		if frameRule.MatchString(trim(line)) || rowCount.MatchString(trim(line)) {
+			return ""
 		}
-		out.WriteByte('\n')
-	}
-	return out.String()
+		return change(line)
+	})
 }
 
 // withoutFrame drops the outer bars, if the headings have them.
@@ -57,6 +59,9 @@ func withoutFrame(line, headings string) string {
 // splitAbove puts a tab where each underline but the first begins. A value that
 // is aligned to the right begins earlier, so the tab goes before its word.
 func splitAbove(line, underlines string) string {
+	if len(line) > 4*maxDrawnWidth {
+		return line
+	}
 	runes := []rune(line)
 	for i := strings.Index(underlines, "-") + 1; i < min(len(underlines), len(runes)); i++ {
 		if underlines[i-1:i+1] != " -" {

@@ -4,13 +4,15 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/guestflow/guestflow/internal/guest"
 )
 
 const (
 	// maxTitleRows is how far down the headings may be.
 	maxTitleRows = 30
-	// A file's shape is judged by its first records: this many, or fewer if they are wide.
-	sampleRecords, sampleCells = 1000, 200_000
+	// A file's shape is judged by its first records: this many, or fewer if they are wide or long.
+	sampleRecords, sampleCells, sampleBytes = 1000, 200_000, 1 << 20
 )
 
 // table is a file whose records have columns.
@@ -50,12 +52,16 @@ func findTable(readings ...records) *table {
 
 // sampleOf stops at an error, which whoever reads the whole file meets again.
 func sampleOf(all records) (top []record) {
-	cells := 0
+	var cells, size int
 	for rec, err := range all {
-		if err != nil || len(top) == sampleRecords || cells > sampleCells {
+		if err != nil || len(top) == sampleRecords || cells > sampleCells || size > sampleBytes {
 			break
 		}
 		top, cells = append(top, rec), cells+len(rec.cells)+rec.width
+		size += len(rec.text)
+		for _, cell := range rec.cells {
+			size += len(cell)
+		}
 	}
 	return top
 }
@@ -98,7 +104,7 @@ func headerScore(rec record) int {
 func tabularRecords(top []record) int {
 	var mixed, onlyAddresses, headings int
 	for _, rec := range top {
-		switch entries := listEntries(rec); {
+		switch entries := filledCells(rec); {
 		case isComment(rec) || len(entries) < 2:
 		case !slices.ContainsFunc(entries, isAddress):
 			headings++
@@ -114,6 +120,23 @@ func tabularRecords(top []record) int {
 	return mixed + onlyAddresses
 }
 
+// filledCells returns the cells that are not empty. If they are a mail program's list, which was split at the commas in
+// its names, it returns the entries.
+func filledCells(rec record) []string {
+	cells := slices.DeleteFunc(slices.Clone(rec.cells), func(cell string) bool { return cell == "" })
+	if len(cells) < 2 || !strings.Contains(rec.text, "<") {
+		return cells
+	}
+	var entries []string
+	for entry := range guest.SplitAddresses(rec.text) {
+		if entry.Name != "" || len(entry.LeftOut) > 0 || len(entries) > MaxRows {
+			return cells
+		}
+		entries = append(entries, entry.Text)
+	}
+	return entries
+}
+
 // tableAround looks for headings in any language above the first address.
 func tableAround(all records, top []record) *table {
 	first := slices.IndexFunc(top, func(rec record) bool { return slices.ContainsFunc(rec.cells, isAddress) })
@@ -124,7 +147,7 @@ func tableAround(all records, top []record) *table {
 	t, best := &table{all: all, sample: top}, 0
 	for i, rec := range top[:min(first, maxTitleRows)] {
 		// Anything that could be a row with a bad address stays a row, and is reported.
-		couldBeRow := rec.cell(at) == "" || !lacksAt(rec.cell(at)) || mistypedAddress.MatchString(rec.cell(at))
+		couldBeRow := rec.cell(at) == "" || !lacksAt(rec.cell(at)) || guest.LooksMistyped(rec.cell(at))
 		switch score := headerScore(rec); {
 		case best == 0 && len(t.sample) == len(top)-i && (isComment(rec) || len(rec.cells) == 1 && isTitle(rec)):
 			t.header, t.sample = record{line: rec.line}, top[i+1:]

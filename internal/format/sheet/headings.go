@@ -7,6 +7,8 @@ import (
 	"unicode"
 
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/guestflow/guestflow/internal/format/day"
 )
 
 // column is what a column holds, in the words of File.Used.
@@ -46,14 +48,17 @@ var headings = map[column]string{
 	firstNameColumn: `firstname givenname vorname prenom voornaam imie fornamn`,
 	lastNameColumn:  `lastname surname familyname nachname familienname nomdefamille apellido apellidos cognome sobrenome achternaam nazwisko efternamn`,
 	messageColumn:   `message personalmessage customizedmessagebody nachricht`,
-	languageColumn:  `language lang locale messagelanguage sprache langue`,
+	languageColumn:  `language lang locale messagelanguage sprache langue idioma lingua taal jezyk`,
 	redirectColumn:  `redirect redirecturl redirectionurl inviteredirecturl`,
 	sendMailColumn:  `sendemail sendmail sendinvitationmessage emailsenden mailsenden envoyerlemail`,
 	// "Expires (UTC)" in an export is whichever deadline comes first, and is left out on purpose.
 	endDateColumn: `accessendsdatetime accessends accessendsutc accessendson accessend accessenddate accessuntil accessexpires endofaccess
 		enddate ends until validuntil expires expireson expiry expirydate expiration expirationdate
 		enddatum zugangendet zugangendetam zugangbis zugangsende gultigbis befristetbis ablaufdatum
-		datedefin findacces findelacces accesjusquau valablejusquau datedexpiration`,
+		datedefin findacces findelacces accesjusquau valablejusquau datedexpiration fin jusquau expirele datefin
+		end endson enddatetime endsat expiresat validto validthrough lastday lastdayofaccess accountexpires accountexpirationdate
+		ende bis ablauf letztertag fechadefin fechafin validohasta fechadecaducidad datadifine datafine scadenza datadiscadenza validofinoal
+		einddatum geldigtot vervaldatum datazakonczenia datawaznosci waznedo`,
 	stateColumn:     `state`,
 	statusColumn:    `status accountstatus userstatus kontostatus statut`,
 	enabledColumn:   `accountenabled enabled isenabled active isactive aktiv aktiviert kontoaktiviert actif compteactive`,
@@ -75,18 +80,31 @@ var columnByKey = func() map[string]column {
 var (
 	// Entra's headings are prose around a fixed name: "Email address to invite [inviteeEmail] Required".
 	entraProperty = regexp.MustCompile(`\[([\w ]+)\]`)
-	remark        = regexp.MustCompile(`(?i)\((required|optional|pflicht\w*|obligatoire|facultatif|[ymdjta]{2,4}([./-][ymdjta]{2,4}){2})\)`)
+	patternWord   = regexp.MustCompile(`(?i)\b(format|as|als|im)\b`)
+	remark        = regexp.MustCompile(`(?i)\((required|optional|pflicht\w*|obligatoire|facultatif)\)`)
 )
 
 func columnOf(heading string) column {
+	if len(heading) > maxHeading {
+		return unknownColumn
+	}
+	if bare := day.WithoutPattern(heading); bare != heading {
+		return columnOf(patternWord.ReplaceAllString(bare, ""))
+	}
 	if match := entraProperty.FindStringSubmatch(heading); match != nil {
 		return cmp.Or(columnOf(match[1]), columnByKey[headingKey(strings.Replace(heading, match[0], "", 1))])
 	}
 	return columnByKey[headingKey(heading)]
 }
 
+// maxHeading is far above the longest heading that means something here.
+const maxHeading = 300
+
 // headingKey keeps only letters and digits, in lower case and without accents.
 func headingKey(heading string) string {
+	if len(heading) > maxHeading {
+		return ""
+	}
 	return strings.Map(func(r rune) rune {
 		if unicode.IsLetter(r) || unicode.IsDigit(r) || r == '@' {
 			return unicode.ToLower(r)

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/guestflow/guestflow/internal/guest"
 )
 
 // layout says which cell holds which column.
@@ -22,7 +24,10 @@ func (t *table) layout() (layout, error) {
 		return nil, err
 	}
 	l := layout{emailColumn: address}
-	for i, heading := range t.header.cells {
+	if len(t.header.cells) == 0 {
+		t.guessNames(l)
+	}
+	for i, heading := range t.header.cells[:min(len(t.header.cells), MaxColumns)] {
 		col := columnOf(heading)
 		if i == address || !t.isUsable(col, i) {
 			continue
@@ -40,6 +45,21 @@ func (t *table) layout() (layout, error) {
 		}
 	}
 	return l, nil
+}
+
+// guessNames finds the names in a table without headings, by the first row that has an address and a name.
+func (t *table) guessNames(l layout) {
+	for _, rec := range t.sample {
+		switch at := guest.NameCells(rec.cells[:min(len(rec.cells), MaxColumns)]); {
+		case !isAddress(l.cell(rec, emailColumn)) || strings.Contains(l.cell(rec, emailColumn), "<"):
+		case len(at) == 1:
+			l[nameColumn] = at[0]
+			return
+		case len(at) == 2:
+			l[firstNameColumn], l[lastNameColumn] = at[0], at[1]
+			return
+		}
+	}
 }
 
 // isUsable leaves out further addresses, a "State" that holds regions, and sign-in names that tell nothing.
@@ -113,7 +133,7 @@ func (t *table) onlyAddressesAreIn(i int) bool {
 }
 
 func (t *table) headed(col column) (indexes []int) {
-	for i, heading := range t.header.cells {
+	for i, heading := range t.header.cells[:min(len(t.header.cells), MaxColumns)] {
 		if columnOf(heading) == col {
 			indexes = append(indexes, i)
 		}
@@ -152,7 +172,7 @@ func (t *table) label(i int) string {
 	if t.header.cell(i) == "" {
 		return fmt.Sprint("column ", i+1)
 	}
-	return fmt.Sprintf("%.100s", strings.Join(strings.Fields(withoutControls(t.header.cell(i))), " "))
+	return fmt.Sprintf("%.100s", strings.Join(strings.Fields(withoutControls(fmt.Sprintf("%.300s", t.header.cell(i)))), " "))
 }
 
 // list names the first few of some columns in a message.

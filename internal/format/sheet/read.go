@@ -1,21 +1,16 @@
 // Package sheet reads lists of people to invite, as spreadsheets and people
-// save them, and writes the list of guests as CSV that is safe to open in Excel.
+// save them, and writes the list of guests as CSV or a workbook that is safe to open in Excel.
 package sheet
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"regexp"
 	"strings"
 	"time"
+
+	"github.com/guestflow/guestflow/internal/format/day"
 )
-
-// MaxRows is the most rows that one file may hold, not counting headings and empty rows.
-const MaxRows = 50_000
-
-// ErrTooManyRows is returned for a file with more than MaxRows rows.
-var ErrTooManyRows = errors.New("the file has more than 50,000 rows: split it into smaller files")
 
 // Error says why a whole file cannot be read, in words for whoever made it.
 type Error struct {
@@ -55,12 +50,16 @@ type Row struct {
 	SendMail bool
 	// AccessEnds is the end date, or zero.
 	AccessEnds time.Time
+	// NoEnd says that the file asks for no end date, with a word such as "never".
+	NoEnd bool
 	// State is the export's column of that name, in lower case. Ignore values that are not a guest's state.
 	State string
 	// Skip says why the file does not mean this row to be invited. Such a row has no Problem.
 	Skip string
 	// Problem says why this row cannot be invited. It is empty for a good row.
 	Problem string
+	// Notes say what had to be guessed in this row.
+	Notes []string
 }
 
 // ReadOptions settles what a file leaves open. Empty fields are detected.
@@ -68,23 +67,35 @@ type ReadOptions struct {
 	// Encoding is a name such as "utf-8", "windows-1250" or "macintosh".
 	// A byte-order mark in the file overrules it.
 	Encoding string
+	// Charset is the encoding that the sender declares. As many always declare the same, it counts only for a file that is not UTF-8.
+	Charset string
 	// Delimiter is "comma", "semicolon", "tab" or "pipe", or that character.
 	Delimiter string
 	// Zone is the time zone of dates that name none. The default is UTC.
 	Zone *time.Location
+	// Now tells dates that may be end dates from those that have passed.
+	Now time.Time
 }
 
 // ReadFile reads a bare list of addresses or a table, as text or as an .xlsx workbook. A table
 // with no rows is not an error. Every error is an *Error, or matches ErrTooManyRows or ErrTooLarge.
 func ReadFile(data []byte, opts ReadOptions) (File, error) {
-	zone := cmp.Or(opts.Zone, time.UTC)
+	opts.Zone = cmp.Or(opts.Zone, time.UTC)
 	if isZIP(data) {
-		return readWorkbook(data, zone)
+		return readWorkbook(data, opts)
 	}
-	text, err := decode(data, opts.Encoding)
+	text, note, err := decode(data, opts)
 	if err != nil {
 		return File{}, err
 	}
+	file, err := readText(text, opts)
+	if err == nil && note != "" {
+		file.Notes = append(file.Notes, note)
+	}
+	return file, err
+}
+
+func readText(text lines, opts ReadOptions) (File, error) {
 	text, delimiters, err := possibleDelimiters(text, opts.Delimiter)
 	if err != nil {
 		return File{}, err
@@ -92,24 +103,32 @@ func ReadFile(data []byte, opts ReadOptions) (File, error) {
 	if plain, delimiter := undraw(text); delimiter != "" {
 		text, delimiters = plain, delimiter
 	}
-	var readings []records
-	for _, delimiter := range delimiters {
-		readings = append(readings, scan(text, string(delimiter)))
-	}
-	if t := findTable(readings...); t != nil {
-		return t.read(calendar{zone: zone})
+	if t := findTable(readingsOf(text, delimiters)...); t != nil {
+		return t.read(opts, day.NoEpoch)
 	}
 	return readList(scan(text, delimiters))
 }
 
+func readingsOf(text lines, delimiters string) (readings []records) {
+	for _, delimiter := range delimiters {
+		readings = append(readings, scan(text, string(delimiter)))
+	}
+	return readings
+}
+
+const usualDelimiters = ",;\t|"
+
 // sepLine is Excel's way to name the delimiter in the first line.
-var sepLine = regexp.MustCompile(`^(?i)"?sep=([,;|\t])"?[,;\t ]*(\n|$)`)
+var sepLine = regexp.MustCompile(`^(?i)"?sep=([,;|\t])"?[,;\t ]*$`)
 
 // possibleDelimiters also blanks a sep= line, which keeps the line numbers.
-func possibleDelimiters(text, option string) (rest, delimiters string, err error) {
-	delimiters = ",;\t|"
-	if match := sepLine.FindStringSubmatch(text); match != nil {
-		text, delimiters = "\n"+text[len(match[0]):], match[1]
+func possibleDelimiters(text lines, option string) (rest lines, delimiters string, err error) {
+	rest, delimiters = text, usualDelimiters
+	for first := range text {
+		if match := sepLine.FindStringSubmatch(first); match != nil {
+			rest, delimiters = mapLines(text, func(line string) string { return strings.TrimPrefix(line, first) }), match[1]
+		}
+		break
 	}
 	switch strings.ToLower(option) {
 	case "":
@@ -122,9 +141,9 @@ func possibleDelimiters(text, option string) (rest, delimiters string, err error
 	case "|", "pipe":
 		delimiters = "|"
 	default:
-		return "", "", &Error{Cause: fmt.Sprintf("%s is not a known delimiter", excerpt(option)), Fix: "use comma, semicolon, tab or pipe"}
+		return nil, "", &Error{Cause: fmt.Sprintf("%s is not a known delimiter", excerpt(option)), Fix: "use comma, semicolon, tab or pipe"}
 	}
-	return text, delimiters, nil
+	return rest, delimiters, nil
 }
 
 // excerpt quotes the start of a user's text so that it is safe in any message.

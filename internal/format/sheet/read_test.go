@@ -4,6 +4,7 @@ import (
 	"errors"
 	"os"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -134,7 +135,8 @@ func TestHeadingsAndPastedListsAreUnderstood(t *testing.T) {
 		"Address,E-mail (required)\n1 High St,a@example.com":              {{Address: "a@example.com"}},
 		"email\na@example.com\nemail\nb@example.com":                      {{Address: "a@example.com"}, {Address: "b@example.com"}},
 		"email,message\na@example.com,\"Hi \"\"A\"\",\nbye\"":             {{Address: "a@example.com", Message: "Hi \"A\",\nbye"}},
-		"Berg, Anna <a@example.com>; b@example.com":                       {{Address: `"Berg, Anna" <a@example.com>`}, {Address: "b@example.com"}},
+		"Berg, Anna <a@example.com>; b@example.com":                       {{Address: "Berg, Anna <a@example.com>"}, {Address: "b@example.com"}},
+		"Berg, Anna <a@example.com>\nRoth, Kim, Dr. <k@example.com>":      {{Address: "Berg, Anna <a@example.com>"}, {Address: "Roth, Kim, Dr. <k@example.com>"}},
 		"# partners\n\"Berg, Anna\" <a@example.com>\nb.example.com":       {{Address: `"Berg, Anna" <a@example.com>`}, {Address: "b.example.com"}},
 		"Name [optional],Who [Invitee Email]\nAnna,a@example.com":         {{Address: "a@example.com", Name: "Anna"}},
 		"email,name\n": nil,
@@ -211,20 +213,36 @@ func FuzzRead(f *testing.F) {
 	f.Add([]byte(sample(f, "guests.xlsx")))
 	f.Add([]byte("\xff\xfea\x00@\x00b\x00\n\x00"))
 	f.Fuzz(func(t *testing.T, data []byte) {
-		file, err := sheet.ReadFile(data, sheet.ReadOptions{})
-		if err != nil {
-			_, explained := errors.AsType[*sheet.Error](err)
-			require.True(t, explained || errors.Is(err, sheet.ErrTooManyRows) || errors.Is(err, sheet.ErrTooLarge))
-			require.False(t, strings.ContainsFunc(err.Error(), unicode.IsControl), "%q", err)
-			return
-		}
-		line := 1
-		for _, row := range file.Rows {
-			require.GreaterOrEqual(t, row.Line, line)
-			line = row.Line
-			text := row.Address + row.Name + row.Message + row.Language + row.RedirectURL + row.State
-			require.True(t, utf8.ValidString(text) && !strings.ContainsAny(text, "\x00\r"), "%q", text)
-			require.True(t, row.Address != "" || row.Problem != "" || row.Skip != "")
-		}
+		checkRead(t, data)
 	})
+}
+
+// FuzzWorksheet changes the XML, where changing the archive would only break its checksums.
+func FuzzWorksheet(f *testing.F) {
+	f.Add(`<row r="1"><c t="s"><v>0</v></c><c r="C1" t="inlineStr"><is><t>End date</t></is></c></row><row hidden="1"><c t="s"><v>1</v></c><c r="C2"><f>A1</f><v>46477</v></c></row>`+
+		`<mergeCell ref="C2:C3"/>`, `<si><t>Email</t></si><si><r><t>a@x.example_x000D_</t></r><rPh><t>a</t></rPh></si>`)
+	f.Fuzz(func(t *testing.T, rows, texts string) { checkRead(t, bareWorkbook(t, rows, texts)) })
+}
+
+// checkRead holds for any file: it is read or refused with a cause, and the work is in proportion to its size.
+func checkRead(t *testing.T, data []byte) {
+	var before, after runtime.MemStats
+	runtime.ReadMemStats(&before)
+	file, err := sheet.ReadFile(data, sheet.ReadOptions{})
+	runtime.ReadMemStats(&after)
+	require.Less(t, after.TotalAlloc-before.TotalAlloc, uint64(16<<20+20_000*len(data)))
+	if err != nil {
+		_, explained := errors.AsType[*sheet.Error](err)
+		require.True(t, explained || errors.Is(err, sheet.ErrTooManyRows) || errors.Is(err, sheet.ErrTooLarge))
+		require.False(t, strings.ContainsFunc(err.Error(), unicode.IsControl), "%q", err)
+		return
+	}
+	line := 1
+	for _, row := range file.Rows {
+		require.GreaterOrEqual(t, row.Line, line)
+		line = row.Line
+		text := row.Address + row.Name + row.Message + row.Language + row.RedirectURL + row.State
+		require.True(t, utf8.ValidString(text) && !strings.ContainsAny(text, "\x00\r"), "%q", text)
+		require.True(t, row.Address != "" || row.Problem != "" || row.Skip != "")
+	}
 }

@@ -6,6 +6,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/guestflow/guestflow/internal/format/day"
 )
 
 var (
@@ -13,25 +15,29 @@ var (
 	exampleRow = regexp.MustCompile(`^(?i)(example|beispiel|exemple)[\s\pZ]*:`) //nolint:misspell // French
 	// microsoftPortal is where Entra's template leads every guest. Nobody means that here.
 	microsoftPortal = regexp.MustCompile(`^(?i)https://(myapps\.microsoft\.com|myapplications\.microsoft\.com|account\.activedirectory\.windowsazure\.com)([/?#]|$)`)
-	phoneNumber     = regexp.MustCompile(`^\+\d[\d ()./-]{6,}$`)
+	formulaError    = regexp.MustCompile(`(^| )#[A-Z/0]{2,10}[!?]?( |$)`)
+	// garbled finds what a code page makes of a letter that it lacks, and UTF-8 that was opened as Windows-1252.
+	garbled     = regexp.MustCompile(`\?\pL|\?\?|\pL\?( |$)|[ÃÅÄ][\x{80}-\x{BF}™›Ÿœ–„]`)
+	phoneNumber = regexp.MustCompile(`^\+\d[\d ()./-]{6,}$`)
 )
 
 const noteOnRedirect = "Microsoft's preset redirect URL was left out, so these invitations lead to OpenCloud."
 
-func (t *table) read(dates calendar) (File, error) {
+func (t *table) read(opts ReadOptions, epoch day.Epoch) (File, error) {
 	l, err := t.layout()
 	if err != nil {
 		return File{}, err
 	}
-	r := rowReader{layout: l, header: t.header, dates: dates}
-	if i, ok := l[endDateColumn]; ok {
-		r.dates = dates.forColumn(t.header.cell(i), t.values(i))
-	}
+	r := rowReader{layout: l, header: t.header}
 	if i, ok := l[statusColumn]; ok {
 		r.statusTellsGuests = slices.ContainsFunc(t.values(i), saysGuest)
 	}
 
-	var file File
+	var (
+		file     File
+		kept     rowList
+		endDates []string
+	)
 	file.Used, file.Ignored = t.describe(l)
 	for rec, err := range t.all {
 		if err != nil {
@@ -40,15 +46,23 @@ func (t *table) read(dates calendar) (File, error) {
 		if !r.isRow(rec) {
 			continue
 		}
-		if len(file.Rows) == MaxRows {
-			return File{}, ErrTooManyRows
-		}
 		row := r.row(rec)
 		if microsoftPortal.MatchString(row.RedirectURL) {
 			row.RedirectURL, file.Notes = "", []string{noteOnRedirect}
 		}
-		file.Rows = append(file.Rows, row)
+		if err := kept.add(row); err != nil {
+			return File{}, err
+		}
+		endDates = append(endDates, fmt.Sprintf("%.101s", r.cell(rec, endDateColumn)))
 	}
+	file.Rows = kept.rows
+	if i := slices.IndexFunc(file.Rows, func(row Row) bool { return row.Name != "" }); i >= 0 && len(t.header.cells) == 0 {
+		file.Notes = append(file.Notes, noteOnName(file.Rows[i].Name))
+	}
+	if i, ok := l[endDateColumn]; ok {
+		return file, kept.addEndDates(day.NewColumn(t.label(i), endDates, opts.Zone, epoch), endDates)
+	}
+	file.Notes = append(file.Notes, t.notesOnUnreadDates(opts, epoch)...)
 	return file, nil
 }
 
@@ -56,7 +70,6 @@ func (t *table) read(dates calendar) (File, error) {
 type rowReader struct {
 	layout
 	header record
-	dates  calendar
 	// statusTellsGuests says that the status column calls some people guests, so that "Member" means staff.
 	statusTellsGuests bool
 }
@@ -69,7 +82,6 @@ func (r rowReader) isRow(rec record) bool {
 
 func (r rowReader) row(rec record) Row {
 	sendMail, understood := parseYesNo(cmp.Or(r.cell(rec, sendMailColumn), "yes"))
-	accessEnds, dateErr := r.dates.parse(r.cell(rec, endDateColumn))
 	row := Row{
 		Line:        rec.line,
 		Address:     unguard(firstValue(r.cell(rec, emailColumn))),
@@ -78,7 +90,6 @@ func (r rowReader) row(rec record) Row {
 		Language:    r.cell(rec, languageColumn),
 		RedirectURL: r.cell(rec, redirectColumn),
 		SendMail:    sendMail,
-		AccessEnds:  accessEnds,
 		State:       strings.ToLower(r.cell(rec, stateColumn)),
 		Skip:        r.skip(rec),
 	}
@@ -92,8 +103,10 @@ func (r rowReader) row(rec record) Row {
 		row.Problem = "the e-mail address is missing"
 	case !understood:
 		row.Problem = fmt.Sprintf("%s does not say whether to send the mail: write true or false", excerpt(r.cell(rec, sendMailColumn)))
-	case dateErr != nil:
-		row.Problem = dateErr.Error()
+	case formulaError.MatchString(row.Name):
+		row.Problem = fmt.Sprintf("the name %s is a formula without a result", excerpt(row.Name))
+	case garbled.MatchString(row.Name):
+		row.Notes = []string{fmt.Sprintf("the name %s seems to have lost letters when the file was saved", excerpt(row.Name))}
 	}
 	return row
 }
@@ -123,9 +136,9 @@ func (r rowReader) name(rec record) string {
 // parseYesNo knows the words that Excel turns true and false into.
 func parseYesNo(cell string) (yes, understood bool) {
 	switch strings.ToLower(cell) {
-	case "true", "yes", "y", "1", "wahr", "ja", "vrai", "oui":
+	case "true", "yes", "y", "1", "wahr", "ja", "vrai", "oui", "sí", "sì", "si", "verdadero", "vero", "waar", "tak", "prawda":
 		return true, true
-	case "false", "no", "n", "0", "falsch", "nein", "faux", "non":
+	case "false", "no", "n", "0", "falsch", "nein", "faux", "non", "falso", "nee", "onwaar", "nie", "fałsz":
 		return false, true
 	}
 	return false, false

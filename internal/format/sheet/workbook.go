@@ -2,182 +2,113 @@ package sheet
 
 import (
 	"archive/zip"
-	"bytes"
 	"encoding/xml"
-	"errors"
 	"fmt"
-	"io"
 	"path"
 	"slices"
 	"strings"
-	"time"
 
-	"github.com/xuri/excelize/v2"
-	"golang.org/x/text/unicode/norm"
+	"github.com/guestflow/guestflow/internal/format/day"
 )
 
-const (
-	// MaxUnpackedBytes is the most that the parts of a workbook may add up to.
-	MaxUnpackedBytes = 64 << 20
-	// MaxColumns is the most columns that a worksheet may use.
-	MaxColumns = 1000
-)
-
-// ErrTooLarge is matched by the error for a workbook beyond MaxUnpackedBytes or MaxColumns.
-var ErrTooLarge = errors.New("the workbook is too large")
-
-var errDamaged = &Error{Cause: "the workbook is damaged or incomplete", Fix: "open it and save it again, or " + saveAsCSV}
-
-func isZIP(data []byte) bool { return bytes.HasPrefix(data, []byte("PK\x03\x04")) }
+// workbook is an .xlsx file, of which only the table of texts is in memory.
+type workbook struct {
+	epoch      day.Epoch
+	worksheets []*worksheet // the visible ones
+	texts      sharedTexts
+}
 
 // readWorkbook reads the first visible worksheet that holds addresses.
-func readWorkbook(data []byte, zone *time.Location) (file File, err error) {
-	if err := checkArchive(data); err != nil {
+func readWorkbook(data []byte, opts ReadOptions) (File, error) {
+	book, err := openWorkbook(data)
+	if err != nil {
 		return File{}, err
 	}
-	defer func() {
-		if recover() != nil { // excelize trusts some of the indexes in a file
-			file, err = File{}, errDamaged
-		}
-	}()
-	// With both limits the same, excelize writes no part, and so no address, to a temporary file.
-	book, err := excelize.OpenReader(bytes.NewReader(data), excelize.Options{UnzipSizeLimit: MaxUnpackedBytes, UnzipXMLSizeLimit: MaxUnpackedBytes})
-	if err != nil {
-		return File{}, errDamaged
-	}
-	defer book.Close()
-	properties, err := book.GetWorkbookProps()
-	if err != nil {
-		return File{}, errDamaged
-	}
-	names := worksheetsToRead(book)
-	if len(names) == 0 {
+	sheets := book.worksheetsToRead()
+	if len(sheets) == 0 {
 		return File{}, errNoAddress
 	}
-
-	all := worksheet(book, names[0])
-	if t := findTable(all); t != nil {
-		file, err = t.read(calendar{zone: zone, serials: true, from1904: properties.Date1904 != nil && *properties.Date1904})
-	} else {
-		file, err = readList(all)
+	file, err := sheets[0].read(opts)
+	if err == nil && len(sheets[0].merged) > 0 { // a worksheet names them only at its end
+		file, err = sheets[0].read(opts)
 	}
-	if err == nil && len(names) > 1 {
-		file.Notes = append(file.Notes, noteOnWorksheets(names))
+	if err == nil && len(sheets) > 1 {
+		file.Notes = append(file.Notes, noteOnWorksheets(sheets))
 	}
 	return file, err
 }
 
-// worksheetsToRead returns the visible worksheets that hold addresses, or else just the first visible one.
-func worksheetsToRead(book *excelize.File) []string {
-	var withAddresses, others []string
-	for _, name := range book.GetSheetList() {
-		if visible, err := book.GetSheetVisible(name); err != nil || !visible {
-			continue
-		}
-		if slices.ContainsFunc(sampleOf(worksheet(book, name)), holdsAddress) {
-			withAddresses = append(withAddresses, name)
-		} else {
-			others = append(others, name)
-		}
+func openWorkbook(data []byte) (*workbook, error) {
+	parts, err := openArchive(data)
+	if err != nil {
+		return nil, err
 	}
+	const main = "xl/workbook.xml"
+	if parts[main] == nil {
+		return nil, &Error{Cause: "the file is a ZIP archive, or a workbook that is not .xlsx (.ods, .numbers, .xlsb)", Fix: saveAsTable}
+	}
+	worksheets, texts, err := parts.related()
+	if err != nil {
+		return nil, err
+	}
+	book := &workbook{epoch: day.From1900}
+	err = walk(parts[main], visitor{start: func(e xml.StartElement) error {
+		switch id, state := attribute(e, "id"), attribute(e, "state"); {
+		case e.Name.Local == "workbookPr" && isSet(e, "date1904"):
+			book.epoch = day.From1904
+		case e.Name.Local == "sheet" && worksheets[id] != nil && (state == "" || state == "visible"):
+			book.worksheets = append(book.worksheets, &worksheet{book: book, name: excerpt(attribute(e, "name")), part: worksheets[id]})
+			delete(worksheets, id)
+		}
+		return nil
+	}})
+	if err == nil && texts != nil {
+		err = book.texts.read(texts)
+	}
+	return book, err
+}
+
+// related finds the worksheets by their ids, and the table of texts if there is one.
+func (parts archive) related() (worksheets map[string]*zip.File, texts *zip.File, err error) {
+	worksheets = map[string]*zip.File{}
+	err = walk(parts["xl/_rels/workbook.xml.rels"], visitor{start: func(e xml.StartElement) error {
+		kind, id, target := path.Base(attribute(e, "Type")), attribute(e, "Id"), attribute(e, "Target")
+		if !strings.HasPrefix(target, "/") {
+			target = path.Join("xl", target)
+		}
+		switch part := parts[partName(target)]; {
+		case kind == "sharedStrings":
+			texts = part
+		case kind != "worksheet":
+		case part == nil || len(id) > maxHeading:
+			return errDamaged
+		case len(worksheets) == maxWorksheets:
+			return fmt.Errorf("%w: it has more than %d worksheets; remove the others", ErrTooLarge, maxWorksheets)
+		default:
+			worksheets[id] = part
+			delete(parts, partName(target)) // so that no part is unpacked for many worksheets
+		}
+		return nil
+	}})
+	return worksheets, texts, err
+}
+
+// worksheetsToRead returns the worksheets that hold addresses, or else just the first.
+func (b *workbook) worksheetsToRead() []*worksheet {
+	withAddresses := slices.DeleteFunc(slices.Clone(b.worksheets), func(w *worksheet) bool {
+		defer func() { w.merged = nil }()
+		return !slices.ContainsFunc(sampleOf(w.records), holdsAddress)
+	})
 	if len(withAddresses) > 0 {
 		return withAddresses
 	}
-	return others[:min(len(others), 1)]
+	return b.worksheets[:min(len(b.worksheets), 1)]
 }
 
-func noteOnWorksheets(names []string) string {
-	note := "Only the worksheet " + excerpt(names[0]) + " was read."
-	for _, name := range names[1:min(len(names), 10)] {
-		note += " " + excerpt(name) + " holds addresses too."
+func noteOnWorksheets(sheets []*worksheet) string {
+	note := "Only the worksheet " + sheets[0].name + " was read."
+	for _, other := range sheets[1:min(len(sheets), 10)] {
+		note += " " + other.name + " holds addresses too."
 	}
 	return note
-}
-
-// worksheet yields the stored values, so a date is a number, and a formula is its last result.
-func worksheet(book *excelize.File, name string) records {
-	return func(yield func(record, error) bool) {
-		rows, err := book.Rows(name)
-		if err != nil {
-			yield(record{}, errDamaged)
-			return
-		}
-		defer rows.Close()
-		for line := 1; rows.Next(); line++ {
-			hidden := rows.GetRowOpts().Hidden
-			cells, err := rows.Columns(excelize.Options{RawCellValue: true})
-			if err != nil {
-				yield(record{}, errDamaged)
-				return
-			}
-			if len(cells) > MaxColumns {
-				yield(record{}, fmt.Errorf("%w: row %d has more than 1,000 columns; remove those that are not needed", ErrTooLarge, line))
-				return
-			}
-			if cells = cleanCells(cells); len(cells) > 0 && !yield(record{line: line, cells: cells, hidden: hidden}, nil) {
-				return
-			}
-		}
-		if rows.Error() != nil {
-			yield(record{}, errDamaged)
-		}
-	}
-}
-
-// cleanCells does for a workbook what decode and the scanner do for text.
-func cleanCells(cells []string) []string {
-	used := 0
-	for i, cell := range cells {
-		cell = strings.ToValidUTF8(strings.ReplaceAll(lineEnds.Replace(cell), "\x00", ""), "")
-		if cells[i] = trim(norm.NFC.String(cell)); cells[i] != "" {
-			used = i + 1
-		}
-	}
-	return cells[:used]
-}
-
-// checkArchive makes sure that data is a whole .xlsx file within the limit, before any of it is held in memory.
-func checkArchive(data []byte) error {
-	archive, err := zip.NewReader(bytes.NewReader(data), int64(len(data)))
-	if err != nil {
-		return errDamaged
-	}
-	if !slices.ContainsFunc(archive.File, func(part *zip.File) bool { return strings.HasSuffix(strings.ToLower(part.Name), "workbook.xml") }) {
-		return &Error{Cause: "the file is a ZIP archive, or a workbook that is not .xlsx (.ods, .numbers, .xlsb)", Fix: saveAsTable}
-	}
-	room := uint64(MaxUnpackedBytes)
-	for _, part := range archive.File {
-		// archive/zip refuses to unpack more than a part declares.
-		if part.UncompressedSize64 > room {
-			return fmt.Errorf("%w: it unpacks to more than %d MiB; remove other worksheets and pictures, or %s", ErrTooLarge, MaxUnpackedBytes>>20, saveAsCSV)
-		}
-		room -= part.UncompressedSize64
-	}
-	for _, part := range archive.File {
-		if err := checkPart(part); err != nil {
-			return errDamaged
-		}
-	}
-	return nil
-}
-
-// checkPart reads a part to its end. excelize takes a worksheet that breaks off for a shorter one.
-func checkPart(part *zip.File) error {
-	content, err := part.Open()
-	if err != nil {
-		return err
-	}
-	defer content.Close()
-	if path.Dir(part.Name) != "xl/worksheets" || path.Ext(part.Name) != ".xml" {
-		_, err := io.Copy(io.Discard, content)
-		return err
-	}
-	decoder := xml.NewDecoder(content)
-	for err == nil {
-		_, err = decoder.Token()
-	}
-	if errors.Is(err, io.EOF) {
-		return nil
-	}
-	return err
 }

@@ -4,6 +4,7 @@ import (
 	"archive/zip"
 	"bytes"
 	"encoding/csv"
+	"fmt"
 	"io"
 	"strings"
 	"testing"
@@ -61,6 +62,54 @@ func repack(t *testing.T, file string, change func(parts map[string]string)) str
 	}
 	require.NoError(t, w.Close())
 	return out.String()
+}
+
+// bareWorkbook holds just these rows and shared texts, both in XML.
+func bareWorkbook(t *testing.T, rows, texts string) []byte {
+	var out bytes.Buffer
+	w := zip.NewWriter(&out)
+	for name, content := range map[string]string{
+		"xl/workbook.xml":            `<workbook><sheet name="A" r:id="a"/></workbook>`,
+		"xl/_rels/workbook.xml.rels": `<R><R Id="a" Type="x/worksheet" Target="/xl/a.xml"/><R Type="x/sharedStrings" Target="b.xml"/></R>`,
+		"xl/a.xml":                   "<worksheet>" + rows + "</worksheet>", "xl/b.xml": "<sst>" + texts + "</sst>",
+	} {
+		part, err := w.CreateHeader(&zip.FileHeader{Name: name})
+		require.NoError(t, err)
+		_, err = io.WriteString(part, content)
+		require.NoError(t, err)
+	}
+	require.NoError(t, w.Close())
+	return out.Bytes()
+}
+
+func TestAnEndDateThatAWorkbookShowsIsNeverTakenForNone(t *testing.T) {
+	rows := read(t, workbook(t, "Email,End date\na@x.example,2027-03-04\nb@x.example\nc@x.example\nd@x.example", func(book *excelize.File) {
+		require.NoError(t, book.MergeCell("Sheet1", "B2", "B3"))
+		require.NoError(t, book.SetCellFormula("Sheet1", "B5", "TODAY()+90"))
+	}), sheet.ReadOptions{})
+	assert.Equal(t, time.March, rows[1].AccessEnds.Month(), "merged with the cell above")
+	assert.Equal(t, sheet.Row{Address: "c@x.example", SendMail: true}, rows[2])
+	assert.Contains(t, rows[3].Problem, "is not a date", "a formula that was never worked out")
+}
+
+func TestWhatWouldFillTheMemoryIsRefused(t *testing.T) {
+	const mib = 1 << 20
+	long := "<si><t>" + strings.Repeat("a", mib/2) + "</t></si>"
+	var messages strings.Builder
+	for i := range 5000 {
+		fmt.Fprintf(&messages, "a@x.example,%4000d.\n", i)
+	}
+	for cause, file := range map[string][]byte{
+		"one line has more than 4 MiB":         bytes.Repeat([]byte("a"), 5*mib),
+		"messages add up to more than 16 MiB":  []byte("email,message\n" + strings.ReplaceAll(messages.String(), " ", "x")),
+		"one cell has more than 1 MiB":         bareWorkbook(t, "", "<si><t>"+strings.Repeat("a", 2*mib)+"</t></si>"),
+		"its texts add up to more than 24 MiB": bareWorkbook(t, "", strings.Repeat(long, 49)),
+		"one row has more than 1 MiB":          bareWorkbook(t, "<row>"+strings.Repeat(`<c t="s"><v>0</v></c>`, 3)+"</row>", long),
+	} {
+		_, err := sheet.ReadFile(file, sheet.ReadOptions{})
+		assert.ErrorIs(t, err, sheet.ErrTooLarge, cause)
+		assert.ErrorContains(t, err, cause)
+	}
 }
 
 func TestAWorkbookSaysTheSameAsItsCSV(t *testing.T) {

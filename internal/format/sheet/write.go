@@ -10,6 +10,47 @@ import (
 	"unicode"
 )
 
+// Format is a kind of file that an export can be. Its value is the file's extension.
+type Format string
+
+// The formats.
+const (
+	CSV      Format = "csv"
+	Workbook Format = "xlsx"
+)
+
+// MediaType returns the format's Content-Type.
+func (f Format) MediaType() string {
+	if f == Workbook {
+		return "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+	}
+	return "text/csv; charset=utf-8"
+}
+
+// output takes a table cell by cell. Zero times and nil numbers are empty cells.
+type output interface {
+	text(cells ...string)
+	time(cells ...time.Time)
+	number(cell *int)
+	endRow() error
+	// Flush ends the file. Call it after the last row, and also when there is none.
+	Flush() error
+}
+
+// newOutput has the headings in its buffer, and has written nothing to w yet.
+func newOutput(w io.Writer, format Format, headings string) output {
+	buffer := bufio.NewWriterSize(w, 64<<10)
+	var out output
+	if format == Workbook {
+		out = newWorkbookOutput(buffer)
+	} else {
+		out = newCSVOutput(buffer)
+	}
+	out.text(strings.Split(headings, ",")...)
+	_ = out.endRow() // fits the buffer, so it cannot fail
+	return out
+}
+
 // Guest is one row of the export. Zero times and a nil DaysLeft are empty cells.
 type Guest struct {
 	ID, Address, Name, State, Status, InvitedBy, Sponsor     string
@@ -19,23 +60,24 @@ type Guest struct {
 
 const guestHeadings = "Email,Name,State,Status,Invited by,Sponsor,Invited (UTC),Accepted (UTC),Last sign-in (UTC),Days left,Expires (UTC),ID,Access ends (UTC)"
 
-// Writer streams guests as CSV that ReadFile can read back.
-type Writer struct{ stream }
+// Writer streams guests as a file that ReadFile can read back.
+type Writer struct{ output }
 
-// NewWriter returns a Writer that has the headings in its buffer, and has written nothing to w yet.
-func NewWriter(w io.Writer) *Writer { return &Writer{newStream(w, guestHeadings)} }
+// NewWriter returns a Writer that has written nothing to w yet.
+func (f Format) NewWriter(w io.Writer) *Writer { return &Writer{newOutput(w, f, guestHeadings)} }
+
+// NewWriter returns a Writer of CSV.
+func NewWriter(w io.Writer) *Writer { return CSV.NewWriter(w) }
 
 // Write adds one guest, always on one line.
 func (w *Writer) Write(g Guest) error {
-	daysLeft := ""
-	if g.DaysLeft != nil {
-		daysLeft = strconv.Itoa(*g.DaysLeft)
-	}
-	return w.csv.Write([]string{
-		textCell(g.Address), textCell(g.Name), textCell(g.State), textCell(g.Status), textCell(g.InvitedBy), textCell(g.Sponsor),
-		timeCell(g.InvitedAt), timeCell(g.AcceptedAt), timeCell(g.LastSignIn), daysLeft, timeCell(g.ExpiresAt), textCell(g.ID),
-		timeCell(g.AccessEnds),
-	})
+	w.text(g.Address, g.Name, g.State, g.Status, g.InvitedBy, g.Sponsor)
+	w.time(g.InvitedAt, g.AcceptedAt, g.LastSignIn)
+	w.number(g.DaysLeft)
+	w.time(g.ExpiresAt)
+	w.text(g.ID)
+	w.time(g.AccessEnds)
+	return w.endRow()
 }
 
 // Review is one decision on a guest's end date.
@@ -46,39 +88,66 @@ type Review struct {
 
 const reviewHeadings = "Time (UTC),Decision,Email,Name,Invitation ID,Decided by,Detail,Reason"
 
-// ReviewWriter streams reviews as CSV.
-type ReviewWriter struct{ stream }
+// ReviewWriter streams reviews.
+type ReviewWriter struct{ output }
 
-// NewReviewWriter returns a ReviewWriter that has the headings in its buffer, and has written nothing to w yet.
-func NewReviewWriter(w io.Writer) *ReviewWriter { return &ReviewWriter{newStream(w, reviewHeadings)} }
+// NewReviewWriter returns a ReviewWriter that has written nothing to w yet.
+func (f Format) NewReviewWriter(w io.Writer) *ReviewWriter {
+	return &ReviewWriter{newOutput(w, f, reviewHeadings)}
+}
+
+// NewReviewWriter returns a ReviewWriter of CSV.
+func NewReviewWriter(w io.Writer) *ReviewWriter { return CSV.NewReviewWriter(w) }
 
 // Write adds one review, always on one line.
 func (w *ReviewWriter) Write(r Review) error {
-	return w.csv.Write([]string{
-		timeCell(r.At), textCell(r.Decision), textCell(r.Address), textCell(r.Name),
-		textCell(r.InvitationID), textCell(r.DecidedBy), textCell(r.Detail), textCell(r.Reason),
-	})
+	w.time(r.At)
+	w.text(r.Decision, r.Address, r.Name, r.InvitationID, r.DecidedBy, r.Detail, r.Reason)
+	return w.endRow()
 }
 
-// stream is CSV as Excel expects it.
-type stream struct{ csv *csv.Writer }
+// csvOutput is CSV as Excel expects it.
+type csvOutput struct {
+	csv *csv.Writer
+	row []string
+}
 
-func newStream(w io.Writer, headings string) stream {
+func newCSVOutput(buffer *bufio.Writer) *csvOutput {
 	const byteOrderMark = "\ufeff" // without it, Excel does not expect UTF-8
-	buffer := bufio.NewWriterSize(w, 64<<10)
-	_, _ = buffer.WriteString(byteOrderMark + headings + "\r\n") // fits the buffer, so it cannot fail
-	out := csv.NewWriter(buffer)                                 // adopts the buffer instead of adding its own
+	_, _ = buffer.WriteString(byteOrderMark)
+	out := csv.NewWriter(buffer) // adopts the buffer instead of adding its own
 	out.UseCRLF = true
-	return stream{out}
+	return &csvOutput{csv: out}
 }
 
-// Flush writes what is buffered. Call it after the last row, and also when there is none.
-func (s stream) Flush() error {
-	s.csv.Flush()
-	return s.csv.Error()
+func (o *csvOutput) text(cells ...string) {
+	for _, cell := range cells {
+		o.row = append(o.row, guard(withoutControls(cell)))
+	}
 }
 
-func textCell(text string) string { return guard(withoutControls(text)) }
+func (o *csvOutput) time(cells ...time.Time) {
+	for _, cell := range cells {
+		o.row = append(o.row, timeCell(cell))
+	}
+}
+
+func (o *csvOutput) number(cell *int) {
+	if o.row = append(o.row, ""); cell != nil {
+		o.row[len(o.row)-1] = strconv.Itoa(*cell)
+	}
+}
+
+func (o *csvOutput) endRow() error {
+	row := o.row
+	o.row = o.row[:0]
+	return o.csv.Write(row)
+}
+
+func (o *csvOutput) Flush() error {
+	o.csv.Flush()
+	return o.csv.Error()
+}
 
 // withoutControls turns control characters into spaces: they could start a new cell or steer a terminal.
 func withoutControls(text string) string {

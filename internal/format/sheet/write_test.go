@@ -7,6 +7,7 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
+	"github.com/xuri/excelize/v2"
 
 	"github.com/guestflow/guestflow/internal/format/sheet"
 )
@@ -59,4 +60,26 @@ func TestTheReviewExportKeepsUsersTextAsText(t *testing.T) {
 	require.NoError(t, w.Flush())
 	assert.Equal(t, "\ufeffTime (UTC),Decision,Email,Name,Invitation ID,Decided by,Detail,Reason\r\n"+
 		`2027-03-01 09:30:00,extended,anna@example.com,"Berg, Anna",id-1,'@tom,until 2028-03-01,'=1+1 still needed`+"\r\n", out.String())
+}
+
+// Case 99. Another library reads the workbook.
+func TestTheExportAsAWorkbookHasTypedCellsAndComesBackUnchanged(t *testing.T) {
+	var out strings.Builder
+	w, ends := sheet.Workbook.NewWriter(&out), time.Date(2027, 6, 30, 21, 59, 59, 0, time.UTC)
+	assert.Empty(t, out.String(), "an error can still be answered")
+	const name = "=Jiří <&> _x0041_"
+	require.NoError(t, w.Write(sheet.Guest{Address: "a@example.com", Name: name, State: "active", DaysLeft: new(7), AccessEnds: ends}))
+	require.NoError(t, w.Flush())
+
+	book, err := excelize.OpenReader(strings.NewReader(out.String()))
+	require.NoError(t, err)
+	rows, err := book.GetRows("Guestflow")
+	require.NoError(t, err)
+	require.Len(t, rows, 2)
+	assert.Equal(t, []string{"Email", "Name", "State"}, rows[0][:3])
+	assert.Subset(t, rows[1], []string{"a@example.com", "7", "2027-06-30 21:59:59"})
+	formula, err := book.GetCellFormula("Guestflow", "B2")
+	require.NoError(t, err)
+	assert.Empty(t, formula)
+	assert.Equal(t, []sheet.Row{{Address: "a@example.com", Name: name, State: "active", SendMail: true, AccessEnds: ends}}, read(t, out.String(), sheet.ReadOptions{}))
 }

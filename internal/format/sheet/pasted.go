@@ -1,0 +1,114 @@
+package sheet
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/guestflow/guestflow/internal/format/day"
+	"github.com/guestflow/guestflow/internal/guest"
+)
+
+// MaxPasted is the most characters that ReadPasted takes.
+const MaxPasted = 50_000
+
+// Pasted is what someone typed or pasted into a field for addresses.
+type Pasted struct {
+	// People holds each address once, and each entry that is none.
+	People []Person
+	// Notes say what was guessed or left out.
+	Notes []string
+}
+
+// Person is one entry of a pasted text.
+type Person struct {
+	// Text is the entry in a form that gives the same when it is read again.
+	Text    string
+	Address guest.Address
+	Name    string
+	// Problem is the refusal of an entry that is not an address.
+	Problem error
+}
+
+// ReadPasted reads addresses and names from a list, or from rows of a spreadsheet with or without their headings.
+func ReadPasted(text string) (Pasted, error) {
+	if err := guest.CheckLength("the text", text, MaxPasted); err != nil {
+		return Pasted{}, err
+	}
+	all := func(yield func(string) bool) {
+		for line := range decodedLines([]byte(text), unicode.UTF8) { // too short to fail
+			if !yield(line) {
+				return
+			}
+		}
+	}
+	// A title would vanish, and so could a mistyped entry. Only headings on the first line make a table.
+	if t := findTable(readingsOf(all, usualDelimiters)...); t != nil && namesAddresses(t.header) && t.header.line == sampleOf(t.all)[0].line {
+		return t.readPasted()
+	}
+	var (
+		pasted        Pasted
+		name, leftOut string
+	)
+	for line := range all {
+		for entry := range guest.SplitAddresses(line) {
+			pasted.add(entry.Text, entry.Name)
+			name, leftOut = cmp.Or(name, entry.Name), cmp.Or(leftOut, strings.Join(entry.LeftOut, ", "))
+		}
+	}
+	if name != "" {
+		pasted.Notes = append(pasted.Notes, noteOnName(name))
+	}
+	pasted.noteLeftOut(leftOut)
+	return pasted, nil
+}
+
+func (t *table) readPasted() (pasted Pasted, err error) {
+	file, err := t.read(ReadOptions{Zone: time.UTC}, day.NoEpoch)
+	if err != nil {
+		return Pasted{}, guest.Refuse(guest.Invalid, "%s", err)
+	}
+	for _, row := range file.Rows {
+		if pasted.add(row.Address, row.Name) && row.Skip != "" {
+			pasted.People[len(pasted.People)-1].Problem = guest.Refuse(guest.Invalid, "%s", row.Skip)
+		}
+	}
+	for _, used := range file.Used {
+		if !slices.Contains([]column{emailColumn, nameColumn, firstNameColumn, lastNameColumn}, column(used.As)) {
+			file.Ignored = append(file.Ignored, used.Heading)
+		}
+	}
+	pasted.noteLeftOut(strings.Join(file.Ignored, ", "))
+	return pasted, nil
+}
+
+// add reports whether the entry is new.
+func (p *Pasted) add(text, name string) bool {
+	addr, ownName, err := guest.ParseAddress(text)
+	person := Person{Text: strings.TrimSpace(text), Address: addr, Name: cmp.Or(guest.ParseName(name), ownName), Problem: err}
+	if name != "" && !strings.Contains(text, "<") {
+		person.Text = `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(person.Name) + `" <` + person.Text + ">"
+	}
+	if i := slices.IndexFunc(p.People, func(other Person) bool { return other.Address == addr && (err == nil || other.Text == person.Text) }); i >= 0 {
+		if p.People[i].Name == "" && p.People[i].Problem == nil {
+			p.People[i] = person
+		}
+		return false
+	}
+	p.People = append(p.People, person)
+	return true
+}
+
+func (p *Pasted) noteLeftOut(cells string) {
+	if cells != "" {
+		p.Notes = append(p.Notes, fmt.Sprintf("Only addresses and names were read, and not %s.", excerpt(cells)))
+	}
+}
+
+func noteOnName(name string) string {
+	return fmt.Sprintf("No heading says so, but text beside an address was taken for the name, such as %s.", excerpt(name))
+}
