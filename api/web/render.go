@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/guestflow/guestflow/internal/guest"
-	"github.com/guestflow/guestflow/internal/locale"
 	"github.com/guestflow/guestflow/internal/service"
 )
 
@@ -53,7 +52,7 @@ func (s *site) send(w http.ResponseWriter, r *http.Request, status int, body []b
 // parsePages returns the templates of the pages behind the sign-in, once for each language.
 func (s *site) parsePages() (map[string]*template.Template, error) {
 	pages := map[string]*template.Template{}
-	for _, tag := range locale.Supported() {
+	for _, tag := range s.catalog.Tags() {
 		parsed, err := template.New("").Funcs(s.templateFuncs(wording{s.catalog.For(tag)})).ParseFS(builtIn, "templates/pages/*.html")
 		if err != nil {
 			return nil, err

@@ -38,7 +38,7 @@ var (
 func (v *visit) awaitTurn() (done func(), err error) {
 	v.allow(upload.MaxWait + time.Minute)
 	if done, err = upload.AwaitTurn(v.ctx()); errors.Is(err, upload.ErrBusy) {
-		err = guest.Refuse(guest.Unavailable, "%s", err)
+		err = &guest.Refusal{Kind: guest.Unavailable, Message: err.Error()}
 	}
 	v.allow(10 * time.Minute)
 	return done, err

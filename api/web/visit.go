@@ -64,7 +64,7 @@ func (s *site) public(next handler) http.Handler {
 // chooseLanguage takes the person's language in OpenCloud. The browser's stands in until it is known, and where it is
 // one that Guestflow does not have.
 func (s *site) chooseLanguage(v *visit) {
-	v.words = wording{s.catalog.For(v.caller.Language, v.r.Header.Get("Accept-Language"))}
+	v.words = wording{s.catalog.ForMember(v.caller.Language, v.r.Header.Get("Accept-Language"))}
 }
 
 // readForm reads a plain form. It leaves an upload to its handler, which first looks who sends it.

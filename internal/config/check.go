@@ -129,7 +129,7 @@ func (r *reader) checkMail(m *Mail) {
 	if m.Rate < 0 {
 		r.fail("MAIL_RATE", "cannot be negative; 0 means no limit")
 	}
-	r.oneOf("LANGUAGE", m.Language, locale.Supported()...)
+	r.oneOf("LANGUAGE", m.Language, locale.Available(m.TemplateDir)...)
 	if _, err := time.LoadLocation(m.TimeZone); err != nil {
 		r.fail("TIME_ZONE", strconv.Quote(m.TimeZone)+" is not a time zone such as Europe/Berlin")
 	}

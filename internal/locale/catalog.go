@@ -15,6 +15,7 @@ import (
 
 	"github.com/nicksnyder/go-i18n/v2/i18n"
 	"golang.org/x/text/language"
+	"golang.org/x/text/language/display"
 	textmessage "golang.org/x/text/message"
 )
 
@@ -23,14 +24,30 @@ import (
 //go:embed messages/*.json
 var builtIn embed.FS
 
-// Supported returns the tags of the languages that every text exists in.
+// Supported returns the tags of the languages that every text exists in. The other built-in ones have all that a guest reads.
 func Supported() []string {
 	return []string{"en", "de", "fr"}
 }
 
+// Available returns the tags of the built-in languages, and then of those that the files in dir add. dir may be empty.
+func Available(dir string) []string {
+	names, _ := fs.Glob(builtIn, "messages/*.json") // the pattern is valid
+	if dir != "" {
+		own, _ := messageFiles(dir) // Load reports it
+		names = append(names, own...)
+	}
+	tags := Supported()
+	for _, name := range names {
+		if tag, err := tagOf(name); err == nil && !slices.Contains(tags, tag) {
+			tags = append(tags, tag)
+		}
+	}
+	return tags
+}
+
 // Options configure a Catalog. The zero value gives English and UTC.
 type Options struct {
-	// Dir may hold files named <topic>.<language>.json that replace single messages.
+	// Dir may hold files named <topic>.<language>.json that replace single messages, or add a language.
 	Dir string
 	// Default is the language of readers who ask for none that is supported.
 	Default string
@@ -40,17 +57,13 @@ type Options struct {
 
 // Catalog holds every message in every language. It is safe for concurrent use.
 type Catalog struct {
-	languages map[string]Language
-	fallback  string
+	languages []Language
+	fallback  Language
 }
 
-// Load reads the built-in messages and then the overrides in opts.Dir. It
-// reports every override that could not be shown, each with its file's name.
+// Load reads the built-in messages and then the files in opts.Dir. It
+// reports every message there that could not be shown, each with its file's name.
 func Load(opts Options) (*Catalog, error) {
-	fallback, ok := match(cmp.Or(opts.Default, "en"))
-	if !ok {
-		return nil, fmt.Errorf("the default language %q is not one of %s", opts.Default, strings.Join(Supported(), ", "))
-	}
 	all, err := readBuiltIn()
 	if err != nil {
 		return nil, err
@@ -62,50 +75,93 @@ func Load(opts Options) (*Catalog, error) {
 		}
 	}
 
-	bundle := i18n.NewBundle(language.English)
-	catalog := &Catalog{languages: map[string]Language{}, fallback: fallback}
-	for tag, messages := range all {
-		for _, message := range messages {
-			if err := bundle.AddMessages(language.Make(tag), message); err != nil {
-				return nil, fmt.Errorf("add message %s: %w", message.ID, err)
+	catalog, books := &Catalog{}, map[string]*phrasebook{}
+	for _, tag := range Available(opts.Dir) {
+		if books[tag], err = newPhrasebook(tag, all[tag]); err != nil {
+			return nil, err
+		}
+		catalog.languages = append(catalog.languages, Language{
+			tag: tag, zone: cmp.Or(opts.Zone, time.UTC), numbers: textmessage.NewPrinter(language.Make(tag)), sentences: sentences,
+		})
+	}
+	fallback, ok := match(catalog.languages, cmp.Or(opts.Default, "en"))
+	if !ok {
+		return nil, fmt.Errorf("the default language %q is not one of %s", opts.Default, strings.Join(catalog.Tags(), ", "))
+	}
+	for i, l := range catalog.languages {
+		for _, tag := range []string{l.tag, baseOf(l.tag), fallback.tag, baseOf(fallback.tag), "en"} {
+			if books[tag] != nil {
+				catalog.languages[i].books = append(catalog.languages[i].books, books[tag])
 			}
 		}
-		catalog.languages[tag] = Language{
-			tag:       tag,
-			zone:      cmp.Or(opts.Zone, time.UTC),
-			messages:  messages,
-			localizer: i18n.NewLocalizer(bundle, tag),
-			numbers:   textmessage.NewPrinter(language.Make(tag)),
-			sentences: sentences,
-		}
 	}
+	catalog.fallback, _ = match(catalog.languages, fallback.tag)
 	return catalog, nil
 }
 
-// For returns the first supported language among tags, or else the default.
-// A tag may have a region, as in fr-CA, or be a whole Accept-Language header.
-func (c *Catalog) For(tags ...string) Language {
-	for _, tag := range tags {
-		if supported, ok := match(tag); ok {
-			return c.languages[supported]
-		}
+// Languages returns every language, with those of Supported first.
+func (c *Catalog) Languages() []Language { return slices.Clone(c.languages) }
+
+// Tags returns the tags of Languages.
+func (c *Catalog) Tags() (tags []string) {
+	for _, l := range c.languages {
+		tags = append(tags, l.tag)
 	}
-	return c.languages[c.fallback]
+	return tags
 }
 
-// match compares base languages only. language.Matcher would also guess, and
-// give French to a reader of Breton where the operator chose another default.
-func match(wish string) (string, bool) {
-	tags, _, err := language.ParseAcceptLanguage(wish)
-	if err != nil {
-		return "", false
+// For returns a guest's language: the first among tags that there is, or else the default.
+// A tag may have a region, as in fr-CA, or be a whole Accept-Language header.
+func (c *Catalog) For(tags ...string) Language {
+	if l, ok := match(c.languages, tags...); ok {
+		return l
 	}
-	for _, tag := range tags {
-		if base, confidence := tag.Base(); confidence == language.Exact && slices.Contains(Supported(), base.String()) {
-			return base.String(), true
+	return c.fallback
+}
+
+// ForMember is For among the languages that have texts for members too.
+func (c *Catalog) ForMember(tags ...string) Language {
+	l, _ := match(slices.DeleteFunc(c.Languages(), Language.onlyForGuests), slices.Concat(tags, []string{c.fallback.tag, "en"})...)
+	return l
+}
+
+// Find returns the language that a tag or a name such as "German" or "Deutsch" means, and false if there is none.
+func (c *Catalog) Find(wish string) (Language, bool) {
+	for _, l := range c.languages {
+		for _, names := range []display.Namer{display.Self, display.English.Tags(), display.German.Tags(), display.French.Tags()} {
+			if wish != "" && strings.EqualFold(wish, names.Name(language.Make(l.tag))) {
+				return l, true
+			}
 		}
 	}
-	return "", false
+	return match(c.languages, wish)
+}
+
+// match compares whole tags, and then base languages. language.Matcher would also guess, and
+// give French to a reader of Breton where the operator chose another default.
+func match(among []Language, wishes ...string) (Language, bool) {
+	for _, wish := range wishes {
+		tags, _, _ := language.ParseAcceptLanguage(wish) // what is no tag matches nothing
+		for _, tag := range tags {
+			base, confidence := tag.Base()
+			at := slices.IndexFunc(among, func(l Language) bool { return l.tag == tag.String() })
+			if at < 0 {
+				at = slices.IndexFunc(among, func(l Language) bool { return l.tag == base.String() })
+			}
+			if at < 0 {
+				at = slices.IndexFunc(among, func(l Language) bool { return baseOf(l.tag) == base.String() })
+			}
+			if at >= 0 && confidence == language.Exact {
+				return among[at], true
+			}
+		}
+	}
+	return Language{}, false
+}
+
+func baseOf(tag string) string {
+	base, _, _ := strings.Cut(tag, "-")
+	return base
 }
 
 // texts holds messages by language tag and id.
@@ -113,7 +169,7 @@ type texts map[string]map[string]*i18n.Message
 
 func readBuiltIn() (texts, error) {
 	all := texts{}
-	for _, tag := range Supported() {
+	for _, tag := range Available("") {
 		all[tag] = map[string]*i18n.Message{}
 	}
 	names, err := fs.Glob(builtIn, "messages/*.json")

@@ -9,6 +9,9 @@ import (
 	"time"
 
 	"github.com/nicksnyder/go-i18n/v2/i18n"
+	"golang.org/x/text/cases"
+	"golang.org/x/text/language"
+	"golang.org/x/text/language/display"
 	"golang.org/x/text/message"
 )
 
@@ -20,17 +23,31 @@ type Args map[string]string
 type Language struct {
 	tag       string
 	zone      *time.Location
-	messages  map[string]*i18n.Message
-	localizer *i18n.Localizer
+	books     []*phrasebook // its own, and then those that it falls back on
 	numbers   *message.Printer
 	sentences func() []sentence
 }
 
-// Tag returns one of Supported.
+// Tag returns a tag such as "de" or "pt-BR".
 func (l Language) Tag() string { return l.tag }
 
-// Has reports whether there is a message with this id.
-func (l Language) Has(id string) bool { return l.messages[id] != nil }
+// Name returns what the language calls itself.
+func (l Language) Name() string {
+	tag := language.Make(l.tag)
+	return cases.Title(tag, cases.NoLower).String(cmp.Or(display.Self.Name(tag), l.tag))
+}
+
+// Has reports whether there is a message with this id, if only in a language to fall back on.
+func (l Language) Has(id string) bool { return l.bookWith(id) != nil }
+
+func (l Language) bookWith(id string) *phrasebook {
+	for _, book := range l.books {
+		if book.messages[id] != nil {
+			return book
+		}
+	}
+	return nil
+}
 
 // T returns the message id, filled from data, where later values win. An
 // unknown id comes back as it is, so that the gap shows.
@@ -46,8 +63,12 @@ func (l Language) Plural(id string, count int, data ...Args) string {
 }
 
 func (l Language) localize(config *i18n.LocalizeConfig) string {
+	book := l.bookWith(config.MessageID)
+	if book == nil {
+		return config.MessageID
+	}
 	// Where a plural form is missing, the error comes with the "other" form, which will do.
-	text, _ := l.localizer.Localize(config)
+	text, _ := book.localizer.Localize(config)
 	return cmp.Or(text, config.MessageID)
 }
 

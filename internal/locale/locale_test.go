@@ -46,7 +46,7 @@ func TestAllLanguagesHaveTheSameIDsAndPlaceholders(t *testing.T) {
 func TestTagsFindTheirLanguageOrTheDefault(t *testing.T) {
 	catalog := load(t, Options{Default: "de-CH"})
 	for wish, want := range map[string]string{
-		"fr-CA": "fr", "FR": "fr", "fr_FR": "fr", "en-US": "en", "es, en;q=0.5, fr;q=0.8": "fr",
+		"fr-CA": "fr", "FR": "fr", "fr_FR": "fr", "en-US": "en", "sv, en;q=0.5, fr;q=0.8": "fr",
 		"xx": "de", "": "de", "und": "de", "*": "de", "br": "de", "not a tag": "de",
 	} {
 		assert.Equal(t, want, catalog.For(wish).Tag(), wish)
@@ -54,8 +54,8 @@ func TestTagsFindTheirLanguageOrTheDefault(t *testing.T) {
 	assert.Equal(t, "fr", catalog.For("", "xx", "fr", "en").Tag())
 	assert.Equal(t, "en", load(t, Options{}).For().Tag())
 
-	_, err := Load(Options{Default: "es"})
-	assert.ErrorContains(t, err, `"es" is not one of en, de, fr`)
+	_, err := Load(Options{Default: "sv"})
+	assert.ErrorContains(t, err, `"sv" is not one of en, de, fr`)
 }
 
 func TestDatesAreLocalAndNameTheirZone(t *testing.T) {
@@ -136,6 +136,39 @@ func TestOverrideReplacesOneMessageInOneLanguage(t *testing.T) {
 	assert.Equal(t, "no.such.id", catalog.For("en").T("no.such.id"))
 }
 
+func TestASiteAddsALanguageWhoseMissingTextsFallBack(t *testing.T) {
+	dir := t.TempDir()
+	writeFile(t, dir, "mail.cs.json", `{"mail.greeting": "Dobrý den,", "time.days": {"one": "{{.Count}} den", "few": "{{.Count}} dny", "other": "{{.Count}} dní"}}`)
+	writeFile(t, dir, "mail.de-CH.json", `{"mail.greeting": "Grüezi"}`)
+	catalog := load(t, Options{Dir: dir, Default: "fr"})
+
+	czech := catalog.For("cs-CZ")
+	assert.Equal(t, "Čeština", czech.Name())
+	assert.Equal(t, "Dobrý den,", czech.T("mail.greeting"))
+	assert.Equal(t, "3 dny 4 heures", czech.Duration(76*time.Hour))
+	assert.Contains(t, czech.Missing(), "time.hours")
+	assert.NotContains(t, czech.Missing(), "time.days")
+	assert.NotContains(t, czech.Missing(), "server.noFile")
+	assert.Equal(t, "de", catalog.ForMember("cs, de;q=0.5").Tag(), "it has no text for members")
+
+	swiss := catalog.ForMember("de-CH")
+	assert.Equal(t, []string{"Grüezi", "Ordner"}, []string{swiss.T("mail.greeting"), swiss.T("mail.item.folder")})
+	assert.Empty(t, swiss.Missing())
+	assert.Equal(t, "de", catalog.For("de-AT").Tag())
+
+	catalog = load(t, Options{Dir: dir, Default: "cs"})
+	assert.Equal(t, []string{"cs", "en"}, []string{catalog.For().Tag(), catalog.ForMember().Tag()})
+}
+
+func TestALanguageIsFoundByItsTagOrNameOrNotAtAll(t *testing.T) {
+	catalog := load(t, Options{})
+	for wish, want := range map[string]string{"de_AT": "de", "German": "de", "deutsch": "de", "Französisch": "fr", "sv": "", "Swedish": "", "": ""} {
+		l, found := catalog.Find(wish)
+		assert.Equal(t, want, l.Tag(), wish)
+		assert.Equal(t, want != "", found, wish)
+	}
+}
+
 func TestBrokenOverrideNamesItsFileAndTheCause(t *testing.T) {
 	for _, c := range []struct{ name, content, want string }{
 		{"mail.en.json", `{"mail.greeting": `, "unexpected end of JSON"},
@@ -145,7 +178,8 @@ func TestBrokenOverrideNamesItsFileAndTheCause(t *testing.T) {
 		{"mail.en.json", `{"mail.greeting": "Hi {{.Recipient.Recipient}}"}`, "can't evaluate field"},
 		{"mail.en.json", `{"mail.greeting": ""}`, "the text is empty"},
 		{"mail.de.json", "{\"mail.greeting\": \"Gr\xfc\xdf Gott\"}", "not UTF-8"},
-		{"mail.es.json", `{"mail.greeting": "Hola"}`, "must end in .en.json, .de.json, .fr.json"},
+		{"mail.spanish.json", `{"mail.greeting": "Hola"}`, "must end in a language's tag"},
+		{"mail.sv.json", `{"mail.greting": "Hej"}`, "there is no message with this id"},
 		{"mail.json", `{"mail.greeting": "Hi"}`, "must end in"},
 	} {
 		dir := t.TempDir()

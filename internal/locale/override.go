@@ -15,6 +15,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/nicksnyder/go-i18n/v2/i18n"
+	"golang.org/x/text/language"
 )
 
 var (
@@ -22,32 +23,51 @@ var (
 	fieldPattern  = regexp.MustCompile(`\.(\pL\w*)`)
 )
 
-// override replaces messages with those in the JSON files of dir.
-func (all texts) override(dir string) error {
+func messageFiles(dir string) (files []string, err error) {
 	entries, err := os.ReadDir(dir)
+	for _, entry := range entries {
+		// Editors and Kubernetes volumes leave hidden files beside the real ones.
+		if !strings.HasPrefix(entry.Name(), ".") && strings.EqualFold(filepath.Ext(entry.Name()), ".json") {
+			files = append(files, filepath.Join(dir, entry.Name()))
+		}
+	}
+	return files, err
+}
+
+// tagOf returns the language in the name of a message file.
+func tagOf(file string) (string, error) {
+	parts := strings.Split(filepath.Base(file), ".")
+	tag, err := language.Parse(parts[max(0, len(parts)-2)])
+	if _, confidence := tag.Base(); err != nil || confidence != language.Exact {
+		return "", errors.New("the name must end in a language's tag and .json, as in mail.de.json")
+	}
+	return tag.String(), nil
+}
+
+// override replaces or adds the messages in the JSON files of dir.
+func (all texts) override(dir string) error {
+	files, err := messageFiles(dir)
 	if err != nil {
 		return fmt.Errorf("read the template directory: %w", err)
 	}
 	var problems []error
 	var replacements []func()
-	for _, entry := range entries {
-		// Editors and Kubernetes volumes leave hidden files beside the real ones.
-		if strings.HasPrefix(entry.Name(), ".") || !strings.EqualFold(filepath.Ext(entry.Name()), ".json") {
-			continue
-		}
-		file := filepath.Join(dir, entry.Name())
+	for _, file := range files {
 		content, err := os.ReadFile(file)
 		if err != nil {
 			problems = append(problems, err)
 			continue
 		}
-		tag, messages, err := parseFile(entry.Name(), content)
+		tag, messages, err := parseFile(file, content)
 		if err != nil {
 			problems = append(problems, fmt.Errorf("%s: %w", file, err))
 			continue
 		}
+		if all[tag] == nil {
+			all[tag] = map[string]*i18n.Message{}
+		}
 		for _, message := range messages {
-			if err := checkOverride(message, all[tag][message.ID]); err != nil {
+			if err := checkOverride(message, all["en"][message.ID]); err != nil {
 				problems = append(problems, fmt.Errorf("%s: message %q: %w", file, message.ID, err))
 				continue
 			}
@@ -67,13 +87,13 @@ func parseFile(name string, content []byte) (string, []*i18n.Message, error) {
 	if !utf8.Valid(content) {
 		return "", nil, errors.New("the file is not UTF-8")
 	}
-	file, err := i18n.ParseMessageFileBytes(content, strings.ToLower(name), nil)
+	tag, err := tagOf(name)
 	if err != nil {
 		return "", nil, err
 	}
-	tag := file.Tag.String()
-	if !slices.Contains(Supported(), tag) {
-		return "", nil, fmt.Errorf("the name must end in .%s.json", strings.Join(Supported(), ".json, ."))
+	file, err := i18n.ParseMessageFileBytes(content, tag+".json", nil)
+	if err != nil {
+		return "", nil, err
 	}
 	slices.SortFunc(file.Messages, func(a, b *i18n.Message) int { return cmp.Compare(a.ID, b.ID) })
 	return tag, file.Messages, nil

@@ -62,7 +62,7 @@ func runChecks(ctx context.Context, env envconfig.Lookuper, options Options) dia
 	hc.CheckRedirect = func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }
 	d := &doctor{cfg: cfg, options: options, http: hc}
 	return slices.Concat(
-		d.checkSettings(),
+		d.checkSettings(), d.checkLanguages(),
 		together(ctx, d.checkRecord, d.checkServer),
 		together(ctx, d.checkTemporal, d.checkOpenCloud, d.checkWebExtension, d.checkPublicURL,
 			d.checkNATSSignIns, d.checkIdMSignIns, d.checkSMTP, d.checkMiddlewares),
