@@ -49,6 +49,7 @@ func New(options Options) http.Handler {
 	invitations.POST("/adopt", s.asUser(s.adopt))
 	invitations.GET("/due", s.asUser(s.due))
 	invitations.GET("/reviews", s.asUser(s.exportReviews))
+	invitations.GET("/events", s.asUser(s.feed))
 	invitations.GET("/:id", s.asUser(s.get))
 	invitations.DELETE("/:id", s.asUser(s.delete))
 	invitations.GET("/:id/events", s.asUser(s.events))

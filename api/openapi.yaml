@@ -178,6 +178,30 @@ paths:
           description: UTF-8 with a byte-order mark.
           content: {text/csv: {schema: {type: string}}}
         default: {$ref: "#/components/responses/Error"}
+  /graph/v1.0/invitations/events:
+    get:
+      tags: [invitations]
+      operationId: listAllEvents
+      summary: The events of all invitations, in the order in which they were recorded (admin)
+      description: A reader who follows the links misses nothing and gets nothing twice. A cursor that a restore has undone gets 409.
+      parameters:
+        - {name: since, in: query, schema: {type: string}, description: "A time or a day. Without an offset, it is in the site's zone."}
+        - {name: cursor, in: query, schema: {type: string}, description: That of the last event that the reader has.}
+        - $ref: "#/components/parameters/top"
+      responses:
+        "200":
+          description: One page.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [value]
+                properties:
+                  "@odata.nextLink": {type: string}
+                  "@odata.deltaLink": {type: string, description: "On the last page: where to ask later."}
+                  value: {type: array, items: {$ref: "#/components/schemas/Event"}}
+        default: {$ref: "#/components/responses/Error"}
   /graph/v1.0/invitations/{id}:
     parameters: [{$ref: "#/components/parameters/id"}]
     get:
@@ -919,6 +943,8 @@ components:
       additionalProperties: false
       required: [id, dateTime, type, actor]
       properties:
+        invitationId: {type: string, description: In the feed of all events.}
+        cursor: {type: string, description: In the feed of all events.}
         id: {type: string}
         dateTime: {type: string, format: date-time}
         type: {type: string}

@@ -35,8 +35,8 @@ func TestAFullDiskIsNamedEverywhereAndFloodsNoLog(t *testing.T) {
 	assert.Len(t, admin.List(""), 1, "reading goes on")
 	doctor := site.Command(t, "doctor")
 	assert.NotZero(t, doctor.Code)
-	assert.Regexp(t, `fail +database .*the disk is full`, doctor.Stdout)
-	assert.Less(t, strings.Count(site.Log(), "msg=Request"), 10)
+	assert.Regexp(t, `fail +database: .*the disk is full`, doctor.Stdout)
+	assert.Less(t, strings.Count(site.Log(), "\n"), 100)
 
 	disk.Free()
 	metricsProbe(t, site.DebugURL+"/readyz", http.StatusOK, "database: ok\ntemporal: ok\n")

@@ -81,6 +81,7 @@ func TestEveryRouteAgainstEveryKindOfCaller(t *testing.T) {
 		"POST " + rig.Invitations + "/adopt":                         {"", `{"userId":"` + handMade.ID + `"}`, adminOnly(201)},
 		"GET " + rig.Invitations + "/due":                            {"", "", members},
 		"GET " + rig.Invitations + "/reviews":                        {"", "", adminOnly(200)},
+		"GET " + rig.Invitations + "/events":                         {"", "", adminOnly(200)},
 		"POST " + one + "/make-guest":                                {"active", "", adminOnly(200)},
 		"POST " + one + "/split":                                     {"alias", "", adminOnly(200)},
 		"POST " + one + "/extend":                                    {"active", rig.JSON(resource.ActionRequest{AccessEndsDateTime: accessEnds.AddDate(0, 1, 0)}), sponsors},

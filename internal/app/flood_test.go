@@ -19,13 +19,15 @@ func TestAnOutageDoesNotFloodTheLog(t *testing.T) {
 		var out bytes.Buffer
 		log, full := NewLogger(config.Config{}, &out), errors.New("the disk is full")
 		for i := range 1000 {
-			log.With("component", i).Error("Request", "error", full)
+			log.With("request", i).Error("Request", "error", full)
 			log.Warn("Task failed", "error", fmt.Errorf("task %d", i))
+			log.With("component", "temporal").Error(fmt.Sprint("Step ", i))
 			log.Info("Routine")
 		}
 		log.Error("Request", "error", errors.New("another cause"))
 		assert.Equal(t, 3, strings.Count(out.String(), "the disk is full"))
 		assert.Equal(t, 20, strings.Count(out.String(), "Task failed"))
+		assert.Equal(t, 20, strings.Count(out.String(), "component=temporal"))
 		assert.Equal(t, 1000, strings.Count(out.String(), "Routine"))
 		assert.Contains(t, out.String(), `error="another cause" omitted=997`)
 

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"os"
 	"time"
 
 	"go.temporal.io/sdk/client"
@@ -37,6 +38,13 @@ func (a *App) Serve(ctx context.Context, roles Roles, log *slog.Logger) error {
 		return err
 	}
 	defer temporal.Close()
+
+	audit := worker.AuditLog{Service: a.Service, Path: cfg.AuditLog, Stdout: os.Stdout, Log: log}
+	if audit.Path != "" {
+		if err := audit.Check(); err != nil {
+			return fmt.Errorf("GUESTFLOW_AUDIT_LOG: %w", err)
+		}
+	}
 
 	var handler http.Handler
 	if roles.API {
@@ -77,6 +85,9 @@ func (a *App) Serve(ctx context.Context, roles Roles, log *slog.Logger) error {
 	}
 	group.Go(func() error { worker.Outbox{Store: db, Temporal: temporal, Log: log}.Run(ctx); return nil })
 	group.Go(func() error { returnMemory(ctx); return nil })
+	if audit.Path != "" {
+		group.Go(func() error { audit.Run(ctx); return nil })
+	}
 	if cfg.Shared() {
 		group.Go(func() error { return watchKey(ctx, db, a.Service.Links.Key) })
 	}

@@ -23,6 +23,7 @@ type Config struct {
 	DebugAddr string     `env:"DEBUG_ADDR, default=127.0.0.1:9269"`
 	LogLevel  slog.Level `env:"LOG_LEVEL, default=info"`
 	LogFormat string     `env:"LOG_FORMAT, default=text"`
+	AuditLog  string     `env:"AUDIT_LOG"` // a path, or - for standard output
 
 	// MiddlewareNames are those beside the fallback. Each has the settings of Middleware under IDM_<NAME>_.
 	MiddlewareNames []string `env:"IDM_MIDDLEWARES"`

@@ -129,35 +129,3 @@ func (s *session) printGrants(grants []resource.Grant) error {
 	}
 	return out.flush()
 }
-
-func eventsCommand(env envconfig.Lookuper) *cobra.Command {
-	s := newSession(&cobra.Command{
-		Use: "events GUEST", Short: "Show a guest's audit trail: who did what, when and why",
-		Example: "  guestflow events anna@example.org",
-		Args:    takes(1, 1, oneGuest),
-	}, env)
-	s.offerJSON()
-	s.cmd.ValidArgsFunction = s.completeGuests(1)
-	return s.run(func(ctx context.Context, args []string) error {
-		inv, err := s.find(ctx, args[0])
-		if err != nil {
-			return err
-		}
-		if s.json {
-			return printJSONArray(s.cmd.OutOrStdout(), s.api.Events(ctx, inv.ID))
-		}
-		out := newTable(s.cmd.OutOrStdout())
-		out.row("WHEN", "WHO", "WHAT", "DETAIL", "WHY")
-		for e, err := range s.api.Events(ctx, inv.ID) {
-			if err != nil {
-				return err
-			}
-			who := e.Actor.Type
-			if e.Actor.DisplayName != "" {
-				who = e.Actor.DisplayName + " (" + who + ")"
-			}
-			out.row(local(e.DateTime, secondLayout), who, e.Type, e.Detail, e.Reason)
-		}
-		return out.flush()
-	})
-}

@@ -140,7 +140,7 @@ func (c *Client) noAnswer(err error) error {
 // answer is what the API sends as one JSON value.
 type answer interface {
 	resource.Invitation | resource.Collection[resource.Invitation] | resource.Collection[resource.Event] |
-		resource.Collection[resource.Adoptable] | resource.Access
+		resource.Collection[resource.Adoptable] | resource.Access | resource.Collection[resource.FeedEvent]
 }
 
 func call[T answer](ctx context.Context, c *Client, r request) (out T, err error) {

@@ -77,7 +77,7 @@ func (c *Client) Events(ctx context.Context, id string) iter.Seq2[resource.Event
 
 // pages takes only the query from each next link. Its host is the server's public one, which may be down or out of
 // reach from here, and the credentials are meant for the URL that the user gave.
-func pages[T resource.Invitation | resource.Event | resource.Adoptable](first request, get func(request) (resource.Collection[T], error)) iter.Seq2[T, error] {
+func pages[T resource.Invitation | resource.Event | resource.FeedEvent | resource.Adoptable](first request, get func(request) (resource.Collection[T], error)) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
 		var none T
 		for r := first; ; {

@@ -133,7 +133,7 @@ type Actor struct {
 }
 
 // Collection is one page of a list.
-type Collection[T Invitation | Event | Adoptable | ItemGrant | json.RawMessage] struct {
+type Collection[T Invitation | Event | FeedEvent | Adoptable | ItemGrant | json.RawMessage] struct {
 	Count    *int   `json:"@odata.count,omitempty"`
 	NextLink string `json:"@odata.nextLink,omitempty"`
 	Value    []T    `json:"value"`
