@@ -16,7 +16,6 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/guestflow/guestflow/internal/config"
-	"github.com/guestflow/guestflow/internal/opencloud/webextension"
 )
 
 // checkout returns a directory with the Compose files, as a user has it after writing env into .env.
@@ -195,19 +194,4 @@ func TestDataIsKeptInNamedVolumes(t *testing.T) {
 			return v.Type == types.VolumeTypeVolume && v.Source != "" && v.Target == dir
 		}), service)
 	}
-}
-
-func TestTheOverlayForOpenCloudLeadsItsRoutesToGuestflow(t *testing.T) {
-	dir := checkout(t, "")
-	require.NoError(t, os.WriteFile(filepath.Join(dir, "docker-compose.yml"), []byte("services: {opencloud: {image: opencloud}}"), 0o600))
-	opencloud, err := load(t, dir, "deploy/opencloud/guestflow.yml")
-	require.NoError(t, err)
-	assert.Equal(t, "/etc/opencloud/proxy.yaml", opencloud.Services["opencloud"].Volumes[0].Target)
-	folder, err := webextension.Write(filepath.Join(dir, "config", "guestflow", "apps"))
-	require.NoError(t, err)
-	extension := opencloud.Services["opencloud"].Volumes[1]
-	assert.Equal(t, folder, extension.Source)
-	assert.Equal(t, "/var/lib/opencloud/web/assets/apps/"+webextension.ID, extension.Target)
-	assert.Contains(t, read(t, "opencloud/proxy.yaml"), "${GUESTFLOW_BACKEND|")
-	assert.Equal(t, "http://guestflow"+environment(example(t), "guestflow")["GUESTFLOW_HTTP_ADDR"], environment(opencloud, "opencloud")["GUESTFLOW_BACKEND"])
 }

@@ -38,11 +38,8 @@ func filledIn(t *testing.T, path string) string {
 	return emptyValue.ReplaceAllStringFunc(read(t, path), func(line string) string {
 		name, _, _ := strings.Cut(line, "=")
 		value := rand.Text() + rand.Text()
-		switch {
-		case strings.HasSuffix(name, "WEBHOOK_SECRET"):
+		if strings.HasSuffix(name, "WEBHOOK_SECRET") {
 			value = "whsec_" + base64.StdEncoding.EncodeToString([]byte(value))
-		case name == "GUESTFLOW_OPENCLOUD_TOKEN":
-			value = "six words as in " + value
 		}
 		return name + "='" + value + "'"
 	})

@@ -1,5 +1,5 @@
-# Add this to the COMPOSE_FILE of opencloud-compose, after idm/ldap-keycloak.yml. OpenCloud then turns away the members of
-# the group in which the bridge puts locked guests. The group must exist first: see docs/first-guest.md.
+# Add this to the files of opencloud-compose, after idm/ldap-keycloak.yml. OpenCloud then turns away the members of the
+# group in which the bridge puts locked guests. The group must exist first, and prepare-keycloak makes it.
 services:
   opencloud:
     environment:

@@ -1,5 +1,5 @@
-# OpenCloud's routes to Guestflow. Put this file into OpenCloud's configuration directory, or add the routes to the
-# proxy.yaml that is there. GUESTFLOW_BACKEND, in OpenCloud's environment, says where Guestflow listens.
+# OpenCloud's routes to Guestflow. `guestflow proxy-routes` adds them to the proxy.yaml in OpenCloud's configuration
+# directory. GUESTFLOW_BACKEND, in OpenCloud's environment, says where Guestflow listens.
 #
 # Keep type: regex, as a prefix would lose to a built-in route. Add no method: it would hide the routes without one.
 additional_policies:
