@@ -14,7 +14,7 @@ import (
 const serviceName = "guestflow-service"
 
 // bridgeRoles are the roles of realm-management that the bridge needs.
-var bridgeRoles = []string{"manage-users", "view-realm", "view-clients", "view-events"}
+var bridgeRoles = []string{"manage-users", "view-realm", "view-clients", "view-events", "view-identity-providers"}
 
 type client struct {
 	ID                        string   `json:"id,omitempty"`

@@ -34,6 +34,7 @@ var steps = []step{
 	(*realm).planSignInByAddress,
 	(*realm).planAddresses,
 	(*realm).planRequiredActions,
+	(*realm).checkPasswordReset,
 }
 
 // none is the value of a setting that names no role or group.

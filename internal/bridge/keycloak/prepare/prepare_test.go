@@ -2,7 +2,10 @@ package prepare_test
 
 import (
 	"context"
+	"fmt"
 	"net/http"
+	"net/http/httptest"
+	"net/http/httputil"
 	"net/url"
 	"os/exec"
 	"strings"
@@ -250,4 +253,27 @@ func TestAShellReadsTheSettingsAsTheyAre(t *testing.T) {
 	out, err := exec.Command(shell, "-c", prepare.Settings{{Name: "A", Value: value}}.String()+`printf %s "$A"`).Output()
 	require.NoError(t, err)
 	assert.Equal(t, value, string(out))
+}
+
+// Case 122. A proxy plays the older versions.
+func TestTheAdminIsToldOfAnUnsafeForgotPassword(t *testing.T) {
+	s := newSite(t, ownUsers)
+	s.options.DryRun = true
+	server, err := url.Parse(s.URL)
+	require.NoError(t, err)
+	saidBy := func(version string) string {
+		mux := http.NewServeMux()
+		mux.Handle("/", httputil.NewSingleHostReverseProxy(server))
+		mux.HandleFunc("/admin/serverinfo", func(w http.ResponseWriter, _ *http.Request) {
+			fmt.Fprintf(w, `{"systemInfo": {"version": %q}}`, version)
+		})
+		proxy := httptest.NewServer(mux)
+		defer proxy.Close()
+		s.env["KEYCLOAK_URL"] = proxy.URL
+		return s.prepare().said
+	}
+	assert.NotContains(t, saidBy("26.7.0"), "Forgot password", "it is off")
+	s.send(http.MethodPut, "", `{"resetPasswordAllowed": true}`)
+	assert.Regexp(t, `note .*Forgot password.*this is 26\.7\.0`, saidBy("26.7.0"))
+	assert.NotContains(t, saidBy("26.10.0"), "Forgot password")
 }
