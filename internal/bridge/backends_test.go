@@ -1,32 +1,27 @@
 package bridge_test
 
 import (
-	"cmp"
-	"context"
-	"net/http"
-	"net/url"
-	"os"
-	"slices"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
-	"golang.org/x/oauth2"
-	"golang.org/x/oauth2/clientcredentials"
 
-	"github.com/guestflow/guestflow/internal/bridge/rest"
 	. "github.com/guestflow/guestflow/internal/testbed/bridgetest"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/keycloak"
-	"github.com/guestflow/guestflow/internal/testbed/sandbox/mailbox"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/scimserver"
 )
 
 func TestEachBackEndConforms(t *testing.T) {
 	t.Parallel()
 	for name, connect := range map[string]func(*Site) Admin{
-		"keycloak":            func(s *Site) Admin { return withKeycloakAdmin(s, keycloak.Options{}) },
-		"keycloak 25 on LDAP": func(s *Site) Admin { return withKeycloakAdmin(s, keycloak.Options{LDAP: true, Version: "25.0.0"}) },
-		"scim":                func(s *Site) Admin { return withSCIM(s, scimserver.Options{}) },
+		"keycloak stand-in": func(s *Site) Admin { return keycloakAdmin{s, withKeycloak(s, ownUsers, nil).anyRealm} },
+		"keycloak 25 stand-in on LDAP": func(s *Site) Admin {
+			r := withKeycloak(s, keycloak.Options{LDAP: true, Version: "25.0.0"}, nil)
+			r.Configure(func(c *keycloak.Settings) { c.ForgotPassword = false })
+			return keycloakAdmin{s, r.anyRealm}
+		},
+		"scim": func(s *Site) Admin { return withSCIM(s, scimserver.Options{}) },
 		"scim without patch": func(s *Site) Admin {
 			return withSCIM(s, scimserver.Options{NoPatch: true, UpperCase: true, Meta: true})
 		},
@@ -37,99 +32,22 @@ func TestEachBackEndConforms(t *testing.T) {
 	}
 }
 
-// realm is the stand-in Keycloak with its mail.
-type realm struct {
-	*keycloak.Realm
-	mail *mailbox.Mailbox
-}
-
-func withKeycloak(s *Site, opts keycloak.Options, settings Env) realm {
-	mail, err := mailbox.Start(mailbox.Options{})
-	require.NoError(s, err)
-	s.Cleanup(mail.Close)
-	opts.SMTPAddr = mail.Addr()
-	r := realm{keycloak.New(opts), mail}
-	s.Env["KEYCLOAK_URL"], s.Env["KEYCLOAK_CLIENT_SECRET"] = s.Serve(asDescribed(s.T, r)), keycloak.ClientSecret
-	s.Start(settings)
-	return r
-}
-
-// keycloakAdmin uses nothing but the Admin API, so that it also works on a live Keycloak.
-type keycloakAdmin struct {
-	s       *Site
-	api     *rest.Client
-	standIn *keycloak.Realm // nil on a live one
-}
-
-func withKeycloakAdmin(s *Site, opts keycloak.Options) Admin {
-	realmName := keycloak.Name
-	var standIn *keycloak.Realm
-	if live := os.Getenv("GUESTFLOW_TEST_KEYCLOAK_URL"); live != "" {
-		realmName = cmp.Or(os.Getenv("GUESTFLOW_TEST_KEYCLOAK_REALM"), realmName)
-		s.Start(Env{"KEYCLOAK_URL": live, "KEYCLOAK_REALM": realmName, "KEYCLOAK_CLIENT_SECRET": os.Getenv("GUESTFLOW_TEST_KEYCLOAK_CLIENT_SECRET")})
-	} else {
-		standIn = withKeycloak(s, opts, nil).Realm
+func TestTheRealKeycloakConforms(t *testing.T) {
+	t.Parallel()
+	for name, opts := range map[string]keycloak.Options{"own users": ownUsers, "LDAP": onLDAP} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			sound, renaming := startRealm(t, opts), startRealm(t, opts)
+			renaming.Set(`{"editUsernameAllowed": true}`)
+			Run(t, func(s *Site) Admin {
+				realm := sound
+				if strings.Contains(s.Name(), "Renamed") {
+					realm = renaming
+				}
+				return keycloakAdmin{s, connectTo(s, realm.For(s.T), nil).anyRealm}
+			})
+		})
 	}
-	base := s.Env["KEYCLOAK_URL"]
-	credentials := clientcredentials.Config{
-		ClientID: keycloak.ClientID, ClientSecret: s.Env["KEYCLOAK_CLIENT_SECRET"],
-		TokenURL: base + "/realms/" + realmName + "/protocol/openid-connect/token",
-	}
-	ctx := context.WithValue(context.Background(), oauth2.HTTPClient, rest.NewHTTP(false))
-	k := keycloakAdmin{s, &rest.Client{Name: "Keycloak", Base: base + "/admin/realms/" + realmName, HTTP: credentials.Client(ctx)}, standIn}
-	s.Cleanup(func() {
-		var ours []struct{ ID string }
-		k.call(http.MethodGet, "/users?email=@"+s.Domain, nil, &ours)
-		for _, u := range ours {
-			k.call(http.MethodDelete, "/users/"+u.ID, nil, nil)
-		}
-	})
-	return k
-}
-
-func (k keycloakAdmin) call(method, path string, in, out any) {
-	require.NoError(k.s, k.api.Do(context.Background(), method, path, in, out))
-}
-
-func (k keycloakAdmin) Look(address string) Seen {
-	type named struct{ Name string }
-	var groups, roles []named
-	var users []struct {
-		ID, Username string
-		Enabled      bool
-	}
-	if k.call(http.MethodGet, "/users?exact=true&email="+url.QueryEscape(address), nil, &users); len(users) == 0 {
-		return Seen{}
-	}
-	u := users[0]
-	k.call(http.MethodGet, "/users/"+u.ID+"/groups", nil, &groups)
-	k.call(http.MethodGet, "/users/"+u.ID+"/role-mappings/realm/composite", nil, &roles)
-	return Seen{
-		ID: u.ID, Name: u.Username, Enabled: u.Enabled,
-		Guest:   slices.Contains(groups, named{"guests"}) && slices.Contains(roles, named{"opencloudGuest"}),
-		Regular: slices.Contains(groups, named{"users"}) && slices.Contains(roles, named{"opencloudUser"}),
-	}
-}
-
-func (k keycloakAdmin) AddEmployee(name, address string) {
-	k.call(http.MethodPost, "/users", map[string]any{"username": name, "email": address, "emailVerified": true, "enabled": true, "groups": []string{"/users"}}, nil)
-}
-
-func (k keycloakAdmin) SignUp(address, _ string) {
-	path := "/users/" + k.Look(address).ID
-	k.call(http.MethodPut, path+"/reset-password", map[string]string{"type": "password", "value": "Aa1-" + k.s.Domain}, nil)
-	k.call(http.MethodPut, path, map[string]any{"emailVerified": true, "requiredActions": []string{}}, nil)
-}
-
-func (k keycloakAdmin) Rename(address, newName string) {
-	if k.standIn == nil {
-		k.s.T.Skip("a realm that follows the manual lets nobody change a user name")
-	}
-	require.NoError(k.s, k.standIn.Edit(address, func(u *keycloak.User) { u.Username = newName }))
-}
-
-func (k keycloakAdmin) Erase(address string) {
-	k.call(http.MethodDelete, "/users/"+k.Look(address).ID, nil, nil)
 }
 
 type scimAdmin struct {

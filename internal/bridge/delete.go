@@ -8,13 +8,22 @@ import (
 	"github.com/guestflow/guestflow/internal/bridge/contract"
 )
 
+// longestToken is how long an access token is taken to outlast its account.
+const longestToken = day
+
 // deleteUnlessInUse deletes a guest's account, unless a live invitation was accepted with it or waits for it.
 func (b *Bridge) deleteUnlessInUse(ctx context.Context, inv contract.Invitation, a *account.Account) error {
 	if needed, err := b.inUse(ctx, inv, a); err != nil || needed {
 		return err
 	}
 	// OpenCloud's user goes first, because only the account leads to it.
-	if err := b.deletePrecreated(ctx, a); err != nil {
+	var err error
+	if mayHaveTokens := a.Ready || inv.User != (contract.User{}); mayHaveTokens && b.cloud != nil {
+		err = b.cloud.Block(ctx, b.cloudName(a), b.now().Add(longestToken))
+	} else {
+		err = b.deletePrecreated(ctx, a)
+	}
+	if err != nil {
 		return err
 	}
 	if err := b.logChange("deleted", inv, b.idm.Delete(ctx, a)); err != nil {
@@ -47,11 +56,8 @@ func (b *Bridge) deletePrecreated(ctx context.Context, a *account.Account) error
 	if b.cloud == nil {
 		return nil
 	}
-	user, err := b.cloud.ByName(ctx, b.cloudName(a))
-	if err != nil || user == nil || !user.Guest {
-		return err
-	}
-	return b.cloud.Delete(ctx, user)
+	_, err := b.cloud.DeleteGuest(ctx, b.cloudName(a))
+	return err
 }
 
 // checkNotRenamed fails if a deleted guest's account, which was not found by name, seems to be there under another.

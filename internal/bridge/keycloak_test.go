@@ -2,6 +2,7 @@ package bridge_test
 
 import (
 	"net/http"
+	"net/http/httptest"
 	"testing"
 	"time"
 
@@ -11,24 +12,10 @@ import (
 	"github.com/guestflow/guestflow/internal/guest"
 	. "github.com/guestflow/guestflow/internal/testbed/bridgetest"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/issuer"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/keycloak"
+	"github.com/guestflow/guestflow/internal/testbed/testenv/keycloaktest"
 )
-
-func (r realm) user(s *Site, who string) keycloak.User {
-	s.Helper()
-	u, exists := r.User(who)
-	require.True(s, exists, who)
-	return u
-}
-
-// signUp takes an invitation to an active guest, by the set-up mail.
-func (r realm) signUp(inv Invitation) Invitation {
-	inv.Site.Helper()
-	require.NoError(inv.Site, r.CompleteSignUp(inv.Do(Redeem).Address))
-	inv.Site.Poll()
-	require.Equal(inv.Site, guest.Active, inv.Record().State)
-	return inv.Quietly(Link)
-}
 
 func TestAcceptanceWaitsForEveryRequiredStep(t *testing.T) {
 	for factor, credentials := range map[string][]string{"none": {"password"}, "totp": {"password", "otp"}, "passkey": {"password", "webauthn"}} {
@@ -47,7 +34,8 @@ func TestAcceptanceWaitsForEveryRequiredStep(t *testing.T) {
 			s.Poll()
 			assert.Equal(t, guest.Pending, inv.Record().State, "no action is left, but a credential is missing")
 
-			require.NoError(t, r.CompleteSignUp(inv.Address))
+			s.Skip(time.Hour)
+			require.NoError(t, r.CompleteSignUp(inv.Do(Resend).Address))
 			s.Poll()
 			assert.Equal(t, guest.Active, inv.Record().State)
 			assert.ElementsMatch(t, credentials, r.user(s, inv.Address).Credentials)
@@ -55,15 +43,33 @@ func TestAcceptanceWaitsForEveryRequiredStep(t *testing.T) {
 	}
 }
 
-func TestTheAccountHasNamesThatKeycloakTakesAndOpenCloudsAttributes(t *testing.T) {
-	s := NewSite(t)
-	r := withKeycloak(s, keycloak.Options{}, nil)
-	u := r.user(s, s.Invite("o'brien", "Jo O'Brien (Acme)").Do(Redeem).Address)
-	assert.Equal(t, []string{"Jo", "O'Brien Acme"}, []string{u.FirstName, u.LastName})
-	assert.Equal(t, []string{"Guest"}, u.Attributes["OPENCLOUD_USER_TYPE"])
-	assert.Len(t, u.Attributes["OPENCLOUD_ID"][0], 36)
-	assert.Equal(t, []string{"fr"}, u.Attributes["locale"])
-	assert.Equal(t, "kim", r.user(s, s.Invite("kim").Do(Redeem).Address).FirstName)
+func TestASecondFactorIsAwaitedOnTheRealKeycloak(t *testing.T) {
+	for name, opts := range map[string]keycloak.Options{"own users": ownUsers, "LDAP": onLDAP} {
+		t.Run(name, func(t *testing.T) {
+			s := NewSite(t)
+			r := withRealKeycloak(s, opts, Env{"KEYCLOAK_SECOND_FACTOR": "totp"})
+			inv := s.Invite("kim").Do(Redeem)
+			visit := keycloaktest.OpenLink(t, r.mail.To(inv.Address)[0].Links()[0])
+			for range 2 {
+				s.Poll()
+				require.Equal(t, guest.Pending, inv.Record().State)
+				require.True(t, visit.Step())
+			}
+			visit.Finish()
+			s.Poll()
+			assert.Equal(t, guest.Active, inv.Record().State)
+			assert.ElementsMatch(t, []string{"password", "otp"}, r.user(s, inv.Address).Credentials)
+		})
+	}
+}
+
+func TestTheAccountHasOpenCloudsAttributes(t *testing.T) {
+	onEachKeycloak(t, ownUsers, func(t *testing.T, s *Site, r anyRealm) {
+		u := r.user(s, s.Invite("kim").Do(Redeem).Address)
+		assert.Equal(t, []string{"Guest"}, u.Attributes["OPENCLOUD_USER_TYPE"])
+		assert.Len(t, u.Attributes["OPENCLOUD_ID"][0], 36)
+		assert.Equal(t, []string{"fr"}, u.Attributes["locale"])
+	})
 }
 
 func TestTheGuestRoleIsGivenEvenIfTheGroupLacksIt(t *testing.T) {
@@ -79,24 +85,24 @@ func TestTheGuestRoleIsGivenEvenIfTheGroupLacksIt(t *testing.T) {
 }
 
 func TestTheGuestGetsOneSetUpMailForEachRequest(t *testing.T) {
-	s := NewSite(t)
-	r := withKeycloak(s, keycloak.Options{}, nil)
-	inv := s.Invite("kim").Quietly(Redeem)
-	s.Poll() // ahead of the events
-	s.Replay(inv.Do().Event(guest.IdMRedeemed))
-	s.Poll()
-	assert.Equal(t, 1, r.mail.Count())
+	onEachKeycloak(t, ownUsers, func(t *testing.T, s *Site, r anyRealm) {
+		inv := s.Invite("kim").Quietly(Redeem)
+		s.Poll() // ahead of the events
+		s.Replay(inv.Do().Event(guest.IdMRedeemed))
+		s.Poll()
+		assert.Equal(t, 1, r.mail.Count())
 
-	s.Start(nil)
-	s.Sweep()
-	assert.Equal(t, 1, r.mail.Count(), "a restart is no request")
+		s.Start(nil)
+		s.Sweep()
+		assert.Equal(t, 1, r.mail.Count(), "a restart is no request")
 
-	s.Skip(time.Hour)
-	inv.Do(Redeem)
-	assert.Equal(t, 2, r.mail.Count())
-	s.Skip(time.Hour)
-	inv.Do(Resend)
-	assert.Len(t, r.mail.To(inv.Address), 3)
+		s.Skip(time.Hour)
+		inv.Do(Redeem)
+		assert.Equal(t, 2, r.mail.Count())
+		s.Skip(time.Hour)
+		inv.Do(Resend)
+		assert.Len(t, r.mail.To(inv.Address), 3)
+	})
 }
 
 func TestAFailedSetUpMailShowsAndItsRetryMakesNoSecondUser(t *testing.T) {
@@ -125,48 +131,48 @@ func TestALostAnswerToTheCreationMakesNoSecondUser(t *testing.T) {
 }
 
 func TestAHalfMadeAccountGoesWhenItsInvitationEnds(t *testing.T) {
-	s := NewSite(t)
-	r := withKeycloak(s, keycloak.Options{}, nil)
-	other := r.AddUser(keycloak.User{Username: "other", Groups: []string{"/guests"}})
-	for name, end := range map[string]Change{
-		"expired": Expire, "declined": Decline, "revoked": Remove, "rejected": (*guest.Invitation).Reject, "accepted": AcceptAs("other"),
-	} {
-		inv := s.Invite(name).Do(Redeem)
-		require.Len(t, r.Users(), 2)
-		inv.Do(end)
-		assert.Equal(t, []keycloak.User{other}, r.Users(), name)
-	}
+	onEachKeycloak(t, ownUsers, func(t *testing.T, s *Site, r anyRealm) {
+		other := r.AddUser(keycloak.User{Username: "other", Email: s.Address("other"), Groups: []string{"/guests"}})
+		for name, end := range map[string]Change{
+			"expired": Expire, "declined": Decline, "revoked": Remove, "rejected": (*guest.Invitation).Reject, "accepted": AcceptAs("other"),
+		} {
+			inv := s.Invite(name).Do(Redeem)
+			require.Len(t, r.Users(), 2)
+			inv.Do(end)
+			assert.Equal(t, []keycloak.User{other}, r.Users(), name)
+		}
+	})
 }
 
 func TestAMergedInvitationLosesItsOwnAccountAndSparesTheGuests(t *testing.T) {
-	s := NewSite(t)
-	r := withKeycloak(s, keycloak.Options{}, nil)
-	kim := r.signUp(s.Invite("kim"))
-	alias := s.Invite("kim+cloud").Do(Redeem).Quietly(AcceptAs(kim.Record().Account.UserName))
-	accepted, holder := alias.Event(guest.IdMAccepted), kim.Record()
-	alias.Quietly(func(inv *guest.Invitation, act guest.Act) error { inv.MergeInto(act, holder); return nil })
+	onEachKeycloak(t, ownUsers, func(t *testing.T, s *Site, r anyRealm) {
+		kim := r.signUp(s.Invite("kim"))
+		alias := s.Invite("kim+cloud").Do(Redeem).Quietly(AcceptAs(kim.Record().Account.UserName))
+		accepted, holder := alias.Event(guest.IdMAccepted), kim.Record()
+		alias.Quietly(func(inv *guest.Invitation, act guest.Act) error { inv.MergeInto(act, holder); return nil })
 
-	s.Replay(accepted)
-	assert.Equal(t, []keycloak.User{r.user(s, kim.Address)}, r.Users())
+		s.Replay(accepted)
+		assert.Equal(t, []keycloak.User{r.user(s, kim.Address)}, r.Users())
+	})
 }
 
 func TestASignUpAfterTheDeadlineOrFromABlockedDomainOpensNothing(t *testing.T) {
-	s := NewSite(t)
-	r := withKeycloak(s, keycloak.Options{}, nil)
-	late := s.Invite("late").Do(Redeem)
-	require.NoError(t, r.CompleteSignUp(late.Address))
-	s.Skip(31 * day)
-	s.Poll()
-	assert.Equal(t, guest.Pending, late.Record().State)
-	late.Do(Expire)
-	assert.Empty(t, r.Users())
+	onEachKeycloak(t, ownUsers, func(t *testing.T, s *Site, r anyRealm) {
+		late := s.Invite("late").Do(Redeem)
+		require.NoError(t, r.CompleteSignUp(late.Address))
+		s.Skip(31 * day)
+		s.Poll()
+		assert.Equal(t, guest.Pending, late.Record().State)
+		late.Do(Expire)
+		assert.Empty(t, r.Users())
 
-	blocked := s.Invite("blocked").Do(Redeem)
-	require.NoError(t, r.CompleteSignUp(blocked.Address))
-	s.Service.Rules.BlockedDomains = []string{s.Domain}
-	s.Poll()
-	assert.Equal(t, guest.Rejected, blocked.Record().State)
-	assert.Empty(t, r.Users())
+		blocked := s.Invite("blocked").Do(Redeem)
+		require.NoError(t, r.CompleteSignUp(blocked.Address))
+		s.Service.Rules.BlockedDomains = []string{s.Domain}
+		s.Poll()
+		assert.Equal(t, guest.Rejected, blocked.Record().State)
+		assert.Empty(t, r.Users())
+	})
 }
 
 func TestDeactivationVoidsOfflineTokensEvenIfItsFirstTryIsCutShort(t *testing.T) {
@@ -183,23 +189,38 @@ func TestDeactivationVoidsOfflineTokensEvenIfItsFirstTryIsCutShort(t *testing.T)
 	assert.Error(t, session.Refresh())
 }
 
+func TestNoSessionOutlastsADeactivation(t *testing.T) {
+	onEachKeycloak(t, ownUsers, func(t *testing.T, s *Site, r anyRealm) {
+		inv := r.signUp(s.Invite("kim"))
+		browser := r.signIn(inv)
+		syncClient, err := r.startSession(inv.Address, true)
+		require.NoError(t, err)
+		require.NoError(t, syncClient.Refresh())
+		time.Sleep(time.Second) // Keycloak voids the offline tokens of earlier seconds
+
+		inv.Do(Deactivate).Do(Activate)
+		assert.Error(t, browser.Refresh())
+		assert.Error(t, syncClient.Refresh())
+	})
+}
+
 func TestAnAccountLockedInKeycloakStaysLocked(t *testing.T) {
-	s := NewSite(t)
-	r := withKeycloak(s, keycloak.Options{}, nil)
-	inv := r.signUp(s.Invite("kim"))
-	require.NoError(t, r.Edit(inv.Address, func(u *keycloak.User) { u.Disabled = true }))
-	s.Sweep()
-	s.Replay(inv.Event(guest.IdMUpdated))
-	assert.True(t, r.user(s, inv.Address).Disabled)
+	onEachKeycloak(t, ownUsers, func(t *testing.T, s *Site, r anyRealm) {
+		inv := r.signUp(s.Invite("kim"))
+		require.NoError(t, r.Edit(inv.Address, func(u *keycloak.User) { u.Disabled = true }))
+		s.Sweep()
+		s.Replay(inv.Event(guest.IdMUpdated))
+		assert.True(t, r.user(s, inv.Address).Disabled)
+	})
 }
 
 func TestConversionKeepsTheProfile(t *testing.T) {
-	s := NewSite(t)
-	r := withKeycloak(s, keycloak.Options{}, nil)
-	inv := r.signUp(s.Invite("kim", "Kim Lee"))
-	want := r.user(s, inv.Address)
-	want.Groups, want.Roles, want.Attributes["OPENCLOUD_USER_TYPE"] = []string{"/users"}, []string{"opencloudUser"}, []string{"Member"}
-	assert.Equal(t, want, r.user(s, inv.Do(Convert).Address))
+	onEachKeycloak(t, ownUsers, func(t *testing.T, s *Site, r anyRealm) {
+		inv := r.signUp(s.Invite("kim", "Kim Lee"))
+		want := r.user(s, inv.Address)
+		want.Groups, want.Roles, want.Attributes["OPENCLOUD_USER_TYPE"] = []string{"/users"}, []string{"opencloudUser"}, []string{"Member"}
+		assert.Equal(t, want, r.user(s, inv.Do(Convert).Address))
+	})
 }
 
 func TestANotFoundOnDeleteCountsAsDone(t *testing.T) {
@@ -240,29 +261,30 @@ func TestAnAddressThatProvesNothingIsNotMatched(t *testing.T) {
 }
 
 func TestAGuestOfOpenCloudsOwnServiceIsTakenOver(t *testing.T) {
-	s := NewSite(t)
-	r := withKeycloak(s, keycloak.Options{}, nil)
-	theirs := r.AddUser(keycloak.User{
-		Username: s.Address("kim"), Email: s.Address("kim"), RequiredActions: []string{"UPDATE_PASSWORD", "VERIFY_EMAIL"},
-		Attributes: map[string][]string{"OPENCLOUD_ID": {"their-id"}, "OPENCLOUD_USER_TYPE": {"Guest"}},
+	onEachKeycloak(t, ownUsers, func(t *testing.T, s *Site, r anyRealm) {
+		theirs := r.AddUser(keycloak.User{
+			Username: s.Address("kim"), Email: s.Address("kim"), RequiredActions: []string{"UPDATE_PASSWORD", "VERIFY_EMAIL"},
+			Attributes: map[string][]string{"OPENCLOUD_ID": {"their-id"}, "OPENCLOUD_USER_TYPE": {"Guest"}},
+		})
+		inv := r.signUp(s.Invite("kim"))
+		assert.Equal(t, theirs.Username, inv.Record().Account.UserName)
+		assert.Len(t, r.Users(), 1)
+		assert.True(t, r.user(s, inv.Do(Deactivate).Address).Disabled)
 	})
-	inv := r.signUp(s.Invite("kim"))
-	assert.Equal(t, theirs.Username, inv.Record().Account.UserName)
-	assert.Len(t, r.Users(), 1)
-	assert.True(t, r.user(s, inv.Do(Deactivate).Address).Disabled)
 }
 
 func TestTheUserIDComesFromTheDirectorysAttribute(t *testing.T) {
-	s := NewSite(t)
-	r := withKeycloak(s, keycloak.Options{LDAP: true}, Env{"USER_ID": "attribute"})
-	inv := r.signUp(s.Invite("kim"))
-	assert.Equal(t, r.user(s, inv.Address).UUID, inv.Record().Account.UserID)
+	onEachKeycloak(t, onLDAP, func(t *testing.T, s *Site, r anyRealm) {
+		s.Start(Env{"USER_ID": "attribute"})
+		inv := r.signUp(s.Invite("kim"))
+		assert.Equal(t, r.user(s, inv.Address).UUID, inv.Record().Account.UserID)
 
-	s.Start(Env{"USER_ID_ATTRIBUTE": "OPENCLOUD_ID"}) // this realm drops it
-	other := s.Invite("lee").Do(Redeem)
-	require.NoError(t, r.CompleteSignUp(other.Address))
-	_, err := s.Send("id", other.Event(guest.IdMUpdated))
-	assert.ErrorContains(t, err, "has no attribute OPENCLOUD_ID")
+		s.Start(Env{"USER_ID_ATTRIBUTE": "OPENCLOUD_ID"}) // this realm drops it
+		other := s.Invite("lee").Do(Redeem)
+		require.NoError(t, r.CompleteSignUp(other.Address))
+		_, err := s.Send("id", other.Event(guest.IdMUpdated))
+		assert.ErrorContains(t, err, "has no attribute OPENCLOUD_ID")
+	})
 }
 
 func TestThePrecreatedUserHasTheNameThatAutoprovisioningWillLookFor(t *testing.T) {
@@ -280,6 +302,44 @@ func TestThePrecreatedUserHasTheNameThatAutoprovisioningWillLookFor(t *testing.T
 			assert.Zero(t, oc.Look(inv.Do(Remove).Address))
 			assert.Empty(t, r.Users())
 		})
+	}
+}
+
+// Case 111.
+func TestAnAccessTokenDoesNotBringADeletedGuestBack(t *testing.T) {
+	s := NewSite(t)
+	tokens, err := issuer.Start(issuer.Options{})
+	require.NoError(t, err)
+	defer tokens.Close()
+	oc := withCloud(s, cloud.Options{AnyUserName: true, Autoprovision: true, SubjectIsUserName: true, Issuer: tokens})
+	r := withKeycloak(s, ownUsers, Env{"USER_ID": "precreate"})
+	for _, guestflowIsFirst := range []bool{false, true} {
+		inv := r.signUp(s.Invite("kim"))
+		subject := r.user(s, inv.Address).ID
+		request := httptest.NewRequest(http.MethodGet, "/graph/v1.0/me", nil)
+		token, err := tokens.AccessToken(issuer.Claims{Subject: subject, Name: "Kim Lee", Email: inv.Address})
+		require.NoError(t, err)
+		request.Header.Set("Authorization", "Bearer "+token)
+		status := func() int {
+			answer := httptest.NewRecorder()
+			oc.ServeHTTP(answer, request)
+			return answer.Code
+		}
+		require.Equal(t, http.StatusOK, status())
+		if guestflowIsFirst {
+			require.NoError(t, oc.RemoveUser(inv.Record().Account.UserID))
+		}
+
+		require.True(t, inv.Do(Remove).Confirmed())
+		s.Start(nil)
+		s.Sweep()
+		assert.Equal(t, http.StatusUnauthorized, status())
+		assert.Zero(t, oc.Look(inv.Address))
+
+		s.Skip(day + time.Minute)
+		s.Sweep()
+		_, exists := oc.User(subject)
+		assert.False(t, exists, "the placeholder")
 	}
 }
 

@@ -30,25 +30,23 @@ func TestAPasswordInLDAPCountsOnKeycloak25OnceItIsSet(t *testing.T) {
 }
 
 func TestNothingIsConfirmedWhileKeycloaksDirectoryIsDown(t *testing.T) {
-	for name, change := range map[string]Change{"lock": Deactivate, "deletion": Remove, "conversion": Convert} {
-		t.Run(name, func(t *testing.T) {
-			s := NewSite(t)
-			r := withKeycloak(s, keycloak.Options{LDAP: true}, nil)
-			inv := r.signUp(s.Invite("kim"))
+	onEachKeycloak(t, onLDAP, func(t *testing.T, s *Site, r anyRealm) {
+		for name, change := range map[string]Change{"lock": Deactivate, "deletion": Remove, "conversion": Convert} {
+			inv := r.signUp(s.Invite(name))
 			before := r.Users()
-			r.Configure(func(c *keycloak.Settings) { c.DirectoryDown = true })
-			assert.ErrorContains(t, inv.Quietly(change).Deliver(), "LDAP server is down")
+			r.setDirectoryDown(true)
+			assert.ErrorContains(t, inv.Quietly(change).Deliver(), "LDAP server is down", name)
 			s.Sweep()
 			assert.Regexp(t, "idmFailed: .*LDAP server is down", inv.Attention())
-			assert.False(t, inv.Confirmed())
+			assert.False(t, inv.Confirmed(), name)
 
-			r.Configure(func(c *keycloak.Settings) { c.DirectoryDown = false })
+			r.setDirectoryDown(false)
 			s.Sweep()
-			assert.NotEqual(t, before, r.Users())
-			assert.True(t, inv.Confirmed())
+			assert.NotEqual(t, before, r.Users(), name)
+			assert.True(t, inv.Confirmed(), name)
 			assert.NotContains(t, inv.Attention(), "idmFailed")
-		})
-	}
+		}
+	})
 }
 
 func TestAConversionNeedsNoMembersGroup(t *testing.T) {
@@ -102,10 +100,10 @@ func TestAnAddressThatAMemberTypedInLeadsToNoShare(t *testing.T) {
 }
 
 func TestAnAccountThatWasGivenTheGuestRoleByHandIsNotClaimedAsAMembers(t *testing.T) {
-	s := NewSite(t)
-	r := withKeycloak(s, keycloak.Options{}, nil)
-	r.AddUser(keycloak.User{Username: "old", Email: s.Address("old"), EmailVerified: true, Roles: []string{"opencloudGuest"}})
-	assert.Equal(t, guest.Active, s.Invite("old").Do().Record().State)
+	onEachKeycloak(t, ownUsers, func(t *testing.T, s *Site, r anyRealm) {
+		r.AddUser(keycloak.User{Username: "old", Email: s.Address("old"), EmailVerified: true, Roles: []string{"opencloudGuest"}})
+		assert.Equal(t, guest.Active, s.Invite("old").Do().Record().State)
+	})
 }
 
 func TestTheSetUpEndsAtTheBestPageThatTheClientAllows(t *testing.T) {
@@ -130,7 +128,7 @@ func TestTheSetUpEndsAtTheBestPageThatTheClientAllows(t *testing.T) {
 func TestTheDoctorNamesTheOldestVersionThatWillDo(t *testing.T) {
 	s := NewSite(t)
 	withKeycloak(s, keycloak.Options{Version: "23.0.7"}, nil)
-	assert.Contains(t, s.Complaints(), "fail  Keycloak version: 23.0.7, but the oldest that will do is 25.0")
+	assert.Contains(t, s.Complaints(), "fail  Keycloak version: 23.0.7, but the oldest that will do is 25.0.0")
 }
 
 func TestUnderAutoprovisioningTheDoctorLooksForTheInviterGroups(t *testing.T) {
@@ -162,28 +160,36 @@ func TestAFailureAfterTheSetUpIsShownAlthoughNoEventWaits(t *testing.T) {
 
 func TestALockInKeycloakAlsoJoinsOpenCloudsDisabledGroup(t *testing.T) {
 	s := NewSite(t)
-	directory := ldaptest.Start(t, ldaptest.Options{})
-	settings := directory.BridgeSettings()
+	r := withRealKeycloak(s, onLDAP, nil)
+	directory := r.admin.Directory
+	group := "cn=disabled," + ldaptest.Suffix
+	directory.Apply("dn: " + group + "\nobjectClass: groupOfNames\ncn: disabled\nmember:\n")
+	s.Start(Env{
+		"LDAP_URL": directory.URL, "LDAP_CA": directory.CA, "LDAP_BIND_DN": ldaptest.AdminDN, "LDAP_PASSWORD": ldaptest.Password,
+		"LDAP_USER_BASE": ldaptest.UserBase, "LDAP_DISABLED_GROUP": group,
+	})
+	inv := r.signUp(s.Invite("kim"))
+	kim := []string{directory.User(inv.Address).DN}
+
+	inv.Do(Deactivate)
+	assert.Equal(t, kim, directory.Members(group))
+	inv.Do(Activate)
+	assert.Empty(t, directory.Members(group))
+	inv.Do(Deactivate, Convert)
+	assert.Empty(t, directory.Members(group))
+	inv.Do(Settle, MakeGuest, Settle, Deactivate)
+	require.Equal(t, kim, directory.Members(group))
+	inv.Do(Remove)
+	assert.Empty(t, directory.Members(group), "a later user of that name must not start out disabled")
+}
+
+func TestKeycloaksLockDoesNotWaitForTheDisabledGroup(t *testing.T) {
+	s := NewSite(t)
+	settings := ldaptest.Start(t, ldaptest.Options{}).BridgeSettings() // a directory that lacks the guest
 	settings["BACKEND"] = "keycloak"
-	r := withKeycloak(s, keycloak.Options{LDAP: true}, settings)
+	r := withKeycloak(s, onLDAP, settings)
 	assert.Empty(t, s.Complaints())
 	inv := r.signUp(s.Invite("kim"))
-	isDisabled := func() bool { return directory.User(inv.Address).IsIn(ldaptest.DisabledGroup) }
-
 	assert.ErrorContains(t, inv.Quietly(Deactivate).Deliver(), "has no entry")
-	assert.True(t, r.user(s, inv.Address).Disabled, "Keycloak's lock does not wait for the directory")
-	entry := directory.AddUser("guest-"+inv.ID, inv.Address) // as a real Keycloak would have
-	inv.Do()
-	assert.True(t, isDisabled())
-	inv.Do(Activate)
-	assert.False(t, isDisabled())
-
-	inv.Do(Deactivate, Convert)
-	assert.False(t, isDisabled())
-	inv.Do(Settle, MakeGuest, Settle, Deactivate)
-	require.True(t, isDisabled())
-	directory.Apply("dn: " + entry.DN + "\nchangetype: delete\n")
-	inv.Do(Remove)
-	directory.AddUser(entry.Name, inv.Address)
-	assert.False(t, isDisabled(), "a later user of that name")
+	assert.True(t, r.user(s, inv.Address).Disabled)
 }

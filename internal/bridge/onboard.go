@@ -116,6 +116,9 @@ func (b *Bridge) holderOf(ctx context.Context, inv contract.Invitation) (*accoun
 	if !a.Verified && !inherited {
 		return nil, fmt.Errorf("the account %s has this address, but nothing proves that it owns it: verify it there, or accept by hand", a.Name)
 	}
+	if a.Doubt != "" {
+		return nil, fmt.Errorf("the account %s has this address, but %s: make it a guest's or a member's there, or accept by hand", a.Name, a.Doubt)
+	}
 	return a, nil
 }
 

@@ -40,6 +40,9 @@ func (b *Bridge) Sweep(ctx context.Context) error {
 	}
 	slices.Sort(ids)
 	inParallel(slices.Compact(ids), func(id string) { b.catchUp(ctx, id) })
+	if b.cloud != nil {
+		return b.cloud.DeletePlaceholders(ctx, b.now())
+	}
 	return nil
 }
 
@@ -58,11 +61,12 @@ func (b *Bridge) Poll(ctx context.Context) error {
 			b.setUps.notice(inv)
 		}
 	}
-	inParallel(b.setUps.dueForALook(b.now(), b.cfg.PollInterval.Std()), func(s setUp) { b.lookAt(ctx, s) })
+	due := slices.Concat(b.setUps.withWork(b.now()), b.setUps.dueForALook(b.now(), b.cfg.PollInterval.Std()))
+	inParallel(due, func(s setUp) { b.lookAt(ctx, s) })
 	return nil
 }
 
-// PollFresh looks at the set-ups that have just begun, whose guests are probably at the screen.
+// PollFresh looks at one of the set-ups that have just begun, whose guests are probably at the screen.
 func (b *Bridge) PollFresh(ctx context.Context) error {
 	inParallel(b.setUps.fresh(b.now()), func(s setUp) { b.lookAt(ctx, s) })
 	return nil
@@ -70,7 +74,7 @@ func (b *Bridge) PollFresh(ctx context.Context) error {
 
 // lookAt asks only the IdM for as long as it is the guest's turn.
 func (b *Bridge) lookAt(ctx context.Context, s setUp) {
-	if s.waitsFor != "" && b.now().Before(s.deadline) {
+	if s.isGuestsTurn(b.now()) {
 		a, err := b.idm.ByName(ctx, s.waitsFor)
 		if err == nil && a != nil && a.Guest && !a.Ready {
 			b.setUps.stillWaiting(s.id, a, b.now())

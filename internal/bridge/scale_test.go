@@ -1,6 +1,7 @@
 package bridge_test
 
 import (
+	"errors"
 	"strconv"
 	"testing"
 	"time"
@@ -93,7 +94,7 @@ func TestTheWorkOfARoundFollowsWhatHasChanged(t *testing.T) {
 			signAllIn()
 			expect("a report of everyone's sign-in", cost{2, 4}, s.ReportSignIns)
 			expect("a deactivation", cost{1, 8}, func() { kim.Do(Deactivate) })
-			expect("a deletion", cost{3, 4}, func() { kim.Do(Remove) })
+			expect("a deletion", cost{3, 5}, func() { kim.Do(Remove) })
 			expect("the sweep after it", cost{2, 1}, s.Sweep)
 
 			s.Skip(31 * day)
@@ -104,36 +105,37 @@ func TestTheWorkOfARoundFollowsWhatHasChanged(t *testing.T) {
 	}
 }
 
-func TestFreshSetUpsAreLookedAtOftenAndOthersRarely(t *testing.T) {
-	for _, n := range []int{40, 400} {
+// Case 120.
+func TestGuestsInMidSetUpCostKeycloakAtMostFiveCallsASecond(t *testing.T) {
+	for _, n := range []int{100, 400} {
 		t.Run(strconv.Itoa(n), func(t *testing.T) {
 			s := NewSite(t)
-			r := withSkippingKeycloak(s, keycloak.Options{})
+			r := withSkippingKeycloak(s, keycloak.Options{LDAP: true})
 			populate(s, r, "slow", n, unfinishedAccount, Redeem)
 			s.Poll()
 			s.Poll()
-			looks := func(round func()) int {
+			callsInAMinute := func() int { // with the rounds that Run makes
 				r.Calls()
-				round()
-				return r.Calls() / 2 // the user, and their groups
+				for second := range 60 {
+					s.Skip(time.Second)
+					require.NoError(t, s.Bridge().PollFresh(t.Context()))
+					if second%15 == 0 {
+						s.Poll()
+					}
+				}
+				return r.Calls()
 			}
-			pollFresh := func() { require.NoError(t, s.Bridge().PollFresh(t.Context())) }
-			assert.Equal(t, 25, looks(pollFresh))
+			fresh := callsInAMinute()
+			assert.LessOrEqual(t, fresh, 5*60)
+
+			arriving, silent := s.Invite("arriving").Do(Redeem), s.Invite("silent").Do(Redeem)
+			require.NoError(t, errors.Join(r.CompleteSignUp(arriving.Address), r.CompleteSignUp(silent.Address)))
+			assert.Equal(t, guest.Active, arriving.Do(Arrive).Record().State, "without waiting for their turn")
+			callsInAMinute()
+			assert.Equal(t, guest.Active, silent.Record().State)
+
 			s.Skip(time.Hour)
-			assert.Zero(t, looks(pollFresh))
-			assert.Equal(t, min(n, 200), looks(s.Poll))
-
-			s.Skip(2 * day)
-			s.Poll()
-			s.Poll()
-			s.Skip(15 * time.Second)
-			assert.Zero(t, looks(s.Poll))
-
-			kim := s.Invite("kim").Do(Redeem)
-			assert.Equal(t, 1, looks(pollFresh))
-			require.NoError(t, r.CompleteSignUp(kim.Address))
-			pollFresh()
-			assert.Equal(t, guest.Active, kim.Record().State)
+			assert.Less(t, callsInAMinute(), fresh)
 		})
 	}
 }

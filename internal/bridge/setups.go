@@ -9,15 +9,17 @@ import (
 	"github.com/guestflow/guestflow/internal/bridge/contract"
 )
 
-// How often the bridge looks whether a guest has finished their set-up. The two limits bound what it asks of the IdM.
+// How often the bridge looks whether a guest has finished their set-up. The limits allow two looks a second, however
+// many wait. Whoever comes back to Guestflow's page needs none, as an event then has the bridge look at once.
 const (
 	freshFor      = 30 * time.Minute // after the guest's last sign of life
-	freshInterval = time.Second
-	maxFresh      = 25 // the newest; the others wait for a poll
+	freshInterval = time.Second      // for one of them, in turn
 
-	staleAfter  = day
-	staleFactor = 4   // a stale set-up is looked at in every fourth poll
-	maxPerPoll  = 200 // those that have waited longest
+	staleAfter   = day
+	staleFactor  = 4  // a stale set-up is looked at in every fourth poll at most
+	looksPerPoll = 15 // those that have waited longest
+
+	workPerPoll = 200
 )
 
 // setUp is a pending invitation that has, or should have, an account.
@@ -114,22 +116,25 @@ func (all *setUps) forget(id string) {
 	delete(all.byID, id)
 }
 
+// isGuestsTurn is false if the bridge has work to do, which a passed deadline may bring too.
+func (s *setUp) isGuestsTurn(now time.Time) bool { return s.waitsFor != "" && now.Before(s.deadline) }
+
+func (all *setUps) withWork(now time.Time) []setUp {
+	return all.take(now, workPerPoll, func(s *setUp) bool { return !s.isGuestsTurn(now) })
+}
+
 func (all *setUps) fresh(now time.Time) []setUp {
-	return all.take(now, maxFresh,
-		func(s *setUp) bool { return s.waitsFor != "" && now.Sub(s.lastActive) < freshFor },
-		func(a, b setUp) int { return b.lastActive.Compare(a.lastActive) })
+	return all.take(now, 1, func(s *setUp) bool { return s.isGuestsTurn(now) && now.Sub(s.lastActive) < freshFor })
 }
 
 func (all *setUps) dueForALook(now time.Time, pollInterval time.Duration) []setUp {
-	return all.take(now, maxPerPoll,
-		func(s *setUp) bool {
-			return now.Sub(s.lastActive) < staleAfter || now.Sub(s.lastLook) >= staleFactor*pollInterval
-		},
-		func(a, b setUp) int { return a.lastLook.Compare(b.lastLook) })
+	return all.take(now, looksPerPoll, func(s *setUp) bool {
+		return s.isGuestsTurn(now) && (now.Sub(s.lastActive) < staleAfter || now.Sub(s.lastLook) >= staleFactor*pollInterval)
+	})
 }
 
-// take returns the first of the set-ups that are due, and counts them as looked at.
-func (all *setUps) take(now time.Time, limit int, isDue func(*setUp) bool, order func(a, b setUp) int) []setUp {
+// take returns those of the due set-ups that have waited longest for a look, and counts them as looked at.
+func (all *setUps) take(now time.Time, limit int, isDue func(*setUp) bool) []setUp {
 	all.mu.Lock()
 	defer all.mu.Unlock()
 	var due []setUp
@@ -138,7 +143,7 @@ func (all *setUps) take(now time.Time, limit int, isDue func(*setUp) bool, order
 			due = append(due, *s)
 		}
 	}
-	slices.SortFunc(due, order)
+	slices.SortFunc(due, func(a, b setUp) int { return a.lastLook.Compare(b.lastLook) })
 	due = due[:min(limit, len(due))]
 	for _, s := range due {
 		all.byID[s.id].lastLook = now

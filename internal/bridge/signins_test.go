@@ -29,10 +29,32 @@ func withSkippingKeycloak(s *Site, opts keycloak.Options) realm {
 	return r
 }
 
-func (r realm) signIn(inv Invitation) *keycloak.Session {
-	session, err := r.SignIn(inv.Address)
+func (r anyRealm) signIn(inv Invitation) session {
+	started, err := r.startSession(inv.Address, false)
 	require.NoError(inv.Site, err)
-	return session
+	return started
+}
+
+func TestEachKindOfUseIsReported(t *testing.T) {
+	for name, opts := range map[string]keycloak.Options{"own users": ownUsers, "LDAP": onLDAP} {
+		t.Run(name, func(t *testing.T) {
+			onEachKeycloak(t, opts, func(t *testing.T, s *Site, r anyRealm) {
+				syncing, left, silent := r.signUp(s.Invite("syncing")), r.signUp(s.Invite("left")), r.signUp(s.Invite("silent"))
+				syncClient, err := r.startSession(syncing.Address, true)
+				require.NoError(t, err)
+				r.signIn(left).LogOut()
+				time.Sleep(time.Second) // sessions count in seconds
+				refreshed := time.Now().Truncate(time.Second)
+				require.NoError(t, syncClient.Refresh())
+
+				s.ReportSignIns()
+				assert.WithinRange(t, syncing.Record().LastSignIn, refreshed, time.Now())
+				assert.NotZero(t, left.Record().LastSignIn)
+				assert.Zero(t, silent.Record().LastSignIn)
+				assert.NotZero(t, coverage(s).Until)
+			})
+		})
+	}
 }
 
 func TestActivityComesFromOnlineAndOfflineSessions(t *testing.T) {

@@ -19,7 +19,9 @@ type Account struct {
 	Guest bool
 	// HasGuestRole is true if an account without the mark was given the guest role by hand. Only ByAddress need set it.
 	HasGuestRole bool
-	Enabled      bool
+	// Doubt says why such an account may be a guest's as well as a member's. Only ByAddress need set it.
+	Doubt   string
+	Enabled bool
 	// Verified is true if the back end vouches for the address, so that its holder did not just type it in.
 	Verified bool
 	// Ready is true if a guest has no set-up step left.

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"net/http"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -15,26 +14,6 @@ import (
 
 // The checks in this file are for ways in which a realm seems to work and does not. OpenCloud's
 // realms ship with most of them.
-
-// oldestMajor is the oldest Keycloak that the bridge is written for.
-const oldestMajor = 25
-
-func (r *Realm) checkVersion(ctx context.Context) diagnosis.Report {
-	const check = "Keycloak version"
-	var info struct{ SystemInfo struct{ Version string } }
-	server := *r.api
-	server.Base = strings.TrimRight(r.cfg.URL, "/")
-	_ = server.Get(ctx, "/admin/serverinfo", &info) // newer versions tell only the master realm's admins
-	first, _, _ := strings.Cut(info.SystemInfo.Version, ".")
-	needed := fmt.Sprintf("the oldest that will do is %d.0", oldestMajor)
-	switch major, err := strconv.Atoi(first); {
-	case err != nil:
-		return diagnosis.Report{diagnosis.OK(check, "not shown to this client; "+needed)}
-	case major < oldestMajor:
-		return diagnosis.Report{diagnosis.Fail(check, info.SystemInfo.Version+", but "+needed, "Upgrade Keycloak.")}
-	}
-	return diagnosis.Report{diagnosis.OK(check, info.SystemInfo.Version+"; "+needed)}
-}
 
 func (r *Realm) checkSignIns(ctx context.Context, realm settings) diagnosis.Report {
 	const check = "Sign-ins"

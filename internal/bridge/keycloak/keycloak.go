@@ -63,13 +63,8 @@ func newRealm(cfg Config, common backend.Common) *Realm {
 		TokenURL: base + "/realms/" + url.PathEscape(cmp.Or(cfg.ClientRealm, cfg.Realm)) + "/protocol/openid-connect/token",
 	}
 	plain := rest.NewHTTP(cfg.InsecureSkipVerify)
-	signed := *plain
-	signed.Transport = &oauth2.Transport{
-		Base:   plain.Transport,
-		Source: credentials.TokenSource(context.WithValue(context.Background(), oauth2.HTTPClient, plain)),
-	}
 	return &Realm{cfg: cfg, common: common, public: &rest.Client{Name: "Keycloak", Base: base, HTTP: plain}, api: &rest.Client{
-		Name: "Keycloak", Base: base + "/admin/realms/" + url.PathEscape(cfg.Realm), HTTP: &signed,
+		Name: "Keycloak", Base: base + "/admin/realms/" + url.PathEscape(cfg.Realm), HTTP: rest.WithAccessTokens(plain, credentials.Token),
 	}}
 }
 
@@ -83,6 +78,7 @@ type settings struct {
 	EditUsernameAllowed         bool
 	RegistrationEmailAsUsername bool
 	LoginWithEmailAllowed       bool
+	ResetPasswordAllowed        bool
 	InternationalizationEnabled bool
 	SupportedLocales            []string
 	EventsEnabled               bool

@@ -20,7 +20,11 @@ const (
 	typeAttribute = "OPENCLOUD_USER_TYPE"
 )
 
-const verifyEmail = "VERIFY_EMAIL"
+const (
+	verifyEmail = "VERIFY_EMAIL"
+	// beingDeleted marks a locked account whose groups the bridge is removing, as it is about to delete it.
+	beingDeleted = "delete_account"
+)
 
 type user struct {
 	ID              string              `json:"id,omitempty"`
@@ -48,52 +52,6 @@ func (r *Realm) ByInvitation(ctx context.Context, id string) (*account.Account, 
 	return r.search(ctx, "username", account.NameFor(id))
 }
 
-// ByAddress finds the account with an address.
-func (r *Realm) ByAddress(ctx context.Context, address string) (*account.Account, error) {
-	a, err := r.search(ctx, "email", address)
-	if err != nil || a == nil || a.Guest {
-		return a, err
-	}
-	var direct []role
-	if err := r.read(ctx, a.ID, "/role-mappings/realm", &direct); err != nil {
-		return nil, err
-	}
-	if indexOf(direct, r.cfg.GuestRole) >= 0 {
-		isMember, err := r.hasRole(ctx, a.ID, r.cfg.MemberRole)
-		if a.HasGuestRole = !isMember; err != nil {
-			return nil, err
-		}
-	}
-	if a.Verified {
-		return a, nil
-	}
-	// Staff rarely verify their address. It counts if only an admin can have put it there.
-	realm, err := r.settings(ctx)
-	if err != nil || !realm.readable() || realm.RegistrationAllowed {
-		return a, err
-	}
-	editable, err := r.usersEditAddresses(ctx)
-	a.Verified = err == nil && !editable
-	return a, err
-}
-
-// usersEditAddresses reports whether the user profile lets people change their own address.
-func (r *Realm) usersEditAddresses(ctx context.Context) (bool, error) {
-	var profile struct {
-		Attributes []struct {
-			Name        string
-			Permissions *struct{ Edit []string }
-		}
-	}
-	err := r.api.Get(ctx, "/users/profile", &profile)
-	for _, a := range profile.Attributes {
-		if a.Name == "email" && a.Permissions != nil {
-			return slices.Contains(a.Permissions.Edit, "user"), nil
-		}
-	}
-	return true, err
-}
-
 // ByName finds an account by its user name or, as autoprovisioning names users, by its id.
 func (r *Realm) ByName(ctx context.Context, name string) (*account.Account, error) {
 	if a, err := r.search(ctx, "username", name); a != nil || err != nil || uuid.Validate(name) != nil {
@@ -107,6 +65,14 @@ func (r *Realm) ByName(ctx context.Context, name string) (*account.Account, erro
 }
 
 func (r *Realm) search(ctx context.Context, field, value string) (*account.Account, error) {
+	u, err := r.findUser(ctx, field, value)
+	if err != nil || u == nil {
+		return nil, err
+	}
+	return r.describe(ctx, *u)
+}
+
+func (r *Realm) findUser(ctx context.Context, field, value string) (*user, error) {
 	// Without exact, ann@example.com also finds joann@example.com.
 	query := url.Values{field: {value}, "exact": {"true"}, "briefRepresentation": {"false"}}
 	var users []user
@@ -116,27 +82,35 @@ func (r *Realm) search(ctx context.Context, field, value string) (*account.Accou
 	if len(users) > 1 {
 		return nil, errors.New("several Keycloak users have this address: accept by hand with the right one")
 	}
-	return r.describe(ctx, users[0])
+	return &users[0], nil
+}
+
+// groupsOf fails while Keycloak cannot reach its directory. From about 26.4 it then shows each user in no group,
+// and perhaps as disabled, with status 200. Only the list of their credentials gives the outage away.
+func (r *Realm) groupsOf(ctx context.Context, u user) (groups []group, err error) {
+	if err := r.read(ctx, u.ID, "/groups", &groups); err != nil || len(groups) > 0 || u.FederationLink == "" {
+		return groups, err
+	}
+	if err = r.read(ctx, u.ID, "/credentials", nil); rest.Status(err) == http.StatusInternalServerError {
+		err = fmt.Errorf("Keycloak's LDAP server is down or refuses it, so the account %s cannot be read: %w", u.Username, err)
+	}
+	return nil, err
 }
 
 func (r *Realm) describe(ctx context.Context, u user) (*account.Account, error) {
-	var groups []group
-	if err := r.read(ctx, u.ID, "/groups", &groups); err != nil {
+	groups, err := r.groupsOf(ctx, u)
+	if err != nil {
 		return nil, err
-	}
-	if u.FederationLink != "" && !u.Enabled && len(groups) == 0 {
-		// From about 26.4, Keycloak shows every user like this while it cannot reach the directory.
-		return nil, fmt.Errorf("the account %s is shown as disabled and in no group, as when Keycloak's LDAP server is down: "+
-			"check that server, or put the account in a group", u.Username)
 	}
 	inGroup := slices.ContainsFunc(groups, func(g group) bool { return g.Path == r.cfg.GuestGroup })
 	// OpenCloud's own service puts its guests in no group. One who has a group may be staff by now.
 	inherited := len(groups) == 0 && u.attribute(typeAttribute) == "Guest"
+	halfDeleted := !u.Enabled && slices.Contains(u.RequiredActions, beingDeleted)
 	a := &account.Account{
 		ID: u.ID, Name: u.Username, Address: u.Email, CloudID: u.attribute(r.common.IDAttribute), Invitation: account.InvitationOf(u.Username),
-		Guest: inGroup || inherited, Enabled: u.Enabled, Verified: u.EmailVerified,
+		Guest: inGroup || inherited || halfDeleted, Enabled: u.Enabled, Verified: u.EmailVerified,
 	}
-	if !a.Guest || !u.EmailVerified {
+	if !a.Guest || !u.EmailVerified || len(u.RequiredActions) > 0 {
 		return a, nil
 	}
 	open, err := r.openActions(ctx, u)
@@ -166,14 +140,12 @@ func (r *Realm) openActions(ctx context.Context, u user) ([]string, error) {
 	if err := r.read(ctx, u.ID, "/credentials", &credentials); err != nil {
 		return nil, err
 	}
-	if u.FederationLink != "" && !slices.Contains(credentials, credential{"password"}) {
-		// Before about 26.2, a password that lives in LDAP is only in this list.
-		var stored []string
-		if err := r.read(ctx, u.ID, "/configured-user-storage-credential-types", &stored); err != nil {
-			return nil, err
-		}
-		for _, kind := range stored {
-			credentials = append(credentials, credential{kind})
+	if u.FederationLink != "" {
+		// Keycloak cannot see whether LDAP holds a password, so only the required action tells. "Remove imported"
+		// makes it forget that action, and also that the address was verified.
+		credentials = slices.DeleteFunc(credentials, func(c credential) bool { return c.Type == "password" })
+		if u.EmailVerified {
+			credentials = append(credentials, credential{"password"})
 		}
 	}
 	open := slices.Clone(u.RequiredActions)

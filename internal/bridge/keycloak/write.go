@@ -25,8 +25,7 @@ func (r *Realm) Create(ctx context.Context, inv contract.Invitation) error {
 		Groups: []string{r.cfg.GuestGroup}, RequiredActions: r.requiredActions(),
 		Attributes: map[string][]string{idAttribute: {uuid.NewString()}, typeAttribute: {"Guest"}},
 	}
-	localPart, _, _ := strings.Cut(inv.Email, "@")
-	u.FirstName, u.LastName = splitName(cmp.Or(inv.DisplayName, localPart))
+	u.FirstName, u.LastName = namesOf(inv)
 	if language := languageOf(inv); language != "" {
 		u.Attributes["locale"] = []string{language}
 	}
@@ -41,13 +40,21 @@ func (r *Realm) requiredActions() []string {
 	return actions
 }
 
-// splitName drops the characters that Keycloak refuses in a name, and splits after the first word.
-func splitName(name string) (first, last string) {
-	words := strings.FieldsFunc(fmt.Sprintf("%.255s", name), func(r rune) bool {
-		return unicode.IsSpace(r) || unicode.IsControl(r) || strings.ContainsRune(`<>&"$%!#?§;*~/\|^=[]{}()`, r)
-	})
-	first, last, _ = strings.Cut(strings.Join(words, " "), " ")
+// namesOf never leaves both names empty, as OpenCloud cannot make a user from a token without a name.
+func namesOf(inv contract.Invitation) (first, last string) {
+	person := account.PersonOf(inv)
+	if first, last = allowedName(person.GivenName), allowedName(person.Surname); first == "" && last == "" {
+		localPart, _, _ := strings.Cut(inv.Email, "@")
+		first = cmp.Or(allowedName(localPart), "Guest")
+	}
 	return first, last
+}
+
+// allowedName drops the characters that Keycloak refuses in a name.
+func allowedName(name string) string {
+	return strings.Join(strings.FieldsFunc(fmt.Sprintf("%.255s", name), func(r rune) bool {
+		return unicode.IsSpace(r) || unicode.IsControl(r) || strings.ContainsRune(`<>&"$%!#?§;*~/\|^=[]{}()`, r)
+	}), " ")
 }
 
 // SetEnabled unlocks or locks the account. Locking also logs it out, or its offline tokens would
@@ -74,7 +81,10 @@ func (r *Realm) Promote(ctx context.Context, a *account.Account) error {
 	if err != nil {
 		return err
 	}
-	if err := r.update(ctx, a.ID, func(u *user) { u.Enabled = true; u.setType("Member") }); err != nil {
+	if err := r.update(ctx, a.ID, func(u *user) { u.setType("Member") }); err != nil {
+		return err
+	}
+	if err := r.SetEnabled(ctx, a, true); err != nil {
 		return err
 	}
 	if err := r.takeRole(ctx, a.ID, r.cfg.GuestRole); err != nil {
@@ -106,14 +116,18 @@ func (r *Realm) SetAddress(ctx context.Context, a *account.Account, address stri
 	return r.update(ctx, a.ID, func(u *user) { u.Email, u.EmailVerified = address, true })
 }
 
-// update puts the whole user back, since an update with attributes wipes whatever it leaves out.
+// update puts the whole user back, since an update with attributes wipes whatever it leaves out. It leaves out
+// only enabled: before 26.3 that shows as false during a brute-force lockout, which would then last for good.
 func (r *Realm) update(ctx context.Context, userID string, change func(*user)) error {
 	var u user
 	if err := r.read(ctx, userID, "", &u); err != nil {
 		return err
 	}
 	change(&u)
-	return r.send(ctx, http.MethodPut, userID, "", u)
+	return r.send(ctx, http.MethodPut, userID, "", struct {
+		user
+		Enabled *bool `json:"enabled,omitempty"`
+	}{user: u})
 }
 
 // setType changes the attribute of OpenCloud's own service, in a realm that keeps it.
@@ -125,5 +139,33 @@ func (u *user) setType(userType string) {
 
 // Delete removes the account, if it is still there.
 func (r *Realm) Delete(ctx context.Context, a *account.Account) error {
+	var u user
+	if err := r.read(ctx, a.ID, "", &u); err != nil {
+		return rest.Ignore(http.StatusNotFound, err)
+	}
+	if u.FederationLink != "" {
+		if err := r.leaveDirectoryGroups(ctx, u); err != nil {
+			return err
+		}
+	}
 	return rest.Ignore(http.StatusNotFound, r.send(ctx, http.MethodDelete, a.ID, "", nil))
+}
+
+// leaveDirectoryGroups is needed because Keycloak deletes only the entry in LDAP. The next user of that name would
+// inherit its memberships. The guest mark is one of them, so another takes its place for a retry to find.
+func (r *Realm) leaveDirectoryGroups(ctx context.Context, u user) error {
+	groups, err := r.groupsOf(ctx, u)
+	if err != nil {
+		return err
+	}
+	err = r.send(ctx, http.MethodPut, u.ID, "", struct {
+		Enabled         bool     `json:"enabled"`
+		RequiredActions []string `json:"requiredActions"`
+	}{false, []string{beingDeleted}})
+	for _, g := range groups {
+		if err == nil {
+			err = r.send(ctx, http.MethodDelete, u.ID, "/groups/"+g.ID, nil)
+		}
+	}
+	return err
 }

@@ -16,19 +16,16 @@ import (
 
 // withClientCredentials returns a client that signs its requests with access tokens from the issuer.
 func withClientCredentials(plain *http.Client, cfg Config) *http.Client {
-	signed := *plain
-	signed.Transport = &oauth2.Transport{Base: plain.Transport, Source: oauth2.ReuseTokenSource(nil, issuer{cfg, plain})}
-	return &signed
+	return rest.WithAccessTokens(plain, issuer{cfg, plain}.token)
 }
 
-// issuer is an oauth2.TokenSource that looks up its endpoint each time, so that the bridge can start while it is down.
+// issuer looks up its token endpoint each time, so that the bridge can start while it is down.
 type issuer struct {
 	cfg  Config
 	http *http.Client
 }
 
-func (i issuer) Token() (*oauth2.Token, error) {
-	ctx := context.WithValue(context.Background(), oauth2.HTTPClient, i.http)
+func (i issuer) token(ctx context.Context) (*oauth2.Token, error) {
 	var discovery struct {
 		TokenEndpoint string `json:"token_endpoint"`
 	}

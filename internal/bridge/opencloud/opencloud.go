@@ -47,7 +47,7 @@ type user struct {
 	ID          string       `json:"id,omitempty"`
 	Name        string       `json:"onPremisesSamAccountName"`
 	DisplayName string       `json:"displayName"`
-	Mail        string       `json:"mail"`
+	Mail        string       `json:"mail,omitempty"`
 	Enabled     *bool        `json:"accountEnabled,omitempty"`
 	Roles       []assignment `json:"appRoleAssignments,omitempty"`
 	Type        string       `json:"userType,omitempty"` // only the Education API takes it

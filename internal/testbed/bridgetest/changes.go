@@ -19,6 +19,8 @@ var (
 	Activate   Change = (*guest.Invitation).Activate
 	Convert    Change = (*guest.Invitation).Convert
 	Remove     Change = func(inv *guest.Invitation, act guest.Act) error { return inv.Delete(act, false) }
+	// Arrive is the guest coming back to Guestflow's page from their set-up.
+	Arrive Change = func(inv *guest.Invitation, act guest.Act) error { inv.Arrive(act); return nil }
 	// Expire lets the deadline of the present state arrive.
 	Expire Change = func(inv *guest.Invitation, act guest.Act) error {
 		act.At = inv.ExpiresAt

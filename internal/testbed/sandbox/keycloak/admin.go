@@ -139,7 +139,7 @@ func (r *Realm) getRealm(call) reply {
 		"defaultGroups":             append([]string{}, s.DefaultGroups...), "duplicateEmailsAllowed": s.DuplicateEmails,
 		"defaultRole": roleJSON{idOf(defaultRole), defaultRole}, "registrationAllowed": s.Registration,
 		"editUsernameAllowed": s.EditUsername, "registrationEmailAsUsername": s.EmailAsUsername,
-		"loginWithEmailAllowed": s.LoginWithEmail, "ssoSessionIdleTimeout": int(s.SessionIdle.Seconds()),
+		"resetPasswordAllowed": s.ForgotPassword, "loginWithEmailAllowed": s.LoginWithEmail, "ssoSessionIdleTimeout": int(s.SessionIdle.Seconds()),
 	})
 }
 

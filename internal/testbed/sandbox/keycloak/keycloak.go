@@ -1,6 +1,6 @@
 // Package keycloak is an in-memory stand-in for one Keycloak realm, for the demo and the tests. It
-// follows Keycloak's source and API description, traps included, and shares no code with the bridge.
-// It was never compared with a running Keycloak, and it is no OIDC provider.
+// has Keycloak's traps, shares no code with the bridge, and is no OIDC provider. answers_test.go holds it and the
+// real server to the same answers. Its older versions follow Keycloak's source and bug reports.
 //
 // A new realm is one of the two that OpenCloud ships, set up as docs/idm.md says.
 package keycloak
@@ -56,7 +56,7 @@ type Settings struct {
 
 	UnmanagedAttributes, DuplicateEmails, Registration bool
 	EditUsername, EmailAsUsername, LoginWithEmail      bool
-	UsersEditEmail, Events                             bool
+	UsersEditEmail, Events, ForgotPassword             bool
 	// Locales is empty while internationalization is off.
 	Locales []string
 	// EventTypes is empty for the default ones. EventsExpiration is zero for never.
@@ -89,7 +89,7 @@ func New(opts Options) *Realm {
 	if opts.Now == nil {
 		opts.Now = time.Now
 	}
-	opts.Version = cmp.Or(opts.Version, "26.6.2")
+	opts.Version = cmp.Or(opts.Version, "26.7.3")
 	r := &Realm{
 		opts: opts, mux: http.NewServeMux(),
 		users: map[string]*user{}, tokens: map[string]time.Time{}, links: map[string]*link{},
@@ -103,6 +103,7 @@ func New(opts Options) *Realm {
 			UsersEditEmail:      opts.AsShipped,
 			Events:              !opts.AsShipped,
 			DropsGroups:         opts.LDAP && opts.AsShipped,
+			ForgotPassword:      opts.LDAP || !opts.AsShipped,
 			LoginWithEmail:      true,
 			TokenLifespan:       5 * time.Minute,
 			SessionIdle:         30 * time.Minute,
@@ -139,6 +140,7 @@ func (r *Realm) route() {
 	r.admin("GET", "", "", r.getRealm)
 	r.admin("GET", "/authentication/required-actions", viewRealm, r.listActions)
 	r.admin("GET", "/events", viewEvents, r.listEvents)
+	r.admin("GET", "/identity-provider/instances", "view-identity-providers", func(call) reply { return ok([]struct{}{}) })
 	r.admin("GET", "/components", viewRealm, r.listComponents)
 	r.admin("GET", "/clients", viewClients, func(call) reply { return ok([]map[string]string{{"id": idOf(webClient), "clientId": webClient}}) })
 	r.admin("GET", "/client-session-stats", viewRealm, r.countSessions)
@@ -167,7 +169,7 @@ func (r *Realm) route() {
 	r.admin("DELETE", "/users/{user}/role-mappings/realm", manageUsers, r.withUser(mapRoles))
 	r.admin("GET", "/users/{user}/role-mappings/realm", viewUsers, r.withUser(func(_ call, u *user) reply { return listRoles(u.Roles) }))
 	r.admin("GET", "/users/{user}/credentials", viewUsers, r.withUser(r.listCredentials))
-	r.admin("GET", "/users/{user}/configured-user-storage-credential-types", viewUsers, r.withUser(r.listStorageCredentials))
+	r.admin("GET", "/users/{user}/federated-identity", viewUsers, r.withUser(func(call, *user) reply { return ok([]struct{}{}) }))
 	r.admin("PUT", "/users/{user}/reset-password", manageUsers, r.withUser(resetPassword))
 	r.admin("PUT", "/users/{user}/execute-actions-email", manageUsers, r.withUser(r.mailActions))
 	r.admin("GET", "/users/{user}/sessions", viewUsers, r.withUser(r.listSessions))

@@ -90,44 +90,6 @@ func TestATokenEndsAndCannotBeRefreshed(t *testing.T) {
 	assert.Equal(t, http.StatusUnauthorized, w.Code)
 }
 
-func TestCreationAppliesGroupsButNeitherRolesNorUndeclaredAttributes(t *testing.T) {
-	a := newAdmin(t)
-	kim := a.kim()
-	assert.Equal(t, []string{"/guests"}, a.user().Groups)
-	assert.Equal(t, []string{"opencloudGuest"}, a.user().Roles)
-	assert.Empty(t, a.user().Attributes)
-
-	a.call(409, "POST", "/users", `{"username":"other","email":"KIM+x@example.com"}`)
-	a.call(400, "POST", "/users", `{"username":"o'brien@example.com"}`)
-	a.call(400, "POST", "/users", `{"username":"jo","lastName":"Smith (Acme)"}`)
-	a.call(201, "POST", "/users", `{"username":"jo+x@example.com","lastName":"O'Brien"}`)
-
-	a.call(404, "POST", kim+"/role-mappings/realm", `[{"name":"opencloudUser"}]`)
-	a.call(204, "POST", kim+"/role-mappings/realm", "["+a.call(200, "GET", "/roles/opencloudUser", "").Body.String()+"]")
-	assert.Contains(t, a.user().Roles, "opencloudUser")
-}
-
-func TestASearchMatchesSubstringsAndStopsAtAHundred(t *testing.T) {
-	a := newAdmin(t)
-	a.kim()
-	for i := range 100 {
-		a.AddUser(keycloak.User{Username: fmt.Sprint("u", i), Email: fmt.Sprint(i, "kim+x@example.com")})
-	}
-	assert.Len(t, a.list("/users?email=kim%2Bx@example.com"), 100)
-	assert.Len(t, a.list("/users?email=kim%2Bx@example.com&max=200"), 101)
-	assert.Len(t, a.list("/users?email=kim%2Bx@example.com&exact=true"), 1)
-	assert.Empty(t, a.list("/users?email=kim+x@example.com&exact=true"))
-}
-
-func TestAnUpdateWithAttributesWipesWhatItOmits(t *testing.T) {
-	a := newAdmin(t)
-	kim := a.kim()
-	a.call(204, "PUT", kim, `{"enabled":false}`)
-	assert.Equal(t, "kim+x@example.com Kim", a.user().Email+" "+a.user().FirstName)
-	a.call(204, "PUT", kim, `{"attributes":{}}`)
-	assert.Empty(t, a.user().Email+a.user().FirstName)
-}
-
 func TestTheSetUpMailNeedsAnEnabledUserAndSMTPAndLastsTwelveHours(t *testing.T) {
 	a := newAdmin(t)
 	kim := a.kim()

@@ -25,6 +25,8 @@ type User struct {
 	// UUID is the directory's id of the entry, and so OpenCloud's user id. Only an LDAP realm has it.
 	UUID                             string
 	Disabled, EmailVerified, Deleted bool
+	// LockedOut is a temporary lockout after wrong passwords.
+	LockedOut bool
 	// Groups holds paths. Roles holds realm roles, and in a result those from groups and defaults too.
 	Groups, Roles []string
 	// Credentials holds types: password, otp, webauthn.
@@ -54,7 +56,8 @@ type userJSON struct {
 	RealmRoles      []string            `json:"realmRoles,omitempty"` // taken, and silently ignored
 }
 
-// json shows a user as disabled while the directory is down, as Keycloak does from about 26.4.
+// json shows a user as disabled while the directory is down, as Keycloak does from about 26.4,
+// and during a lockout, as it did before 26.3.
 func (r *Realm) json(u *user) userJSON {
 	optional := func(s string) *string {
 		if s == "" {
@@ -64,7 +67,7 @@ func (r *Realm) json(u *user) userJSON {
 	}
 	out := userJSON{
 		ID: u.ID, Username: &u.Username, Email: optional(u.Email), FirstName: optional(u.FirstName), LastName: optional(u.LastName),
-		Enabled: new(!u.Disabled && !r.settings.DirectoryDown), EmailVerified: &u.EmailVerified,
+		Enabled: new(!u.Disabled && !r.settings.DirectoryDown && (!u.LockedOut || r.since(26, 3))), EmailVerified: &u.EmailVerified,
 		RequiredActions: append([]string{}, u.RequiredActions...), Attributes: map[string][]string{},
 	}
 	maps.Copy(out.Attributes, u.Attributes)
@@ -81,7 +84,11 @@ func (r *Realm) withUser(handle func(call, *user) reply) func(call) reply {
 		if u == nil {
 			return failure(http.StatusNotFound, "User not found")
 		}
-		if r.settings.DirectoryDown && c.Method != http.MethodGet {
+		switch {
+		case !r.settings.DirectoryDown:
+		case c.Method == http.MethodPut:
+			return refuse(http.StatusBadRequest, "The user is read-only. The user storage provider 'ldap' is currently unavailable.")
+		case c.Method == http.MethodDelete || strings.HasSuffix(c.URL.Path, "/credentials"):
 			return failure(http.StatusInternalServerError, "unknown_error")
 		}
 		answer := handle(c, u)
@@ -222,6 +229,8 @@ func (r *Realm) check(u User) (refusal reply, bad bool) {
 	switch {
 	case u.Username == "":
 		return refuse(http.StatusBadRequest, "User name is missing"), true
+	case len(u.Username) < 3:
+		return refuse(http.StatusBadRequest, "error-invalid-length"), true
 	case badUsername.MatchString(u.Username):
 		return refuse(http.StatusBadRequest, "error-username-invalid-character"), true
 	case badName.MatchString(u.FirstName + u.LastName):
@@ -245,21 +254,16 @@ func (r *Realm) deleteUser(_ call, u *user) reply {
 	return done
 }
 
-// listStorageCredentials names the password for every user in LDAP, as Keycloak cannot look whether one is set.
-func (r *Realm) listStorageCredentials(call, *user) reply {
-	if r.opts.LDAP {
-		return ok([]string{"password"})
-	}
-	return ok([]string{})
-}
-
-// listCredentials omits a password that lives in LDAP, before 26.2.
+// listCredentials names a password for every user in LDAP, set or not, and before 26.2 for none.
 func (r *Realm) listCredentials(_ call, u *user) reply {
-	credentials := []map[string]string{}
-	for _, kind := range u.Credentials {
-		if kind == "password" && r.opts.LDAP && !r.since(26, 2) {
-			continue
+	kinds := slices.Clone(u.Credentials)
+	if r.opts.LDAP {
+		if kinds = without(kinds, "password"); r.since(26, 2) {
+			kinds = append(kinds, "password")
 		}
+	}
+	credentials := []map[string]string{}
+	for _, kind := range kinds {
 		credentials = append(credentials, map[string]string{"id": idOf(u.ID + kind), "type": kind})
 	}
 	return ok(credentials)

@@ -93,6 +93,13 @@ func Start(t testing.TB, options Options) *Realm {
 	return r
 }
 
+// For returns the realm for a subtest that shares it with others, which saves the seconds that a new one takes.
+func (r *Realm) For(t testing.TB) *Realm {
+	shared, admin := *r, *r.Admin
+	shared.Admin, admin.t = &admin, t
+	return &shared
+}
+
 // BridgeSettings returns the bridge's settings for this realm, without their prefix.
 func (r *Realm) BridgeSettings() map[string]string {
 	return map[string]string{"KEYCLOAK_URL": r.URL, "KEYCLOAK_REALM": r.Name, "KEYCLOAK_CLIENT_SECRET": ClientSecret}
