@@ -26,8 +26,8 @@ func TestOnlyTheRecordedSignInIsASignIn(t *testing.T) {
 		}
 	}
 	assert.Equal(t, map[string]opencloud.SignIn{"events.UserSignedIn": {
-		UserID: "cbb17f8d-2dc6-48af-bac1-9f534f0d19ba",
-		At:     time.Date(2026, 12, 21, 10, 20, 27, 634166318, time.UTC),
+		UserID: "e5564a31-87d7-4cc8-a982-306decafd1cd",
+		At:     time.Unix(1798146865, 791104597).UTC(),
 	}}, signIns)
 }
 

@@ -8,7 +8,7 @@ import (
 
 // all returns the entries of a Graph collection.
 //
-// OpenCloud 3.2 sends every list in one piece, but its API description allows
+// OpenCloud sends every list in one piece, but its API description allows
 // pages, and a missed page would look like a missing account.
 func all[T any](ctx context.Context, s Session, from target) (entries []T, err error) {
 	path, _, _ := strings.Cut(from.path, "?")

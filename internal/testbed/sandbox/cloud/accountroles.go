@@ -50,7 +50,7 @@ type accountRole struct {
 var accountRoles = []accountRole{
 	{RoleAdmin, "Admin", "opencloudAdmin", strings.Fields(spaceAdminsPermissions + `Accounts.ReadWrite.all Groups.ReadWrite.all
 		Roles.ReadWrite.all Settings.ReadWrite.all Language.ReadWrite.all Logo.Write.all Drives.DeletePersonal.all
-		Drives.ReadWritePersonalQuota.all`)},
+		Drives.ReadWritePersonalQuota.all WebOffice.Manage.all`)},
 	{RoleSpaceAdmin, "Space Admin", "opencloudSpaceAdmin", strings.Fields(spaceAdminsPermissions + "Language.ReadWrite.own Self.ReadWrite.own")},
 	{RoleUser, "User", "opencloudUser", strings.Fields(membersPermissions + "Language.ReadWrite.own Self.ReadWrite.own Drives.Create.own")},
 	{RoleGuest, "User Light", "opencloudGuest", strings.Fields(everyonesPermissions + "Language.ReadWrite.own")},

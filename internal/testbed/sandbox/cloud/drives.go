@@ -29,10 +29,10 @@ func (u *user) identity() identitySet {
 }
 
 type quotaJSON struct {
-	Total     int64  `json:"total"`
-	Used      int64  `json:"used"`
-	Remaining int64  `json:"remaining"`
-	State     string `json:"state"`
+	Total     *int64 `json:"total"`
+	Used      *int64 `json:"used,omitempty"`
+	Remaining int64  `json:"remaining,omitempty"`
+	State     string `json:"state,omitempty"`
 }
 
 type rootJSON struct {
@@ -68,8 +68,9 @@ func (d *drive) json(r request) driveJSON {
 	out := newDriveJSON(r, d.id, d.kind(), d.alias, d.name)
 	out.Modified, out.Root.ETag = d.root.modified, d.root.eTag()
 	out.Owner.User.ID = d.spaceID
-	out.Quota = quotaJSON{Remaining: math.MaxInt64, State: "normal"}
+	out.Quota = quotaJSON{Total: new(int64(0)), Used: new(int64(0)), Remaining: math.MaxInt64, State: "normal"}
 	if d.disabled {
+		out.Quota = quotaJSON{Total: out.Quota.Total}
 		out.Root.Deleted = map[string]string{"state": "trashed"}
 	}
 	return out
@@ -91,13 +92,14 @@ type itemJSON struct {
 	Size     *int              `json:"size,omitempty"`
 	Folder   *struct{}         `json:"folder,omitempty"`
 	File     map[string]string `json:"file,omitempty"`
+	WebURL   string            `json:"webUrl,omitempty"`
 	Parent   referenceJSON     `json:"parentReference,omitzero"`
 }
 
 func (n *node) eTag() string { return fmt.Sprintf(`"%x"`, n.modified.UnixNano()) }
 
-func (n *node) json() itemJSON {
-	out := itemJSON{ID: n.id, Name: n.name, ETag: n.eTag(), Modified: n.modified, Size: new(len(n.content))}
+func (n *node) json(r request) itemJSON {
+	out := itemJSON{ID: n.id, Name: n.name, ETag: n.eTag(), Modified: n.modified, Size: new(len(n.content)), WebURL: "http://" + r.Host + "/f/" + strings.Replace(n.id, "!", "%21", 1)}
 	if n.isFolder() {
 		out.Folder = &struct{}{}
 	} else {
@@ -156,15 +158,15 @@ func withStorage(id string) string {
 	return storageID + "$" + id
 }
 
-func getItem(_ request, n *node) reply { return reply{http.StatusOK, n.json()} }
+func getItem(r request, n *node) reply { return reply{http.StatusOK, n.json(r)} }
 
-func listChildren(_ request, n *node) reply {
+func listChildren(r request, n *node) reply {
 	if !n.isFolder() {
 		return failure("list container: not a directory")
 	}
 	var children []itemJSON
 	for _, child := range n.sortedChildren() {
-		out := child.json()
+		out := child.json(r)
 		out.Parent.DriveType = "" // OpenCloud fills it in only for a single item
 		children = append(children, out)
 	}

@@ -24,7 +24,7 @@ func (c *Cloud) listSharedWithMe(r request) reply {
 		}
 		if _, seen := position[s.node]; !seen {
 			position[s.node] = len(items)
-			items = append(items, s.receivedJSON())
+			items = append(items, s.receivedJSON(r))
 		}
 		remote := &items[position[s.node]].Remote
 		remote.Permissions = append(remote.Permissions, s.json())
@@ -36,7 +36,7 @@ func (c *Cloud) listSharedWithMe(r request) reply {
 func (c *Cloud) listSharedByMe(r request) reply {
 	var items []remoteItemJSON
 	for _, n := range c.nodes {
-		item := remoteItemJSON{itemJSON: n.json()}
+		item := remoteItemJSON{itemJSON: n.json(r)}
 		for _, s := range n.shares {
 			if c.isLive(s) && s.inviter.id() == r.caller.ID {
 				item.Permissions = append(item.Permissions, s.json())
@@ -49,8 +49,9 @@ func (c *Cloud) listSharedByMe(r request) reply {
 	return listOf(items)
 }
 
-func (s *share) receivedJSON() receivedJSON {
-	remote := s.node.json()
+func (s *share) receivedJSON(r request) receivedJSON {
+	remote := s.node.json(r)
+	remote.WebURL = ""
 	remote.Parent = referenceJSON{DriveID: s.node.drive.root.id, DriveType: s.node.drive.kind()}
 	if s.node.isFolder() {
 		remote.Size = nil

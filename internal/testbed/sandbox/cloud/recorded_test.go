@@ -17,25 +17,40 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/issuer"
 )
 
-// recording is what a real OpenCloud 3.2 answered and published.
+// recording is what a real OpenCloud 7.0 answered and published.
 type recording struct {
-	Exchanges []exchange
-	Events    map[string]json.RawMessage
+	Exchanges []exchange                 `json:"exchanges"`
+	Events    map[string]json.RawMessage `json:"events"`
 }
 
 type exchange struct {
-	What, As, Method, Path string
-	Body, Response         json.RawMessage
-	Status                 int
+	What     string          `json:"what"`
+	As       string          `json:"as"`
+	Method   string          `json:"method"`
+	Path     string          `json:"path"`
+	Body     json.RawMessage `json:"body"`
+	Status   int             `json:"status"`
+	Response json.RawMessage `json:"response"`
 }
 
 const (
+	recordingFile  = "testdata/recorded.json"
 	recordedGuest  = "guesta885f2"
+	recordedFolder = "Plans-a885f2"
 	recordedIssuer = "http://127.0.0.1:9555"
 	recordedCloud  = "http://127.0.0.1:9200"
 )
+
+func readRecording(t *testing.T) (recorded recording) {
+	content, err := os.ReadFile(recordingFile)
+	require.NoError(t, err)
+	require.NoError(t, json.Unmarshal(content, &recorded))
+	require.NotEmpty(t, recorded.Exchanges)
+	return recorded
+}
 
 // varying names the fields whose value depends on the moment or on the disk.
 // Their presence and their type are still compared.
@@ -44,9 +59,9 @@ var varying = strings.Fields(`date request-id eTag token lastModifiedDateTime cr
 
 var uuids = regexp.MustCompile(`[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}`)
 
-// replay follows a recording on the stand-in, which makes ids of its own.
+// replay follows a recording on an OpenCloud, which makes ids of its own.
 type replay struct {
-	*cloud.Cloud
+	http.Handler
 	issuerURL string
 	ids       map[string]string // from recorded to live
 	secrets   map[string]string // the app token that each user works with
@@ -54,32 +69,36 @@ type replay struct {
 	bearer    string
 }
 
-func TestStandInAnswersAsTheRecordedOpenCloud(t *testing.T) {
-	content, err := os.ReadFile("testdata/recorded.json")
-	require.NoError(t, err)
-	var recorded recording
-	require.NoError(t, json.Unmarshal(content, &recorded))
-	require.NotEmpty(t, recorded.Exchanges)
+func newReplay(on http.Handler, issuerURL string) *replay {
+	return &replay{Handler: on, issuerURL: issuerURL, ids: map[string]string{}, secrets: map[string]string{}}
+}
 
+// send repeats a recorded request.
+func (r *replay) send(t *testing.T, e exchange) (status int, body string) {
+	path := r.translate(e.Path)
+	if strings.HasSuffix(e.What, "by its secret") {
+		path = strings.Replace(path, "<value>", url.QueryEscape(r.secrets["alan"]), 1)
+	}
+	path = strings.Replace(path, "<value>", url.QueryEscape(r.listed), 1)
+	status, body = call(r, r.authorization(t, e), e.Method, recordedCloud+path, r.translate(strings.TrimPrefix(string(e.Body), "null")))
+	r.keepTokens(t, e, body)
+	return status, body
+}
+
+func TestStandInAnswersAsTheRecordedOpenCloud(t *testing.T) {
 	var events [][]byte
-	provider := startIssuer(t)
-	r := &replay{issuerURL: provider.URL(), ids: map[string]string{}, secrets: map[string]string{}}
-	r.Cloud = cloud.New(cloud.Options{Before7: true, Impersonation: true, Issuer: provider, OnSignIn: func(e []byte) { events = append(events, e) }})
-	r.arrange(t)
+	recorded, provider := readRecording(t), startIssuer(t)
+	c := cloud.New(cloud.Options{Impersonation: true, Issuer: provider, OnSignIn: func(e []byte) { events = append(events, e) }})
+	arrange(t, c)
+	r := newReplay(c, provider.URL())
+	var err error
+	r.bearer, err = provider.AccessToken(issuer.Claims{UserName: recordedGuest})
+	require.NoError(t, err)
 
 	for _, e := range recorded.Exchanges {
-		if strings.HasPrefix(e.Path, "/graph/v1.0/invitations") {
-			continue // answered by a backend behind OpenCloud's proxy, not by OpenCloud
-		}
-		path := r.translate(e.Path)
-		if strings.HasSuffix(e.What, "by its secret") {
-			path = strings.Replace(path, "<value>", url.QueryEscape(r.secrets["alan"]), 1)
-		}
-		path = strings.Replace(path, "<value>", r.listed, 1)
-		status, body := call(r, r.authorization(t, e), e.Method, recordedCloud+path, r.translate(strings.TrimPrefix(string(e.Body), "null")))
+		status, body := r.send(t, e)
 		require.Equal(t, e.Status, status, "%s: %s", e.What, body)
-		r.compare(t, e.What, "", decode(t, e.Response), decode(t, []byte(cmp.Or(body, `""`))))
-		r.keepTokens(t, e, body)
+		r.compare(t, e.What, "", decode(t, e.Response), decode(t, asJSON(t, body)))
 	}
 
 	// The stand-in publishes sign-ins and nothing else.
@@ -91,13 +110,13 @@ func TestStandInAnswersAsTheRecordedOpenCloud(t *testing.T) {
 }
 
 // arrange gives alan the files and groups that he had in the recording.
-func (r *replay) arrange(t *testing.T) {
+func arrange(t *testing.T, r *cloud.Cloud) {
 	for _, name := range []string{"Plans", "Contracts", "Photos", "Budget.ods"} {
 		item, err := r.Item("alan", name)
 		require.NoError(t, err)
 		require.NoError(t, r.DeleteItem(item.ItemID))
 	}
-	_, err := r.AddItem("alan", "Plans-a885f2/")
+	_, err := r.AddItem("alan", recordedFolder+"/")
 	require.NoError(t, err)
 
 	const groups = "/graph/v1.0/groups"
@@ -117,11 +136,6 @@ func (r *replay) authorization(t *testing.T, e exchange) string {
 		return basic(name, "wrong")
 	case e.As != "OIDC bearer":
 		return as(name)
-	}
-	if r.bearer == "" {
-		var err error
-		r.bearer, err = r.AccessToken(recordedGuest)
-		require.NoError(t, err)
 	}
 	return "Bearer " + r.bearer
 }
@@ -166,6 +180,11 @@ func (r *replay) compare(t *testing.T, where, field string, want, live any) {
 		live := live.([]any)
 		if field == "permissions" && len(want) > 0 && isText(want[0]) {
 			assert.ElementsMatch(t, want, live, where) // OpenCloud's order is random
+		} else if strings.HasSuffix(where, "list own tokens") { // so is this one
+			byLabel := func(a, b any) int {
+				return cmp.Compare(fmt.Sprint(a.(map[string]any)["label"]), fmt.Sprint(b.(map[string]any)["label"]))
+			}
+			r.compare(t, where+", by label", field, slices.SortedFunc(slices.Values(want), byLabel), slices.SortedFunc(slices.Values(live), byLabel))
 		} else if assert.Len(t, live, len(want), where) {
 			for i := range want {
 				r.compare(t, fmt.Sprintf("%s[%d]", where, i), field, want[i], live[i])
@@ -188,7 +207,7 @@ func (r *replay) compare(t *testing.T, where, field string, want, live any) {
 // learnIDs pairs the ids of two objects at their first sight. From then on the
 // stand-in has to use the same id wherever OpenCloud did.
 func (r *replay) learnIDs(want, live map[string]any) {
-	for _, field := range []string{"id", "ID", "eventid"} {
+	for _, field := range []string{"id", "ID", "eventid", "resourceId"} {
 		liveIDs := uuids.FindAllString(fmt.Sprint(live[field]), -1)
 		for i, id := range uuids.FindAllString(fmt.Sprint(want[field]), len(liveIDs)) {
 			r.ids[id] = cmp.Or(r.ids[id], liveIDs[i])
