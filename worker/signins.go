@@ -25,7 +25,7 @@ func (w *Worker) collectSignIns(ctx context.Context) {
 	defer func() { conn.Close() }()
 	repeat(ctx, w.Log, "read sign-ins from OpenCloud's NATS", collectEvery, func(ctx context.Context) (err error) {
 		if conn == nil || conn.IsClosed() {
-			if conn, err = nats.Connect(w.SignInNATSURL, nats.Name("guestflow"), nats.NoReconnect()); err != nil {
+			if conn, err = w.ConnectToEvents("guestflow"); err != nil {
 				return err
 			}
 		}

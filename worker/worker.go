@@ -10,6 +10,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/nats-io/nats.go"
 	"go.temporal.io/sdk/activity"
 	"go.temporal.io/sdk/client"
 	"go.temporal.io/sdk/temporal"
@@ -43,7 +44,8 @@ type Worker struct {
 
 	BulkRate      int
 	SignInRefresh time.Duration
-	SignInNATSURL string
+	// ConnectToEvents connects to OpenCloud's NATS, under a client name.
+	ConnectToEvents func(name string) (*nats.Conn, error)
 
 	refreshOwed bool
 }

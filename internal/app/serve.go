@@ -97,7 +97,7 @@ func (a *App) Serve(ctx context.Context, roles Roles, log *slog.Logger) error {
 	if roles.Worker {
 		w := &worker.Worker{
 			Service: a.Service, Steps: a.Steps, Temporal: temporal, Namespace: cfg.Temporal.Namespace, Log: log,
-			BulkRate: cfg.Guests.BulkRate, SignInRefresh: cfg.SignIns.Refresh.Std(), SignInNATSURL: string(cfg.SignIns.NATSURL),
+			BulkRate: cfg.Guests.BulkRate, SignInRefresh: cfg.SignIns.Refresh.Std(), ConnectToEvents: cfg.SignIns.ConnectNATS,
 		}
 		w.Steps.Failed = figures.StepFailed
 		group.Go(func() error { w.Run(ctx); return nil })

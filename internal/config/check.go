@@ -171,6 +171,9 @@ func (r *reader) checkSignIns(c *Config) {
 	}
 	r.atLeastASecond("SIGNIN_REFRESH", s.Refresh)
 	r.natsURL("SIGNIN_NATS_URL", s.NATSURL)
+	if _, err := s.TLSConfig(); err != nil {
+		r.fail("SIGNIN_NATS_TLS_CA, _CERT or _KEY", err.Error())
+	}
 	if slices.Contains(s.Sources, guest.SourceNATS) {
 		r.required("SIGNIN_NATS_URL", string(s.NATSURL), "OpenCloud's NATS server, for the source nats")
 	}

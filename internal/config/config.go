@@ -110,6 +110,7 @@ type SMTPOAuth struct {
 type Guests struct {
 	InviterGroups     []string        `env:"INVITER_GROUPS, default=guest-inviters"`
 	InviterPermission string          `env:"INVITER_PERMISSION"`
+	GuestGroups       []string        `env:"GUEST_GROUPS"`
 	AllowedDomains    []string        `env:"ALLOWED_DOMAINS"`
 	BlockedDomains    []string        `env:"BLOCKED_DOMAINS"`
 	StaffDomains      []string        `env:"STAFF_DOMAINS"`
@@ -128,9 +129,12 @@ type Guests struct {
 
 // SignIns is where the last sign-ins come from.
 type SignIns struct {
-	Sources []string        `env:"SIGNIN_SOURCES, default=graph"`
-	Refresh envvar.Duration `env:"SIGNIN_REFRESH, default=1h"`
-	NATSURL envvar.Secret   `env:"SIGNIN_NATS_URL"`
+	Sources  []string        `env:"SIGNIN_SOURCES, default=graph"`
+	Refresh  envvar.Duration `env:"SIGNIN_REFRESH, default=1h"`
+	NATSURL  envvar.Secret   `env:"SIGNIN_NATS_URL"`
+	NATSCA   string          `env:"SIGNIN_NATS_TLS_CA"`
+	NATSCert string          `env:"SIGNIN_NATS_TLS_CERT"`
+	NATSKey  envvar.Secret   `env:"SIGNIN_NATS_TLS_KEY"`
 }
 
 // OIDC is the client with which people sign in to the pages.

@@ -7,10 +7,13 @@ import (
 	"net/http"
 	"time"
 
+	"github.com/nats-io/nats.go"
+
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/mail"
 	"github.com/guestflow/guestflow/internal/opencloud"
 	"github.com/guestflow/guestflow/internal/program/backoff"
+	"github.com/guestflow/guestflow/internal/program/envvar"
 )
 
 // Rules returns the settings that the domain needs.
@@ -68,13 +71,38 @@ func (t Temporal) TLSConfig() (*tls.Config, error) {
 	if !t.TLS && t.CA == "" && t.Cert == "" && t.Key == "" && t.APIKey == "" {
 		return nil, nil
 	}
-	roots, err := certPool(t.CA)
+	return tlsConfig(t.CA, t.Cert, t.Key)
+}
+
+// TLSConfig returns nil if the URL alone decides about TLS.
+func (s SignIns) TLSConfig() (*tls.Config, error) {
+	if s.NATSCA == "" && s.NATSCert == "" && s.NATSKey == "" {
+		return nil, nil
+	}
+	return tlsConfig(s.NATSCA, s.NATSCert, s.NATSKey)
+}
+
+// ConnectNATS connects to OpenCloud's events. The connection is not renewed if it breaks.
+func (s SignIns) ConnectNATS(name string) (*nats.Conn, error) {
+	secure, err := s.TLSConfig()
+	if err != nil {
+		return nil, err
+	}
+	options := []nats.Option{nats.Name(name), nats.NoReconnect(), nats.Timeout(10 * time.Second)}
+	if secure != nil {
+		options = append(options, nats.Secure(secure))
+	}
+	return nats.Connect(string(s.NATSURL), options...)
+}
+
+func tlsConfig(ca, cert string, key envvar.Secret) (*tls.Config, error) {
+	roots, err := certPool(ca)
 	if err != nil {
 		return nil, err
 	}
 	config := &tls.Config{RootCAs: roots}
-	if t.Cert != "" || t.Key != "" {
-		pair, err := tls.X509KeyPair([]byte(t.Cert), []byte(t.Key))
+	if cert != "" || key != "" {
+		pair, err := tls.X509KeyPair([]byte(cert), []byte(key))
 		if err != nil {
 			return nil, errors.New("the client certificate and its key must both be given as PEM, and belong together")
 		}

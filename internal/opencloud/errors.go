@@ -27,6 +27,8 @@ var (
 	ErrConflict      = errors.New("opencloud: conflict")
 	// ErrReadOnly means that the user directory refuses writes.
 	ErrReadOnly = errors.New("opencloud: the user directory is read-only")
+	// ErrTenants means that OpenCloud reads its users as it must with several tenants. It is ErrReadOnly too.
+	ErrTenants = errors.New("opencloud: the user directory is that of a site with several tenants")
 	// ErrListRefused means that the list of all accounts is not to be had, though single accounts may be.
 	ErrListRefused = errors.New("opencloud: the user directory does not give the list of all accounts")
 	// ErrClientRefused means that the identity provider gives an OIDCClient no access token.
@@ -66,11 +68,13 @@ func (e *Error) Is(target error) bool {
 		return e.Status == http.StatusNotFound && e.Code == "itemNotFound"
 	case ErrConflict:
 		return e.Status == http.StatusConflict
+	case ErrTenants:
+		return e.Status == http.StatusNotImplemented && e.Code == "notSupported" && e.Message == "not implemented"
 	case ErrReadOnly:
 		// 405 covers both OpenCloud's read-only setting and an LDAP server that
 		// refuses. Other versions send the setting's message with 403 or 500.
 		// A directory with no way to disable accounts gives 500, and always will.
-		return e.Status == http.StatusMethodNotAllowed && e.Code == "notAllowed" ||
+		return e.Status == http.StatusMethodNotAllowed && e.Code == "notAllowed" || e.Is(ErrTenants) ||
 			strings.Contains(e.Message, "configured read-only") || strings.Contains(e.Message, "disable user mechanism")
 	}
 	return false

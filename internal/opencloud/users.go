@@ -35,12 +35,6 @@ type User struct {
 	LastSignIn time.Time
 }
 
-// Group is a group of users.
-type Group struct {
-	ID   string `json:"id"`
-	Name string `json:"displayName"`
-}
-
 type graphUser struct {
 	ID                       string
 	OnPremisesSamAccountName string
@@ -168,12 +162,6 @@ func (s Session) searchUsers(ctx context.Context, query url.Values, asker Creden
 	return all[graphUser](ctx, s, users)
 }
 
-// Groups returns the groups whose name contains text. Only an admin may search
-// for fewer than three characters.
-func (s Session) Groups(ctx context.Context, text string) ([]Group, error) {
-	return all[Group](ctx, s, at("/graph/v1.0/groups").query(search(text)))
-}
-
 // search builds a substring search. A phrase cannot hold a double quote, so it
 // asks for the longest part of text that has none.
 func search(text string) url.Values {
@@ -279,9 +267,14 @@ func (s Session) DirectoryWritable(ctx context.Context) (bool, error) {
 
 // DirectoryWritableFor is DirectoryWritable for a caller who knows their own id.
 func (s Session) DirectoryWritableFor(ctx context.Context, ownID string) (bool, error) {
-	err := s.call(ctx, http.MethodPatch, userAt(ownID), map[string]string{"surname": ""}, nil)
+	err := s.ProbeDirectory(ctx, ownID)
 	if errors.Is(err, ErrReadOnly) {
 		return false, nil
 	}
 	return err == nil, err
+}
+
+// ProbeDirectory is DirectoryWritableFor with the reason: ErrReadOnly, and perhaps ErrTenants.
+func (s Session) ProbeDirectory(ctx context.Context, ownID string) error {
+	return s.call(ctx, http.MethodPatch, userAt(ownID), map[string]string{"surname": ""}, nil)
 }

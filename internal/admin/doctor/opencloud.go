@@ -4,8 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"net/http"
-	"net/url"
 	"slices"
 	"strings"
 
@@ -62,18 +60,18 @@ func (d *doctor) checkOpenCloud(ctx context.Context) diagnosis.Report {
 	return slices.Concat(
 		diagnosis.Report{diagnosis.OK(check, fmt.Sprintf("%q is an admin of %s", me.UserName, o.URL)), token},
 		one(account.checkSharing(ctx, o.ShareAs)), one(d.checkProxy(ctx, credentials)),
-		d.checkInviterGroups(ctx, session), d.checkDirectory(ctx, session),
+		d.checkInviterGroups(ctx, session), d.checkDirectory(ctx, account),
 	)
 }
 
 func (d *doctor) checkInviterGroups(ctx context.Context, admin opencloud.Session) (report diagnosis.Report) {
 	const check = "inviter group"
 	for _, name := range d.cfg.Guests.InviterGroups {
-		switch found, err := hasGroup(ctx, admin, name); {
-		case err != nil:
-			report = append(report, diagnosis.Fail(check, err.Error(), "OpenCloud's log has the cause"))
-		case found:
+		switch _, err := admin.Group(ctx, name); {
+		case err == nil:
 			report = append(report, diagnosis.OK(check, fmt.Sprintf("members of %q may invite", name)))
+		case !errors.Is(err, opencloud.ErrNotFound):
+			report = append(report, diagnosis.Fail(check, err.Error(), "OpenCloud's log has the cause"))
 		case d.cfg.Guests.InviterPermission != "":
 			report = append(report, diagnosis.OK(check, fmt.Sprintf("there is no group %q; holders of %s may invite", name, d.cfg.Guests.InviterPermission)))
 		default:
@@ -84,23 +82,17 @@ func (d *doctor) checkInviterGroups(ctx context.Context, admin opencloud.Session
 	return report
 }
 
-// hasGroup takes a group's name or its id.
-func hasGroup(ctx context.Context, admin opencloud.Session, name string) (bool, error) {
-	groups, err := admin.Groups(ctx, name)
-	if err != nil || slices.ContainsFunc(groups, func(g opencloud.Group) bool { return strings.EqualFold(g.Name, name) }) {
-		return err == nil, err
-	}
-	byID, err := admin.Forward(ctx, http.MethodGet, "/graph/v1.0/groups/"+url.PathEscape(name), nil)
-	return byID.Status == http.StatusOK, err
-}
-
 // checkDirectory checks that something can take access away, and that something sees sign-ins.
-func (d *doctor) checkDirectory(ctx context.Context, admin opencloud.Session) (report diagnosis.Report) {
+func (d *doctor) checkDirectory(ctx context.Context, admin serviceAccount) (report diagnosis.Report) {
 	const check = "directory"
 	rules := d.cfg.Rules()
-	writable, err := admin.DirectoryWritable(ctx)
+	err := admin.ProbeDirectory(ctx, admin.ID)
+	writable := err == nil
 	switch left := unserved(rules, func(m guest.Middleware) bool { return m.Listens }); {
-	case err != nil:
+	case errors.Is(err, opencloud.ErrTenants):
+		return one(diagnosis.Fail(check, "OpenCloud is set up for several tenants (GRAPH_IDENTITY_BACKEND=cs3), which is not supported: "+
+			"it shows no disabled account and no user's groups, and changes none", "use an OpenCloud with one tenant and GRAPH_IDENTITY_BACKEND=ldap"))
+	case !writable && !errors.Is(err, opencloud.ErrReadOnly):
 		return one(diagnosis.Fail(check, "cannot tell whether it is writable: "+err.Error(), "OpenCloud's log has the cause"))
 	case writable:
 		report = one(diagnosis.OK(check, "writable, so Guestflow disables and deletes accounts itself"))

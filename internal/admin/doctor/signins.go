@@ -7,7 +7,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/guestflow/guestflow/internal/config"
@@ -66,10 +65,10 @@ func (d *doctor) checkNATSSignIns(ctx context.Context) diagnosis.Report {
 		return nil
 	}
 	check := signInCheck(guest.SourceNATS)
-	conn, err := nats.Connect(string(d.cfg.SignIns.NATSURL), nats.Name("guestflow doctor"), nats.NoReconnect(), nats.Timeout(10*time.Second))
+	conn, err := d.cfg.SignIns.ConnectNATS("guestflow doctor")
 	if err != nil {
 		return one(diagnosis.Fail(check, "cannot connect: "+err.Error(),
-			"check GUESTFLOW_SIGNIN_NATS_URL; OpenCloud's own NATS listens on loopback unless NATS_NATS_HOST says otherwise"))
+			"check GUESTFLOW_SIGNIN_NATS_URL, and with TLS also _TLS_CA, _TLS_CERT and _TLS_KEY; OpenCloud's own NATS listens on loopback unless NATS_NATS_HOST says otherwise"))
 	}
 	defer conn.Close()
 	js, err := jetstream.New(conn)

@@ -2,14 +2,13 @@ package webextension
 
 import (
 	"archive/zip"
-	"errors"
 	"fmt"
 	"io"
-	"io/fs"
-	"os"
 	"path"
 	"path/filepath"
 	"time"
+
+	"github.com/guestflow/guestflow/internal/program/publicfile"
 )
 
 // Write puts the app's folder into OpenCloud's apps directory, and returns the folder's path. What the folder holds
@@ -21,42 +20,11 @@ func Write(appsDir string) (folder string, err error) {
 
 func writeFolder(folder string, files []file) error {
 	for _, f := range files {
-		if err := writeFile(filepath.Join(folder, filepath.FromSlash(f.name)), f.content); err != nil {
+		if err := publicfile.Write(filepath.Join(folder, filepath.FromSlash(f.name)), f.content); err != nil {
 			return fmt.Errorf("write the Web extension: %w", err)
 		}
 	}
 	return nil
-}
-
-// writeFile replaces a file in one step, as a browser would keep half a file for days.
-func writeFile(name string, content []byte) error {
-	if err := makeReadableDir(filepath.Dir(name)); err != nil {
-		return err
-	}
-	draft, err := os.CreateTemp(filepath.Dir(name), ".draft-*")
-	if err != nil {
-		return err
-	}
-	defer os.Remove(draft.Name())
-	_, err = draft.Write(content)
-	if err = errors.Join(err, draft.Chmod(0o644), draft.Close()); err != nil {
-		return err
-	}
-	return os.Rename(draft.Name(), name)
-}
-
-// makeReadableDir makes the missing directories of a path. It overrides the umask, as OpenCloud runs as another user.
-func makeReadableDir(dir string) error {
-	if _, err := os.Stat(dir); !errors.Is(err, fs.ErrNotExist) {
-		return err
-	}
-	if err := makeReadableDir(filepath.Dir(dir)); err != nil {
-		return err
-	}
-	if err := os.Mkdir(dir, 0o755); err != nil {
-		return err
-	}
-	return os.Chmod(dir, 0o755)
 }
 
 // zipTime is the date of every file in the zip, so that one version always gives the same bytes.

@@ -2,6 +2,7 @@
 package natstest
 
 import (
+	"crypto/tls"
 	"net"
 	"strconv"
 	"testing"
@@ -17,13 +18,16 @@ type Server struct {
 	t       testing.TB
 	dir     string
 	port    int
+	tls     *tls.Config
 	running *server.Server
 }
 
 // Start runs a server on a free loopback port until the test ends.
-func Start(t testing.TB) *Server {
+func Start(t testing.TB) *Server { return start(t, nil) }
+
+func start(t testing.TB, secure *tls.Config) *Server {
 	t.Helper()
-	s := &Server{t: t, dir: t.TempDir(), port: server.RANDOM_PORT}
+	s := &Server{t: t, tls: secure, dir: t.TempDir(), port: server.RANDOM_PORT}
 	t.Cleanup(s.Stop)
 	s.Start()
 	return s
@@ -41,7 +45,8 @@ func (s *Server) Start() {
 	if s.running != nil {
 		return
 	}
-	ns, err := server.NewServer(&server.Options{Host: host, Port: s.port, JetStream: true, StoreDir: s.dir, NoLog: true, NoSigs: true})
+	ns, err := server.NewServer(&server.Options{Host: host, Port: s.port, JetStream: true, StoreDir: s.dir, NoLog: true, NoSigs: true,
+		TLSConfig: s.tls, TLSTimeout: 30})
 	if err != nil {
 		s.t.Fatalf("configure NATS: %v", err)
 	}
