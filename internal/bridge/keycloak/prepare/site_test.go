@@ -38,6 +38,7 @@ type site struct {
 func newSite(t *testing.T, realm keycloaktest.Options) *site {
 	s := &site{Realm: keycloaktest.Start(t, realm), t: t}
 	s.env = map[string]string{"KEYCLOAK_URL": s.URL, "KEYCLOAK_REALM": s.Name}
+	s.Set(`{"resetPasswordAllowed": true}`) // the command leaves that to the admin, and the doctor warns of it
 	if realm.LDAP {
 		maps.Copy(s.env, map[string]string{
 			"LDAP_URL": s.Directory.URL, "LDAP_START_TLS": "false", "LDAP_BIND_DN": ldaptest.AdminDN, "LDAP_PASSWORD": ldaptest.Password,
