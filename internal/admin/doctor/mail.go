@@ -50,7 +50,11 @@ func (d *doctor) checkSMTP(ctx context.Context) diagnosis.Report {
 	case err != nil:
 		return one(diagnosis.Fail(check, err.Error(), mail.Advice(err)))
 	}
-	return one(diagnosis.OK(check, server.String()+" would take a mail to "+message.To+"; to try an outside address, add --send-test-mail ADDRESS"))
+	detail := server.String() + " would take a mail to " + message.To + "; to try an outside address, add --send-test-mail ADDRESS"
+	if caveat := server.Caveat(); caveat != "" {
+		detail += ". " + caveat
+	}
+	return one(diagnosis.OK(check, detail))
 }
 
 func sendTestMail(ctx context.Context, composer *mail.Composer, sender *mail.Sender, address string) diagnosis.Finding {
