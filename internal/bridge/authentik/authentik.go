@@ -17,11 +17,12 @@ import (
 
 // Config is the settings that start with AUTHENTIK_, described in docs/providers.md.
 type Config struct {
-	URL         string        `env:"URL"`
-	Token       envvar.Secret `env:"TOKEN"`
-	GuestGroup  string        `env:"GUEST_GROUP, default=opencloudGuest"`
-	MemberGroup string        `env:"MEMBER_GROUP, default=opencloudUser"`
-	Subject     string        `env:"SUBJECT, default=hashed"`
+	URL           string        `env:"URL"`
+	Token         envvar.Secret `env:"TOKEN"`
+	GuestGroup    string        `env:"GUEST_GROUP, default=opencloudGuest"`
+	MemberGroup   string        `env:"MEMBER_GROUP, default=opencloudUser"`
+	Subject       string        `env:"SUBJECT, default=hashed"`
+	TrustInternal bool          `env:"TRUST_INTERNAL"`
 }
 
 // Validate notes each bad setting.

@@ -31,7 +31,7 @@ func newAdmin(t *testing.T, options standin.Options) admin {
 }
 
 func (a admin) settings() bridgetest.Env {
-	return bridgetest.Env{"BACKEND": "authentik", "AUTHENTIK_URL": a.url, "AUTHENTIK_TOKEN": standin.Token}
+	return bridgetest.Env{"BACKEND": "authentik", "AUTHENTIK_URL": a.url, "AUTHENTIK_TOKEN": standin.Token, "AUTHENTIK_TRUST_INTERNAL": "true"}
 }
 
 func (a admin) Look(address string) bridgetest.Seen {
@@ -146,7 +146,7 @@ func TestAnAddressThatSomeoneTypedInIsNotTrusted(t *testing.T) {
 	server.Edit(create(t, idm, "lee@partner.example").Email, func(u *standin.User) { u.Email = "changed@partner.example" })
 
 	for address, trusted := range map[string]bool{
-		"mary@example.org": true, "enrolled@partner.example": false, "proved@partner.example": true, "kim@partner.example": true, "changed@partner.example": false,
+		"mary@example.org": false, "enrolled@partner.example": false, "proved@partner.example": true, "kim@partner.example": true, "changed@partner.example": false,
 	} {
 		a, err := idm.ByAddress(t.Context(), address)
 		require.NoError(t, err)
@@ -206,4 +206,27 @@ func TestDoctorNamesEachMistake(t *testing.T) {
 	assert.Contains(t, s.Complaints(), "are admins of Authentik")
 	s.Start(bridgetest.Env{"AUTHENTIK_TOKEN": "wrong"})
 	assert.Contains(t, s.Complaints(), "Token invalid/expired")
+}
+
+func TestDoctorFindsARecoveryFlowThatUnlocksGuests(t *testing.T) {
+	s := bridgetest.NewSite(t)
+	s.Start(newAdmin(t, standin.Options{RecoveryActivates: true}).settings())
+	assert.Contains(t, s.Complaints(), "fail  Locks: a locked guest can unlock themselves in the flow default-recovery-flow")
+	s.Start(newAdmin(t, standin.Options{HiddenStages: true}).settings())
+	assert.Contains(t, s.Complaints(), "warn  Locks")
+	s.Start(newAdmin(t, standin.Options{}).settings())
+	assert.NotContains(t, s.Complaints(), "Locks")
+}
+
+func TestAnInternalUserWhoMayHaveEnrolledGetsNothingUnlessTheSiteVouchesForThem(t *testing.T) {
+	s := bridgetest.NewSite(t)
+	server := newAdmin(t, standin.Options{})
+	s.Start(server.settings())
+	s.Start(bridgetest.Env{"AUTHENTIK_TRUST_INTERNAL": "false"})
+	server.AddEmployee("enrolled", s.Address("kim"))
+	inv := s.Invite("kim")
+	require.ErrorContains(t, inv.Deliver(), "nothing proves that it owns it")
+
+	s.Start(bridgetest.Env{"AUTHENTIK_TRUST_INTERNAL": "true"})
+	inv.Do().Claims(server.Look(inv.Address))
 }

@@ -11,14 +11,14 @@ import (
 // The version whose API description the bridge is held to.
 const oldestYear, oldestMonth = 2026, 8
 
-// Check looks at the token, the version, the groups and the recovery flow.
+// Check looks at the token, the version, the groups and the recovery flows.
 func (s *Server) Check(ctx context.Context) diagnosis.Report {
 	var version struct {
 		Current string `json:"version_current"`
 	}
 	if err := s.api.Get(ctx, "/admin/version/", &version); err != nil {
 		return diagnosis.Report{diagnosis.Fail("Authentik", err.Error(),
-			"Check "+backend.EnvPrefix+"AUTHENTIK_URL, and that _TOKEN is an API token that has not expired.")}
+			"Check "+backend.EnvPrefix+"AUTHENTIK_URL, and that _TOKEN is an API token that has not expired. What Authentik shows with a new service account is an app password.")}
 	}
 	return diagnosis.Report{
 		checkVersion(version.Current),
@@ -26,6 +26,7 @@ func (s *Server) Check(ctx context.Context) diagnosis.Report {
 		s.checkGroup(ctx, "Guest group", "AUTHENTIK_GUEST_GROUP", s.cfg.GuestGroup),
 		s.checkGroup(ctx, "Member group", "AUTHENTIK_MEMBER_GROUP", s.cfg.MemberGroup),
 		s.checkRecovery(ctx),
+		s.checkLocksHold(ctx),
 	}
 }
 
@@ -61,18 +62,4 @@ func (s *Server) checkGroup(ctx context.Context, check, setting, name string) di
 		return diagnosis.Fail(check, "the members of "+name+" are admins of Authentik", "Name another group in "+backend.EnvPrefix+setting+".")
 	}
 	return diagnosis.OK(check, name+" exists")
-}
-
-func (s *Server) checkRecovery(ctx context.Context) diagnosis.Finding {
-	const check, fix = "Recovery flow", "Choose one under System > Brands, for the domain in " + backend.EnvPrefix + "AUTHENTIK_URL."
-	var brand struct {
-		Flow string `json:"flow_recovery"`
-	}
-	if err := s.api.Get(ctx, "/core/brands/current/", &brand); err != nil {
-		return diagnosis.Fail(check, err.Error(), fix)
-	}
-	if brand.Flow == "" {
-		return diagnosis.Fail(check, "the brand has none, so Authentik makes no set-up links", fix)
-	}
-	return diagnosis.OK(check, "guests set their password in "+brand.Flow)
 }

@@ -67,12 +67,15 @@ func (u user) path() string { return userPath(u.Key) }
 
 func userPath(key int) string { return "/core/users/" + strconv.Itoa(key) + "/" }
 
-// hasVerifiedAddress doubts other external users, which is what Authentik's enrolment flows make.
-func (u user) hasVerifiedAddress() bool {
-	if given := u.Attributes.text(attrAddress); given != "" && u.Type != typeMember {
+// hasVerifiedAddress doubts an internal user too, as an enrolment flow can make one with any address that is typed in.
+func (s *Server) hasVerifiedAddress(u user) bool {
+	if u.Type == typeMember && s.cfg.TrustInternal {
+		return true
+	}
+	if given := u.Attributes.text(attrAddress); given != "" {
 		return strings.EqualFold(given, u.Email)
 	}
-	return u.Type == typeMember || string(u.Attributes["email_verified"]) == "true"
+	return string(u.Attributes["email_verified"]) == "true"
 }
 
 func (u user) hasSetUp() bool {
@@ -92,6 +95,6 @@ func (s *Server) accountOf(u user) *account.Account {
 	return &account.Account{
 		ID: s.subjectOf(u), Name: u.Username, Address: u.Email, CloudID: u.Attributes.text(s.idAttribute), Invitation: invitation,
 		Guest:   slices.ContainsFunc(u.Groups, func(g group) bool { return g.Name == s.cfg.GuestGroup }),
-		Enabled: u.Active, Verified: u.hasVerifiedAddress(), Ready: invitation == "" || u.hasSetUp(),
+		Enabled: u.Active, Verified: s.hasVerifiedAddress(u), Ready: invitation == "" || u.hasSetUp(),
 	}
 }

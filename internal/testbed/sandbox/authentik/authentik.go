@@ -25,8 +25,10 @@ const (
 
 // Options configures a Server. The zero value is ready for guests.
 type Options struct {
-	NoRecoveryFlow bool
-	Version        string // empty for that of the description
+	NoRecoveryFlow    bool
+	RecoveryActivates bool   // as in the example flow
+	HiddenStages      bool   // the token may not view them
+	Version           string // empty for that of the description
 }
 
 // Server is the stand-in. It is an http.Handler and safe for concurrent use.
@@ -58,6 +60,7 @@ func New(opts Options) *Server {
 	for pattern, handler := range map[string]http.HandlerFunc{
 		"GET /api/v3/admin/version/":                    s.showVersion,
 		"GET /api/v3/core/brands/current/":              s.showBrand,
+		"GET /api/v3/stages/email/":                     s.listEmailStages,
 		"GET /api/v3/core/groups/":                      s.listGroups,
 		"POST /api/v3/core/groups/{group}/add_user/":    s.changeMembers(true),
 		"POST /api/v3/core/groups/{group}/remove_user/": s.changeMembers(false),
