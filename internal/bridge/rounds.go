@@ -6,6 +6,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/guestflow/guestflow/internal/bridge/backend"
 	"github.com/guestflow/guestflow/internal/bridge/contract"
 )
 
@@ -75,6 +76,9 @@ func (b *Bridge) PollFresh(ctx context.Context) error {
 // lookAt asks only the IdM for as long as it is the guest's turn.
 func (b *Bridge) lookAt(ctx context.Context, s setUp) {
 	if s.isGuestsTurn(b.now()) {
+		if idm, paced := b.idm.(backend.Paced); paced && idm.AwaitLook(ctx) != nil {
+			return
+		}
 		a, err := b.idm.ByName(ctx, s.waitsFor)
 		if err == nil && a != nil && a.Guest && !a.Ready {
 			b.setUps.stillWaiting(s.id, a, b.now())

@@ -33,9 +33,9 @@ func (c Config) Validate(p *backend.Problems) {
 // Open returns the back end. It contacts nobody yet.
 func (c Config) Open(common backend.Common) (backend.Backend, error) {
 	c.URL = strings.TrimRight(c.URL, "/")
-	client := rest.NewHTTP(false)
-	client.Transport = withAPIKey{key: string(c.APIKey), next: client.Transport}
-	return &Server{cfg: c, idClaim: common.IDAttribute, api: &rest.Client{Name: "Pocket ID", Base: c.URL + "/api", HTTP: client}}, nil
+	s := &Server{cfg: c, idClaim: common.IDAttribute, pace: pace{next: rest.NewTransport(false)}}
+	s.api = &rest.Client{Name: "Pocket ID", Base: c.URL + "/api", Header: http.Header{"X-Api-Key": {string(c.APIKey)}}, HTTP: rest.NewHTTPOver(&s.pace)}
+	return s, nil
 }
 
 // Server is the back end.
@@ -43,17 +43,7 @@ type Server struct {
 	cfg     Config
 	idClaim string // empty unless a custom claim holds OpenCloud's user id
 	api     *rest.Client
-}
-
-type withAPIKey struct {
-	key  string
-	next http.RoundTripper
-}
-
-func (t withAPIKey) RoundTrip(r *http.Request) (*http.Response, error) {
-	r = r.Clone(r.Context())
-	r.Header.Set("X-API-Key", t.key)
-	return t.next.RoundTrip(r)
+	pace    pace
 }
 
 const pageSize = 100 // the most that Pocket ID gives

@@ -2,6 +2,7 @@ package pocketid_test
 
 import (
 	"fmt"
+	"maps"
 	"net/http"
 	"strings"
 	"testing"
@@ -15,6 +16,7 @@ import (
 	"github.com/guestflow/guestflow/internal/bridge/backend"
 	"github.com/guestflow/guestflow/internal/bridge/contract"
 	"github.com/guestflow/guestflow/internal/bridge/pocketid"
+	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/testbed/bridgetest"
 	standin "github.com/guestflow/guestflow/internal/testbed/sandbox/pocketid"
 	"github.com/guestflow/guestflow/internal/testbed/testenv/pocketidtest"
@@ -216,4 +218,54 @@ func TestDoctorNamesEachMistake(t *testing.T) {
 	assert.Contains(t, s.Complaints(), "fail  Guest group: there is no group named opencloud")
 	s.Start(bridgetest.Env{"POCKETID_API_KEY": "wrong"})
 	assert.Contains(t, s.Complaints(), "fail  Pocket ID: Pocket ID answered 401")
+}
+
+func TestAUserGetsBothPartsOfTheirName(t *testing.T) {
+	s := start(t, standin.Options{})
+	u := s.User(s.create(contract.Invitation{Email: "anna@partner.example", DisplayName: "Berg, Anna"}).Email)
+	assert.Equal(t, []string{"Anna", "Berg", "Berg, Anna"}, []string{u.FirstName, u.LastName, u.DisplayName})
+}
+
+func TestTheFirstProvedAcceptLeadsToALinkThatStays(t *testing.T) {
+	s := bridgetest.NewSite(t)
+	server := admin{pocketidtest.Start(t, standin.Options{}), t}
+	s.Env["CREATE_ON"] = "invite"
+	s.Start(server.BridgeSettings())
+	acceptWithProof := (*guest.Invitation).RedeemProved
+
+	inv := s.Invite("kim").Do()
+	s.Start(nil) // nothing of this is in the bridge's memory
+	require.Len(t, inv.Do(acceptWithProof).SetUpLinks(), 1)
+	_, worked := server.Open(inv.SetUpLinks()[0].URL)
+	require.True(t, worked)
+
+	s.Skip(time.Hour)
+	require.Len(t, inv.Do(acceptWithProof).SetUpLinks(), 2, "a later Accept asks for a new one")
+	inv.SignUp(server)
+	s.Poll()
+	assert.Equal(t, guest.Active, inv.Record().State)
+}
+
+func TestUnderTheRateLimitLooksSlowDownAndGuestsStillGetIn(t *testing.T) {
+	s := bridgetest.NewSite(t)
+	server := admin{pocketidtest.Start(t, standin.Options{RateLimit: true}), t}
+	maps.Copy(s.Env, server.BridgeSettings())
+	elsewhere := server.FromElsewhere()
+	s.Start(bridgetest.Env{"POCKETID_URL": elsewhere})
+	inv := s.Invite("kim").Do(bridgetest.Redeem)
+
+	// At two calls a look, the burst is over after fewer than 50.
+	slowLooks := 0
+	for looks := 0; slowLooks < 2; looks++ {
+		require.Less(t, looks, 200, "the bridge has not slowed down")
+		began := time.Now()
+		require.NoError(t, s.Bridge().PollFresh(t.Context()))
+		if time.Since(began) > 3*time.Second {
+			slowLooks++
+		}
+	}
+	server.signUp(strings.Replace(inv.SetUpLinks()[0].URL, elsewhere, server.URL, 1))
+	s.Poll()
+	assert.Equal(t, guest.Active, inv.Record().State)
+	assert.NotContains(t, s.Logged(), "429")
 }

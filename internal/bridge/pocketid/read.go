@@ -18,6 +18,8 @@ import (
 const (
 	claimInvitation = "guestflow_invitation"
 	claimLinks      = "guestflow_set_up_links" // how many were made
+	// claimEarlyLink is the end of the last link, if that was made before the guest proved their mailbox.
+	claimEarlyLink = "guestflow_early_link_until"
 )
 
 // profile is the part of a user that is written, and always as a whole.

@@ -21,7 +21,7 @@ const linkLifetime = 24 * time.Hour
 // leads nowhere else afterwards.
 func (s *Server) SetUp(ctx context.Context, a *account.Account, inv contract.Invitation) (contract.SetUpLink, error) {
 	u, err := s.userOf(ctx, a)
-	if err != nil {
+	if err != nil || isOnTheWayToALink(u, inv) {
 		return contract.SetUpLink{}, err
 	}
 	u, earlierLinks, err := s.withoutOpenLinks(ctx, u)
@@ -29,13 +29,16 @@ func (s *Server) SetUp(ctx context.Context, a *account.Account, inv contract.Inv
 		return contract.SetUpLink{}, err
 	}
 	// The link is counted before it is made, so that none goes uncounted.
-	claims := slices.DeleteFunc(u.CustomClaims, func(c claim) bool { return c.Key == claimInvitation || c.Key == claimLinks })
+	expires := time.Now().Add(linkLifetime).UTC().Truncate(time.Second)
+	claims := slices.DeleteFunc(u.CustomClaims, func(c claim) bool { return c.Key == claimInvitation || c.Key == claimLinks || c.Key == claimEarlyLink })
 	claims = append(claims, claim{claimInvitation, cmp.Or(a.Invitation, inv.ID)}, claim{claimLinks, strconv.Itoa(earlierLinks + 1)})
+	if inv.AddressVerified.IsZero() {
+		claims = append(claims, claim{claimEarlyLink, expires.Format(time.RFC3339)})
+	}
 	if err := s.api.Do(ctx, http.MethodPut, "/custom-claims/user/"+rest.Escape(u.ID), claims, nil); err != nil {
 		return contract.SetUpLink{}, err
 	}
 
-	expires := time.Now().Add(linkLifetime).UTC()
 	var made struct{ Token string }
 	err = s.api.Do(ctx, http.MethodPost, userPath(u.ID)+"/one-time-access-token", map[string]string{"ttl": linkLifetime.String()}, &made)
 	if err != nil {
@@ -45,6 +48,13 @@ func (s *Server) SetUp(ctx context.Context, a *account.Account, inv contract.Inv
 		return contract.SetUpLink{}, errors.New("the answer of Pocket ID has no login code")
 	}
 	return contract.SetUpLink{URL: s.cfg.URL + "/lc/" + rest.Escape(made.Token), Expires: expires}, nil
+}
+
+// isOnTheWayToALink reports whether the guest's latest Accept has led to a link that was there before.
+// Guestflow keeps such a link for their first Accept with a proof, and to replace it would end it under their hands.
+func isOnTheWayToALink(u user, inv contract.Invitation) bool {
+	until, err := time.Parse(time.RFC3339, u.claim(claimEarlyLink))
+	return err == nil && !inv.AddressVerified.IsZero() && inv.Redeemed.Equal(inv.AddressVerified) && until.After(time.Now())
 }
 
 // withoutOpenLinks makes sure that no earlier link can open the account once it is set up. Pocket ID

@@ -21,6 +21,8 @@ const APIKey = "an-admins-key-for-pocket-id"
 type Options struct {
 	// OwnEdits is the setting Enable Self-Account Editing.
 	OwnEdits bool
+	// RateLimit leaves the limit on calls switched on.
+	RateLimit bool
 }
 
 // Server is the stand-in. It is an http.Handler and safe for concurrent use.
@@ -28,12 +30,13 @@ type Server struct {
 	mux  *http.ServeMux
 	opts Options
 
-	mu       sync.Mutex // guards the rest, and is held while a handler runs
-	users    []*user
-	groups   []group
-	codes    map[string]loginCode
-	sessions map[string]string // the user's id, by cookie
-	audit    []auditEntry
+	mu        sync.Mutex // guards the rest, and is held while a handler runs
+	users     []*user
+	groups    []group
+	codes     map[string]loginCode
+	sessions  map[string]string // the user's id, by cookie
+	audit     []auditEntry
+	paidUntil time.Time // when the calls so far no longer count against the limit
 }
 
 // New returns a Pocket ID without users or groups.
@@ -68,6 +71,10 @@ func New(opts Options) *Server {
 func (s *Server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if !s.allows(r) {
+		refuse(w, http.StatusTooManyRequests, "Too many requests")
+		return
+	}
 	s.mux.ServeHTTP(w, r)
 }
 

@@ -69,6 +69,8 @@ func (s *Server) objection(u *user, p profile) string {
 		return "The user does not have an email address set"
 	case utf8.RuneCountInString(p.FirstName) > 50:
 		return "FirstName must be at most 50 characters long"
+	case utf8.RuneCountInString(p.LastName) > 50:
+		return "LastName must be at most 50 characters long"
 	case utf8.RuneCountInString(p.DisplayName) > 100:
 		return "DisplayName must be at most 100 characters long"
 	case slices.ContainsFunc(s.users, func(other *user) bool { return other != u && other.Email == p.Email }):

@@ -10,6 +10,7 @@ import (
 	"net"
 	"net/http"
 	"net/http/httptest"
+	"net/http/httputil"
 	"net/url"
 	"os"
 	"slices"
@@ -62,7 +63,7 @@ func startReal(t testing.TB, binary string, options pocketid.Options) string {
 	appURL := "http://localhost:" + port // a passkey needs a host name
 	daemon.Start(t, addr, t.TempDir(), []string{
 		"HOST=" + host, "PORT=" + port, "APP_URL=" + appURL, "ENCRYPTION_KEY=a-key-for-tests-and-nothing-else", "STATIC_API_KEY=" + pocketid.APIKey,
-		"ANALYTICS_DISABLED=true", "VERSION_CHECK_DISABLED=true", "DISABLE_RATE_LIMITING=true",
+		"ANALYTICS_DISABLED=true", "VERSION_CHECK_DISABLED=true", "DISABLE_RATE_LIMITING=" + strconv.FormatBool(!options.RateLimit), "TRUST_PROXY=true",
 		"UI_CONFIG_DISABLED=true", "ALLOW_OWN_ACCOUNT_EDIT=" + strconv.FormatBool(options.OwnEdits),
 	}, binary)
 	return appURL
@@ -73,6 +74,18 @@ func (s *Server) BridgeSettings() map[string]string {
 	return map[string]string{"BACKEND": "pocketid", "POCKETID_URL": s.URL, "POCKETID_API_KEY": pocketid.APIKey}
 }
 
+// FromElsewhere returns the URL of a proxy, whose callers seem not to be on loopback.
+func (s *Server) FromElsewhere() string {
+	target, err := url.Parse(s.URL)
+	require.NoError(s.t, err)
+	proxy := httptest.NewServer(&httputil.ReverseProxy{Rewrite: func(r *httputil.ProxyRequest) {
+		r.SetURL(target)
+		r.Out.Header.Set("X-Forwarded-For", "192.0.2.1")
+	}})
+	s.t.Cleanup(proxy.Close)
+	return proxy.URL
+}
+
 // User is a user as an admin sees them.
 type User struct {
 	ID            string   `json:"id,omitempty"`
@@ -80,6 +93,7 @@ type User struct {
 	Email         string   `json:"email"`
 	EmailVerified bool     `json:"emailVerified"`
 	FirstName     string   `json:"firstName"`
+	LastName      string   `json:"lastName"`
 	DisplayName   string   `json:"displayName"`
 	Locale        string   `json:"locale,omitempty"`
 	Disabled      bool     `json:"disabled"`
