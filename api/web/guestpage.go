@@ -26,7 +26,7 @@ type guestPage struct {
 	Notes        []string
 	Accept       string // the label of the button that posts answer=accept
 	Decline      passage
-	Open         choice // leads on: to the set-up, or to OpenCloud
+	Open         choice // leads on: to the set-up, or to OpenCloud. With a Value, by posting that as answer.
 	Contact      contact
 	Footer       string
 }
@@ -176,6 +176,9 @@ func (p *guestPage) fillSetUp(text pageTexts, v linkVisit) {
 		p.Open.Label, p.Notes, p.Accept = text("partner.action"), []string{text("partner.help")}, text("setUp.again")
 	default:
 		p.Open.Label, p.Notes, p.Accept = text("setUp.action"), []string{text("setUp.used")}, text("setUp.again")
+		if v.SetUp.IsBareLink() && !v.link.query.Has(waitMark) { // loading it may spend it, and scanners follow a page's links
+			p.Open.Value = answerSetUp
+		}
 	}
 	if v.onward(p.Situation).URL != "" { // the page is only passed through
 		p.Notes, p.Accept = nil, ""

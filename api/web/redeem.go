@@ -32,6 +32,9 @@ func (s *site) showLink(w http.ResponseWriter, r *http.Request) {
 	s.renderLink(w, r, http.StatusOK, v.situation(), v)
 }
 
+// answerSetUp goes on to the set-up link that is there, and changes nothing.
+const answerSetUp = "setUp"
+
 // answerLink takes Accept or Decline. The link is the only credential, so there is no cookie to forge a request with.
 // It always leads back to this origin, as a Content-Security-Policy with form-action allows nothing else.
 func (s *site) answerLink(w http.ResponseWriter, r *http.Request) {
@@ -48,6 +51,8 @@ func (s *site) answerLink(w http.ResponseWriter, r *http.Request) {
 		if v.Proved {
 			next = next.with(waitMark, "0")
 		}
+	case answerSetUp:
+		next = next.with(waitMark, "0")
 	case "decline":
 		err = s.svc.Decline(r.Context(), v.link.secrets())
 		if v.isAnonymous() {

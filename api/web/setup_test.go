@@ -56,8 +56,11 @@ func TestTheMailedLinkWaitsForTheSetUpAndLeadsThereWithoutARedirect(t *testing.T
 	assert.Equal(t, "no-referrer", p.header.Get("Referrer-Policy"))
 
 	later := v.get(link)
-	assert.Empty(t, later.onward(), "a scanner must not use up the set-up link")
-	assert.Equal(t, setUpURL, attribute(later.control("a", "Go to the set-up"), "href"))
+	assert.NotContains(t, later.body+later.onward(), "id.example.org", "a scanner must not use up the set-up link")
+	goOn := url.Values{"answer": {attribute(later.control("button", "Go to the set-up"), "value")}}
+	assert.Equal(t, setUpURL, v.get(v.post(link, goOn).header.Get("Location")).onward())
+	shared := v.get(v.post(s.link(inv), goOn).header.Get("Location"))
+	assert.NotContains(t, shared.body+shared.onward(), "id.example.org")
 	assert.NotNil(t, later.control("button", "Start the set-up again"))
 
 	for _, other := range []string{s.link(inv) + "?wait=1", s.link(inv) + "?arrived=1", s.linkTo(inv, "alan@example.org") + "&wait=1"} {
