@@ -2,7 +2,6 @@ package integration
 
 import (
 	"net/http"
-	"net/url"
 	"slices"
 	"strings"
 	"testing"
@@ -33,16 +32,35 @@ type lemonSite struct {
 
 func TestAGuestSignsInThroughLemonLDAP(t *testing.T) {
 	t.Parallel()
-	startLemonSite(t, standInOnLDAP).journey(t)
+	startLemonSite(t, standInOnLDAP, withOneTimePassword).journey(t)
+}
+
+func TestWithoutOneTimePasswordsAGuestStartsAtLemonLDAPsPageForAForgottenOne(t *testing.T) {
+	t.Parallel()
+	s := startLemonSite(t, standInOnLDAP, func(string) map[string]string { return nil })
+	inv, mailedLink := s.invite(t, "kim")
+	g := &lemonVisitor{webBrowser: openBrowser(t), site: s, address: inv.InvitedUserEmailAddress}
+	g.visit(mailedLink)
+	g.submit("button[value=accept]")
+	g.awaitPage(s.issuer + "/resetpwd")
+	g.visit(g.askForReset())
+	g.choosePassword("First-Password-1")
+	s.awaitShare(t, inv, time.Now())
+	g.follow("Go back to portal")
+	g.arriveWith("First-Password-1", inv)
+}
+
+func withOneTimePassword(issuer string) map[string]string {
+	return map[string]string{"LDAP_SIGN_IN_URL": issuer + "/?url={landingBase64}", "LDAP_GUEST_POLICY": ldaptest.GuestPolicy}
 }
 
 func TestAGuestSignsInThroughLemonLDAPToARealOpenCloud(t *testing.T) {
 	needVariables(t, openCloudVariable)
 	t.Parallel()
-	startLemonSite(t, realCloudOnLDAP).journey(t)
+	startLemonSite(t, realCloudOnLDAP, withOneTimePassword).journey(t)
 }
 
-func startLemonSite(t *testing.T, startCloud func(*testing.T, *lemonSite) (url string)) *lemonSite {
+func startLemonSite(t *testing.T, startCloud func(*testing.T, *lemonSite) (url string), setUp func(issuer string) map[string]string) *lemonSite {
 	s := &lemonSite{directory: ldaptest.Start(t, ldaptest.Options{})}
 	s.directory.AddUser("operator", "operator@example.org", s.directory.AddGroup("opencloudAdmin"))
 	s.directory.AddUser("ines", "ines@example.org", ldaptest.MemberGroup, s.directory.AddGroup(cloud.InviterGroup))
@@ -62,7 +80,7 @@ func startLemonSite(t *testing.T, startCloud func(*testing.T, *lemonSite) (url s
 
 	s.cloudURL = startCloud(t, s)
 	s.joinOpenCloud(t, s.employeeToken(t, "operator"), s.employeeToken(t, "ines"))
-	s.start(t, s.directory.BridgeSettings(), map[string]string{"LDAP_SET_UP_URL": s.issuer + "/resetpwd?url={landingBase64}"})
+	s.start(t, s.directory.BridgeSettings(), setUp(s.issuer), map[string]string{"LDAP_SET_UP_URL": s.issuer + "/resetpwd?url={landingBase64}"})
 	return s
 }
 
@@ -76,22 +94,25 @@ func (s *lemonSite) journey(t *testing.T) {
 	inv, mailedLink := s.invite(t, "o'brien+plans")
 	g := &lemonVisitor{webBrowser: openBrowser(t), site: s, address: inv.InvitedUserEmailAddress}
 
-	t.Log("From our mail to the folder")
+	t.Log("From our one mail to the folder")
 	g.visit(mailedLink)
 	g.submit("button[value=accept]")
-	g.awaitPage(s.issuer + "/resetpwd")
-	g.visit(g.askForReset())
-	g.choosePassword("First-Password-1")
+	g.element("#one-time-password")
+	oneTimePassword := g.text("#one-time-password")
+	assert.Equal(t, g.address, g.text("#user-name"))
+	g.submit(".answers .primary")
+	g.givePassword(oneTimePassword)
+	assert.Equal(t, "pending", s.Admin(t).Get(inv.ID).State, "the one-time password opens nothing")
+	assert.Len(t, s.Subjects(g.address), 1)
+	g.replacePassword("First-Password-1")
 	s.awaitShare(t, inv, time.Now())
-	g.follow("Go back to portal")
-	g.givePassword("First-Password-1")
-	g.enrolAuthenticator()
-	g.givePassword("First-Password-1")
-	g.giveCode()
-	g.awaitPage(s.cloudURL)
-	destination, err := url.PathUnescape(g.location())
-	require.NoError(t, err)
-	assert.Contains(t, destination, inv.Grants[0].ItemID)
+	g.arriveWith("First-Password-1", inv)
+	assert.False(t, s.directory.TakesPassword(s.directory.User(g.address).DN, oneTimePassword))
+	s.assertNotLogged(t, oneTimePassword)
+	for _, message := range s.Mail.To(g.address) {
+		assert.NotContains(t, message.HTML(), s.issuer, "the portal mails nothing")
+		assert.NotContains(t, message.HTML(), oneTimePassword)
+	}
 	t.Logf("the guest's mails: %q", s.Subjects(g.address))
 
 	t.Log("To a token, which opens the folder")

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/oauth2"
 
 	"github.com/guestflow/guestflow/integration/rig"
+	"github.com/guestflow/guestflow/internal/format/resource"
 )
 
 // lemonVisitor is someone on the pages of LemonLDAP::NG.
@@ -76,12 +77,31 @@ func (v *lemonVisitor) askForReset() (link string) {
 
 var resetLink = regexp.MustCompile(`http://[^"<\s]+mail_token=[^"<\s]+`)
 
-func (v *lemonVisitor) choosePassword(password string) {
+func (v *lemonVisitor) replacePassword(password string) {
 	v.t.Helper()
 	v.enterText("input[name=newpassword]", password)
 	v.enterText("input[name=confirmpassword]", password)
 	v.submit("form button[type=submit]")
+}
+
+// choosePassword is for the page behind the portal's mail.
+func (v *lemonVisitor) choosePassword(password string) {
+	v.t.Helper()
+	v.replacePassword(password)
 	v.element("[trspan=newPwdSentTo]")
+}
+
+// arriveWith is a guest's first sign-in with their own password, which ends in what was shared.
+func (v *lemonVisitor) arriveWith(password string, inv resource.Invitation) {
+	v.t.Helper()
+	v.givePassword(password)
+	v.enrolAuthenticator()
+	v.givePassword(password)
+	v.giveCode()
+	v.awaitPage(v.site.cloudURL)
+	destination, err := url.PathUnescape(v.location())
+	require.NoError(v.t, err)
+	assert.Contains(v.t, destination, inv.Grants[0].ItemID)
 }
 
 func (v *lemonVisitor) givePassword(password string) {

@@ -27,6 +27,10 @@ type Config struct {
 	MemberGroup   string `env:"MEMBER_GROUP"`
 	DisabledGroup string `env:"DISABLED_GROUP"`
 	SetUpURL      string `env:"SET_UP_URL"`
+
+	// These two turn on one-time passwords.
+	SignInURL   string `env:"SIGN_IN_URL"`
+	GuestPolicy string `env:"GUEST_POLICY"`
 }
 
 // Validate notes each bad setting of the back end.
@@ -34,6 +38,10 @@ func (c Config) Validate(p *backend.Problems) {
 	c.validateConnection(p)
 	needDN(p, "LDAP_GUEST_GROUP", c.GuestGroup)
 	p.URL("LDAP_SET_UP_URL", c.SetUpURL)
+	if c.SignInURL != "" || c.GuestPolicy != "" {
+		p.URL("LDAP_SIGN_IN_URL", c.SignInURL)
+		needDN(p, "LDAP_GUEST_POLICY", c.GuestPolicy)
+	}
 	if c.GuestBase != "" {
 		needDN(p, "LDAP_GUEST_BASE", c.GuestBase)
 		p.Need(!isDN(c.GuestBase) || !isDN(c.UserBase) || within(c.GuestBase, c.UserBase), "LDAP_GUEST_BASE", "must lie within LDAP_USER_BASE, where accounts are looked for")

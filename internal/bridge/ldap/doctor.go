@@ -22,6 +22,9 @@ func (d *Directory) Check(ctx context.Context) diagnosis.Report {
 		return report
 	}
 	report = append(report, d.checkLock(ctx), d.checkGuestBase(ctx), d.server.checkGroup(ctx, "Guest group", "LDAP_GUEST_GROUP", d.cfg.GuestGroup))
+	if d.cfg.SignInURL != "" {
+		report = append(report, d.checkGuestPolicy(ctx))
+	}
 	if d.cfg.MemberGroup != "" {
 		report = append(report, d.server.checkGroup(ctx, "Member group", "LDAP_MEMBER_GROUP", d.cfg.MemberGroup))
 	}

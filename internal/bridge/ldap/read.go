@@ -52,7 +52,7 @@ func (d *Directory) ByName(ctx context.Context, name string) (*account.Account, 
 }
 
 func (d *Directory) find(ctx context.Context, filter string) (*account.Account, error) {
-	entry, err := d.server.findUser(ctx, filter, d.attributes(attrAddress, attrJoining, attrLock, attrPasswordSet)...)
+	entry, err := d.server.findUser(ctx, filter, d.attributes(attrAddress, attrJoining, attrLock, attrPasswordSet, attrMustChange)...)
 	if err != nil || entry == nil {
 		return nil, err
 	}
@@ -67,7 +67,7 @@ func (d *Directory) find(ctx context.Context, filter string) (*account.Account, 
 	a.Address = entry.GetEqualFoldAttributeValue(attrAddress)
 	a.Guest = inGuestGroup || a.Invitation != "" && isJoining(entry)
 	a.Verified = true // only admins write addresses; docs/providers.md demands it
-	a.Ready = a.Invitation == "" || entry.GetEqualFoldAttributeValue(attrPasswordSet) != ""
+	a.Ready = a.Invitation == "" || hasOwnPassword(entry)
 	locked := hasLock(entry)
 	if locked && a.Guest {
 		if locked, err = d.server.lockHolds(ctx, entry.DN); err != nil {

@@ -58,14 +58,15 @@ func (d *Directory) finishJoining(ctx context.Context, dn string) error {
 // SetUp returns the provider's page for a forgotten password, as LDAP has no link of its own. That
 // page mails the guest, so its address opens nothing by itself.
 func (d *Directory) SetUp(ctx context.Context, a *account.Account, inv contract.Invitation) (contract.SetUpLink, error) {
-	if _, err := d.settledDN(ctx, a); err != nil {
-		return contract.SetUpLink{}, err
-	}
-	placeholders := strings.NewReplacer(
+	_, err := d.settledDN(ctx, a)
+	return contract.SetUpLink{URL: withLanding(d.cfg.SetUpURL, inv)}, err
+}
+
+func withLanding(page string, inv contract.Invitation) string {
+	return strings.NewReplacer(
 		"{landing}", rest.Escape(inv.LandingURL),
 		"{landingBase64}", rest.Escape(base64.StdEncoding.EncodeToString([]byte(inv.LandingURL))),
-	)
-	return contract.SetUpLink{URL: placeholders.Replace(d.cfg.SetUpURL)}, nil
+	).Replace(page)
 }
 
 // SetEnabled stops or allows binds, and moves the entry into or out of OpenCloud's disabled group.
@@ -96,6 +97,9 @@ func (d *Directory) Promote(ctx context.Context, a *account.Account) error {
 		return err
 	}
 	if err := d.server.join(ctx, d.cfg.MemberGroup, dn); err != nil {
+		return err
+	}
+	if err := d.leaveGuestPolicy(ctx, dn); err != nil {
 		return err
 	}
 	if !a.Enabled {

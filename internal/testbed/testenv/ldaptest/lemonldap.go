@@ -24,6 +24,9 @@ import (
 
 const portalFiles = "/usr/share/lemonldap-ng/portal"
 
+// portalDN is the portal's account. It may set the passwords of guests.
+const portalDN = "cn=portal," + Suffix
+
 // ClientID is the one client of a portal. It is public, and must use PKCE or a password.
 const ClientID = "web"
 
@@ -58,7 +61,7 @@ const portalConfig = `{
 	"tokenUseGlobalStorage": 1, "locationRules": {}, "exportedHeaders": {}, "exportedVars": {}, "groups": {}, "macros": {},
 
 	"authentication": "LDAP", "userDB": "Same", "passwordDB": "LDAP", "registerDB": "Null",
-	"ldapServer": {ldap}, "ldapBase": "` + UserBase + `", "managerDn": "` + AdminDN + `", "managerPassword": "` + Password + `",
+	"ldapServer": {ldap}, "ldapBase": "` + UserBase + `", "managerDn": "` + portalDN + `", "managerPassword": "` + Password + `",
 	"ldapGroupBase": "` + GroupBase + `", "ldapExportedVars": {"uid": "uid", "cn": "cn", "mail": "mail", "entryUUID": "entryUUID"},
 	"SMTPServer": {smtpHost}, "SMTPPort": {smtpPort}, "mailFrom": "portal@example.org",
 
@@ -82,6 +85,10 @@ func (s *Server) StartPortal(options PortalOptions) (issuer string) {
 		_, err = os.Stat(portalFiles)
 	}
 	testenv.Require(t, "LemonLDAP::NG", err)
+
+	s.Apply("dn: " + portalDN + "\nobjectClass: person\ncn: portal\nsn: portal\nuserPassword: " + Password + "\n")
+	s.Configure("dn: olcDatabase={1}mdb,cn=config\nchangetype: modify\nadd: olcAccess\n" +
+		`olcAccess: {0}to dn.subtree="` + GuestBase + `" attrs=userPassword by dn.exact="` + portalDN + `" write by * break` + "\n")
 
 	dir, addr := t.TempDir(), testenv.FreeAddr(t)
 	issuer = servePortal(t, addr)

@@ -33,6 +33,7 @@ const (
 	GuestGroup    = "cn=opencloudGuest," + GroupBase
 	MemberGroup   = "cn=opencloudUser," + GroupBase
 	DisabledGroup = "cn=opencloudDisabled," + GroupBase
+	GuestPolicy   = "cn=guest-password-policy," + Suffix
 
 	AdminDN  = "cn=admin," + Suffix
 	BridgeDN = "cn=guestflow," + Suffix

@@ -51,6 +51,16 @@ func (s *Server) SetPassword(dn, password string) {
 	require.NoError(s.t, err)
 }
 
+// ChangePassword does what a user does to their own password.
+func (s *Server) ChangePassword(dn, old, chosen string) {
+	s.t.Helper()
+	conn, err := s.signIn(dn, old)
+	require.NoError(s.t, err)
+	defer conn.Close()
+	_, err = conn.PasswordModify(ldap.NewPasswordModifyRequest("", old, chosen))
+	require.NoError(s.t, err)
+}
+
 // AddUser makes an employee with [Password], in some groups.
 func (s *Server) AddUser(name, address string, groups ...string) User {
 	s.t.Helper()
