@@ -22,7 +22,7 @@ type Config struct {
 	GuestGroup    string        `env:"GUEST_GROUP, default=opencloudGuest"`
 	MemberGroup   string        `env:"MEMBER_GROUP, default=opencloudUser"`
 	Subject       string        `env:"SUBJECT, default=hashed"`
-	TrustInternal bool          `env:"TRUST_INTERNAL"`
+	TrustInternal bool          `env:"TRUST_INTERNAL, default=false"`
 }
 
 // Validate notes each bad setting.
