@@ -30,6 +30,9 @@ const maxTypedAddress = 4 << 10
 
 // cutName separates an address from the name that stands beside it.
 func cutName(text string) (address, name string) {
+	if text = unquote(text); len(text) > maxTypedAddress || !strings.ContainsAny(text, "<([") {
+		return text, ""
+	}
 	if m := repeatedAsLink.FindStringSubmatch(text); m != nil && strings.EqualFold(m[1], m[2]) {
 		text = strings.Replace(text, m[0], m[1], 1)
 	}
@@ -41,9 +44,6 @@ func cutName(text string) (address, name string) {
 	}
 	if m := nameBehind.FindStringSubmatch(text); m != nil {
 		return m[1], m[2]
-	}
-	if inside := unquote(text); inside != text {
-		return cutName(inside)
 	}
 	return text, ""
 }

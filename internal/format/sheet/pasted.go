@@ -50,10 +50,8 @@ func ReadPasted(text string) (Pasted, error) {
 	if t := findTable(readingsOf(all, usualDelimiters)...); t != nil && namesAddresses(t.header) && t.header.line == sampleOf(t.all)[0].line {
 		return t.readPasted()
 	}
-	var (
-		pasted        Pasted
-		name, leftOut string
-	)
+	pasted := gathering{places: map[string]int{}}
+	var name, leftOut string
 	for line := range all {
 		for entry := range guest.SplitAddresses(line) {
 			pasted.add(entry.Text, entry.Name)
@@ -64,10 +62,11 @@ func ReadPasted(text string) (Pasted, error) {
 		pasted.Notes = append(pasted.Notes, noteOnName(name))
 	}
 	pasted.noteLeftOut(leftOut)
-	return pasted, nil
+	return pasted.Pasted, nil
 }
 
-func (t *table) readPasted() (pasted Pasted, err error) {
+func (t *table) readPasted() (Pasted, error) {
+	pasted := gathering{places: map[string]int{}}
 	file, err := t.read(ReadOptions{Zone: time.UTC}, day.NoEpoch)
 	if err != nil {
 		return Pasted{}, guest.Refuse(guest.Invalid, "%s", err)
@@ -83,23 +82,30 @@ func (t *table) readPasted() (pasted Pasted, err error) {
 		}
 	}
 	pasted.noteLeftOut(strings.Join(file.Ignored, ", "))
-	return pasted, nil
+	return pasted.Pasted, nil
+}
+
+// gathering is a Pasted that knows the place of each address, and of each entry that is none.
+type gathering struct {
+	Pasted
+	places map[string]int
 }
 
 // add reports whether the entry is new.
-func (p *Pasted) add(text, name string) bool {
+func (p *gathering) add(text, name string) bool {
 	addr, ownName, err := guest.ParseAddress(text)
 	person := Person{Text: strings.TrimSpace(text), Address: addr, Name: cmp.Or(guest.ParseName(name), ownName), Problem: err}
 	if name != "" && !strings.Contains(text, "<") {
 		person.Text = `"` + strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace(person.Name) + `" <` + person.Text + ">"
 	}
-	if i := slices.IndexFunc(p.People, func(other Person) bool { return other.Address == addr && (err == nil || other.Text == person.Text) }); i >= 0 {
+	key := cmp.Or(string(addr), person.Text)
+	if i, seen := p.places[key]; seen {
 		if p.People[i].Name == "" && p.People[i].Problem == nil {
 			p.People[i] = person
 		}
 		return false
 	}
-	p.People = append(p.People, person)
+	p.places[key], p.People = len(p.People), append(p.People, person)
 	return true
 }
 
