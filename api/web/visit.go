@@ -12,6 +12,7 @@ import (
 
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/program/upload"
 	"github.com/guestflow/guestflow/internal/service"
 	"github.com/guestflow/guestflow/internal/store"
 )
@@ -70,7 +71,7 @@ func (s *site) chooseLanguage(v *visit) {
 // readForm reads a plain form. It leaves an upload to its handler, which first looks who sends it.
 func (v *visit) readForm() error {
 	body := v.r.Body
-	v.r.Body = http.MaxBytesReader(v.w, body, maxFormBytes)
+	v.r.Body = http.MaxBytesReader(v.w, upload.Form(v.ctx(), body), maxFormBytes)
 	err := v.r.ParseForm()
 	v.r.Body = body
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {

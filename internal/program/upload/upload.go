@@ -23,7 +23,8 @@ const headroom = 25
 
 type queue chan struct{}
 
-var files, bodies = make(queue, 1), make(queue, 2)
+// Anyone may send a form, so forms cannot keep the API waiting.
+var files, bodies, forms = make(queue, 1), make(queue, 2), make(queue, 4)
 
 func (q queue) enter(ctx context.Context) error {
 	select {
@@ -67,17 +68,35 @@ func ReadFile(r io.Reader, limit int) ([]byte, error) {
 	return data, err
 }
 
-// ReadBody reads at most limit bytes of a request that holds no file. A large body waits for one of a few places, and
-// keeps it until ctx ends.
+// ReadBody reads at most limit bytes of a request to the API. A large body waits for one of a few places, and keeps it
+// until ctx ends.
 func ReadBody(ctx context.Context, r io.Reader, limit int) ([]byte, error) {
-	start, err := io.ReadAll(io.LimitReader(r, int64(min(limit, small))))
-	if err != nil || len(start) < small {
-		return start, err
+	return io.ReadAll(io.LimitReader(&queued{ctx: ctx, body: r, queue: bodies}, int64(limit)))
+}
+
+// Form makes the body of a form wait in the same way.
+func Form(ctx context.Context, body io.Reader) io.ReadCloser {
+	return io.NopCloser(&queued{ctx: ctx, body: body, queue: forms})
+}
+
+// queued is a body that enters a queue once it turns out not to be small.
+type queued struct {
+	ctx     context.Context
+	body    io.Reader
+	queue   queue
+	size    int
+	entered bool
+}
+
+func (q *queued) Read(p []byte) (int, error) {
+	if q.size > small && !q.entered {
+		if err := q.queue.enter(q.ctx); err != nil {
+			return 0, err
+		}
+		q.entered = true
+		context.AfterFunc(q.ctx, func() { <-q.queue })
 	}
-	if err := bodies.enter(ctx); err != nil {
-		return nil, err
-	}
-	context.AfterFunc(ctx, func() { <-bodies })
-	rest, err := io.ReadAll(io.LimitReader(r, int64(limit-len(start))))
-	return append(start, rest...), err
+	n, err := q.body.Read(p)
+	q.size += n
+	return n, err
 }

@@ -43,6 +43,8 @@ func TestOnlyLargeBodiesWaitForOthers(t *testing.T) {
 	assert.ErrorIs(t, err, context.DeadlineExceeded)
 	_, err = upload.ReadBody(soon(t), strings.NewReader("{}"), 2<<20)
 	assert.NoError(t, err)
+	_, err = io.ReadAll(upload.Form(soon(t), strings.NewReader(large)))
+	assert.NoError(t, err, "forms have places of their own")
 	finish()
 	_, err = upload.ReadBody(t.Context(), strings.NewReader(large), 2<<20)
 	assert.NoError(t, err)
