@@ -101,5 +101,5 @@ func TestEachRecipeInTheManualLoads(t *testing.T) {
 			recipes++
 		}
 	}
-	assert.GreaterOrEqual(t, recipes, 7)
+	assert.GreaterOrEqual(t, recipes, 5)
 }

@@ -123,6 +123,9 @@ func (c *Client) send(ctx context.Context, as Credentials, method string, to tar
 	if to.prefer != "" {
 		req.Header.Set("Prefer", to.prefer)
 	}
+	if to.purgesDrive {
+		req.Header.Set("Purge", "T")
+	}
 	if !as.IsZero() {
 		req.Header.Set("Authorization", as.Header())
 	}
@@ -187,8 +190,9 @@ type target struct {
 	path string
 	err  error
 	// prefer is the value of the Prefer header.
-	prefer string
-	isLong bool
+	prefer      string
+	purgesDrive bool
+	isLong      bool
 }
 
 // long allows for an answer that grows with the size of the site.

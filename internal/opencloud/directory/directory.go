@@ -186,6 +186,11 @@ func (d *Directory) Delete(ctx context.Context, user guest.User) error {
 	}
 }
 
+// PurgePersonalSpace removes what stays of an account that the IdM has deleted, and reports whether there was anything.
+func (d *Directory) PurgePersonalSpace(ctx context.Context, userID string) (bool, error) {
+	return d.admin.PurgePersonalSpace(ctx, userID)
+}
+
 func orMissing(err error) error {
 	if errors.Is(err, opencloud.ErrNotFound) {
 		return ErrMissing

@@ -284,7 +284,8 @@ func (c *Cloud) patchSpace(r request) reply {
 func (c *Cloud) deleteSpace(r request) reply {
 	d := c.drives[r.PathValue("drive")]
 	switch purge := r.Header.Get("Purge") != ""; {
-	case d == nil || d.owner != nil || !r.caller.can(listAllSpaces) && !c.access(r.caller, d.root).has(removeGrant):
+	case d == nil || d.owner != nil && !r.caller.can("Drives.DeletePersonal.all"),
+		!r.caller.can(listAllSpaces) && !c.access(r.caller, d.root).has(removeGrant):
 		return notFound("drive not found")
 	case purge && !d.disabled:
 		return badRequest("can't purge enabled space")
