@@ -86,7 +86,8 @@ func TestOneMailLeadsThroughTheSetUpIntoTheFolder(t *testing.T) {
 		if scripts {
 			b.visit(link)
 			b.audit("link-set-up")
-			b.follow("Go to the set-up")
+			b.click("Go to the set-up")
+			b.untilTitle("Choose a password")
 		}
 		b.click("Save")
 		b.untilTitle("Almost there")

@@ -46,6 +46,8 @@ type Row struct {
 	// Address may carry a name, as in "Anna <anna@example.com>".
 	Address                              string
 	Name, Message, Language, RedirectURL string
+	// GivenName and Surname are set if the file has both parts of Name in cells of their own.
+	GivenName, Surname string
 	// SendMail is true unless the file says otherwise.
 	SendMail bool
 	// AccessEnds is the end date, or zero.

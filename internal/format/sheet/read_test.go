@@ -45,16 +45,16 @@ var samples = map[string][]sheet.Row{
 		{Address: "lea.roux@example.net"},
 	},
 	"entra-user-export.csv": {
-		{Address: "mira.holt@example.com", Name: "Mira Holt", SendMail: true},
-		{Address: "jonas.weiss@example.org", Name: "Jonas Weiß", SendMail: true},
-		{Address: "ben.locke@example.net", Name: "Ben Locke", SendMail: true, Skip: "the file lists their account as disabled"},
-		{Address: "ida.staff@tenant.example", Name: "Ida Staff", SendMail: true, Skip: `the file lists them as "Member", not as a guest`},
+		{Address: "mira.holt@example.com", Name: "Mira Holt", GivenName: "Mira", Surname: "Holt", SendMail: true},
+		{Address: "jonas.weiss@example.org", Name: "Jonas Weiß", GivenName: "Jonas", Surname: "Weiß", SendMail: true},
+		{Address: "ben.locke@example.net", Name: "Ben Locke", GivenName: "Ben", Surname: "Locke", SendMail: true, Skip: "the file lists their account as disabled"},
+		{Address: "ida.staff@tenant.example", Name: "Ida Staff", GivenName: "Ida", Surname: "Staff", SendMail: true, Skip: `the file lists them as "Member", not as a guest`},
 		{Name: "Scanner", SendMail: true, Skip: `the file lists them as "Member", not as a guest`},
 	},
 	"google-contacts.csv": {
-		{Address: "mira.holt@example.com", Name: "Mira Holt", SendMail: true},
-		{Address: "jonas.weiss@example.org", Name: "Jonas Weiß", SendMail: true},
-		{Address: "lea.roux@example.net", Name: "Léa Roux", SendMail: true},
+		{Address: "mira.holt@example.com", Name: "Mira Holt", GivenName: "Mira", Surname: "Holt", SendMail: true},
+		{Address: "jonas.weiss@example.org", Name: "Jonas Weiß", GivenName: "Jonas", Surname: "Weiß", SendMail: true},
+		{Address: "lea.roux@example.net", Name: "Léa Roux", GivenName: "Léa", Surname: "Roux", SendMail: true},
 		{Name: "Taxi", SendMail: true, Problem: "the e-mail address is missing, and a phone number cannot be invited"},
 	},
 	"nextcloud-guests.txt": {
@@ -131,7 +131,7 @@ func TestAFileSaysTheSameHoweverItWasSaved(t *testing.T) {
 
 func TestHeadingsAndPastedListsAreUnderstood(t *testing.T) {
 	for text, want := range map[string][]sheet.Row{
-		"Vorname;Name;E-Mail-Adresse;Sprache\nAnna;Berg;a@example.com;de": {{Address: "a@example.com", Name: "Anna Berg", Language: "de"}},
+		"Vorname;Name;E-Mail-Adresse;Sprache\nAnna;Berg;a@example.com;de": {{Address: "a@example.com", Name: "Anna Berg", GivenName: "Anna", Surname: "Berg", Language: "de"}},
 		"Address,E-mail (required)\n1 High St,a@example.com":              {{Address: "a@example.com"}},
 		"email\na@example.com\nemail\nb@example.com":                      {{Address: "a@example.com"}, {Address: "b@example.com"}},
 		"email,message\na@example.com,\"Hi \"\"A\"\",\nbye\"":             {{Address: "a@example.com", Message: "Hi \"A\",\nbye"}},
@@ -244,5 +244,18 @@ func checkRead(t *testing.T, data []byte) {
 		text := row.Address + row.Name + row.Message + row.Language + row.RedirectURL + row.State
 		require.True(t, utf8.ValidString(text) && !strings.ContainsAny(text, "\x00\r"), "%q", text)
 		require.True(t, row.Address != "" || row.Problem != "" || row.Skip != "")
+	}
+}
+
+func TestTheFilesOwnSplitOfANameIsKept(t *testing.T) {
+	for text, want := range map[string][2]string{
+		"Email,First name,Last name\na@x.example,María,García López": {"María", "García López"},
+		"E-Mail;Vorname;Name\na@x.example;Anna Maria;von Berg":       {"Anna Maria", "von Berg"},
+		"Email,Nombre,Apellidos\na@x.example,María,García López":     {"María", "García López"},
+		"Email,First name,Last name\na@x.example,,Kim Roth":          {},
+		"Email,Name\na@x.example,Kim Roth":                           {},
+	} {
+		row := read(t, text, sheet.ReadOptions{})[0]
+		assert.Equal(t, want, [2]string{row.GivenName, row.Surname}, text)
 	}
 }

@@ -85,7 +85,6 @@ func (r rowReader) row(rec record) Row {
 	row := Row{
 		Line:        rec.line,
 		Address:     unguard(firstValue(r.cell(rec, emailColumn))),
-		Name:        r.name(rec),
 		Message:     r.cell(rec, messageColumn),
 		Language:    r.cell(rec, languageColumn),
 		RedirectURL: r.cell(rec, redirectColumn),
@@ -93,6 +92,7 @@ func (r rowReader) row(rec record) Row {
 		State:       strings.ToLower(r.cell(rec, stateColumn)),
 		Skip:        r.skip(rec),
 	}
+	row.Name, row.GivenName, row.Surname = r.name(rec)
 	switch {
 	case row.Skip != "":
 	case r.spills(rec):
@@ -116,21 +116,27 @@ func (r rowReader) spills(rec record) bool {
 	return len(r.header.cells) > 0 && len(rec.cells) > len(r.header.cells) && rec.width > r.header.width
 }
 
-func (r rowReader) name(rec record) string {
+// name returns the whole name, and its parts where the file gives them apart.
+func (r rowReader) name(rec record) (whole, given, surname string) {
 	name, first, last := unguard(r.cell(rec, nameColumn)), r.cell(rec, firstNameColumn), r.cell(rec, lastNameColumn)
 	_, hasFirst := r.layout[firstNameColumn]
 	_, hasLast := r.layout[lastNameColumn]
 	switch {
 	case hasFirst && hasLast:
-		return cmp.Or(name, strings.TrimSpace(first+" "+last))
+		whole, given, surname = name, first, last
 	// Beside "Vorname" or "Prénom", "Name" and "Nom" usually mean the family name.
 	case first != "" && !strings.HasPrefix(name, first+" "):
-		return strings.TrimSpace(first + " " + name)
+		given, surname = first, name
 	// Beside "Apellidos" or "Cognome", "Nombre" and "Nome" mean the given name.
 	case !strings.Contains(name, last):
-		return strings.TrimSpace(name + " " + last)
+		given, surname = name, last
+	default:
+		return name, "", ""
 	}
-	return name
+	if whole = cmp.Or(whole, strings.TrimSpace(given+" "+surname)); given == "" || surname == "" {
+		return whole, "", "" // one cell may hold all of it
+	}
+	return whole, given, surname
 }
 
 // parseYesNo knows the words that Excel turns true and false into.

@@ -125,9 +125,9 @@ func TestAWorkbookSaysTheSameAsItsCSV(t *testing.T) {
 func TestAnotherProgramsWorkbookIsRead(t *testing.T) {
 	file := readFile(t, sample(t, "guests.xlsx"), sheet.ReadOptions{})
 	assert.Equal(t, []sheet.Row{
-		{Address: "anna@example.com", Name: "Anna Berg", SendMail: true, AccessEnds: time.Date(2027, 3, 4, 23, 59, 59, 0, time.UTC)},
-		{Address: "joerg@example.org", Name: "Jörg Müller", AccessEnds: time.Date(2027, 12, 31, 23, 59, 59, 0, time.UTC)},
-		{Address: "zoe@example.net", Name: "Zoë Roux", SendMail: true},
+		{Address: "anna@example.com", Name: "Anna Berg", GivenName: "Anna", Surname: "Berg", SendMail: true, AccessEnds: time.Date(2027, 3, 4, 23, 59, 59, 0, time.UTC)},
+		{Address: "joerg@example.org", Name: "Jörg Müller", GivenName: "Jörg", Surname: "Müller", AccessEnds: time.Date(2027, 12, 31, 23, 59, 59, 0, time.UTC)},
+		{Address: "zoe@example.net", Name: "Zoë Roux", GivenName: "Zoë", Surname: "Roux", SendMail: true},
 	}, file.Rows)
 	assert.Equal(t, []string{"Firma"}, file.Ignored)
 }
