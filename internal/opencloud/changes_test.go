@@ -110,24 +110,25 @@ func TestSharingAndUnsharingAreAnnounced(t *testing.T) {
 		id := got(p.Share(ctx, folder, kim.id, cloud.Viewer, never))(t).ID
 		require.NoError(t, p.Unshare(ctx, folder, id))
 
-		var events []opencloud.ShareEvent
-		for len(events) < 2 {
+		var events []opencloud.AccessEvent
+		for len(events) < 3 {
 			select {
 			case envelope := <-envelopes:
-				event, ok, err := opencloud.ParseShareEvent(envelope)
+				event, ok, err := opencloud.ParseAccessEvent(envelope)
 				require.NoError(t, err)
 				if ok && event.UserID == kim.id {
 					assert.WithinRange(t, event.At, began, time.Now())
-					event.At = time.Time{}
+					event.At, event.Rights = time.Time{}, nil
 					events = append(events, event)
 				}
 			case <-ctx.Done():
 				require.FailNow(t, "events are missing", "there are %v", events)
 			}
 		}
-		assert.ElementsMatch(t, []opencloud.ShareEvent{
-			{ShareID: id, UserID: kim.id, Resource: folder, Name: "Plans", SharerID: p.id},
-			{ShareID: id, UserID: kim.id, Resource: folder, Name: "Plans", SharerID: p.id, Removed: true},
+		assert.ElementsMatch(t, []opencloud.AccessEvent{
+			{What: opencloud.ShareCreated, UserID: kim.id, Resource: space, ActorID: p.id},
+			{What: opencloud.ShareCreated, ShareID: id, UserID: kim.id, Resource: folder, Name: "Plans", ActorID: p.id},
+			{What: opencloud.ShareRemoved, ShareID: id, UserID: kim.id, Resource: folder, Name: "Plans", ActorID: p.id},
 		}, events)
 	})
 }

@@ -58,6 +58,11 @@ func (c *Cloud) changeShare(caller *user, s *share, roleID string, expires time.
 	case s.node.locked:
 		return refuse(http.StatusLocked, "itemIsLocked", "can not change grants, the shared resource is locked")
 	}
+	changed := []string{"permissions"}
+	if !expires.Equal(s.expires) {
+		changed = append(changed, "expiration")
+	}
 	s.roleID, s.expires, s.listedAs = roleID, expires.UTC(), nil
+	c.announceShare(Shared, caller.ID, s, changed...)
 	return reply{http.StatusOK, s.json()}
 }

@@ -52,7 +52,7 @@ type Options struct {
 	RolesFromToken bool
 	// OnSignIn receives the NATS message for each sign-in. It may call the Cloud.
 	OnSignIn func(envelope []byte)
-	// OnShare does the same when a file or a folder is shared with a user, or unshared.
+	// OnShare does the same when a share or a membership is made, changed or removed.
 	OnShare func(envelope []byte)
 
 	// Before7 behaves like OpenCloud 4.0, where a space's members are no shares: their ids are "u:" and the user's,
