@@ -13,6 +13,7 @@ import (
 
 	"github.com/guestflow/guestflow/internal/bridge/keycloak/prepare"
 	"github.com/guestflow/guestflow/internal/config"
+	"github.com/guestflow/guestflow/internal/opencloud/policy"
 	"github.com/guestflow/guestflow/internal/testbed/testenv"
 )
 
@@ -123,4 +124,9 @@ func TestTheStepsFitAnOpenCloudThatWasStartedInAnyWay(t *testing.T) {
 	require.NoError(t, err)
 	assert.Empty(t, opencloud.Services["opencloud"].Volumes)
 	assert.Equal(t, parseBridge(t, environment(project, "guestflow-bridge")).LDAP.DisabledGroup, environment(opencloud, "opencloud")["OC_LDAP_DISABLED_USERS_GROUP_DN"])
+
+	opencloud, err = load(t, dir, "deploy/opencloud/guestflow-policy.yml")
+	require.NoError(t, err)
+	assert.Empty(t, opencloud.Services["opencloud"].Volumes)
+	assert.Equal(t, policy.Query, environment(opencloud, "opencloud")["PROXY_POLICIES_QUERY"])
 }

@@ -5,6 +5,7 @@ package bench
 import (
 	"fmt"
 	"net/http"
+	"os"
 	"slices"
 	"testing"
 	"time"
@@ -13,6 +14,7 @@ import (
 
 	"github.com/guestflow/guestflow/integration/rig"
 	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/opencloud"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 )
 
@@ -50,6 +52,33 @@ func BenchmarkOpenCloudInvite(b *testing.B) {
 			b.ReportMetric(medianMS(first), "first-invite-ms")
 		})
 	}
+}
+
+// BenchmarkOpenCloudRequest is a member's listing of a folder. Run it with and without the guest policy.
+func BenchmarkOpenCloudRequest(b *testing.B) {
+	if os.Getenv("GUESTFLOW_TEST_OPENCLOUD_URL") == "" {
+		b.Skip("needs GUESTFLOW_TEST_OPENCLOUD_URL")
+	}
+	const warmUp, requests = 50, 300
+	provider, stop := rig.RealCloudsIssuer(b)
+	defer stop()
+	oc := rig.StartOpenCloud(b, cloud.Options{}, true)
+	s, m := &realSite{b: b, issuer: provider}, oc.NewInviter(b)
+	folder := m.NewFolder(b, "Plans")
+	m.Session = opencloud.New(oc.URL, nil).As(s.credentials(m, oidc))
+	list := func(times int) (spans []span) {
+		for range times {
+			began := time.Now()
+			m.Call(b, "PROPFIND", "/dav/spaces/"+folder.ItemID, "", http.StatusMultiStatus)
+			spans = append(spans, span{began, time.Now()})
+		}
+		return spans
+	}
+	list(warmUp)
+	before := s.openCloudCPU()
+	b.ReportMetric(medianMS(list(requests)), "request-ms")
+	b.ReportMetric((s.openCloudCPU()-before).Seconds()*1000/requests, "opencloud-cpu-ms")
+	b.ReportMetric(0, "ns/op")
 }
 
 // BenchmarkOpenCloudOnboarding counts from the invite until the inviter's token is gone again.

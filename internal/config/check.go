@@ -81,6 +81,9 @@ func (r *reader) checkTemporal(t *Temporal) {
 }
 
 func (r *reader) checkOpenCloud(o *OpenCloud) {
+	if o.URL == "" {
+		o.URL, _ = r.env.Lookup("OC_URL")
+	}
 	r.required("OPENCLOUD_URL", o.URL, "the address of OpenCloud")
 	r.checkServiceAccount(o)
 	o.URL = r.webURL("OPENCLOUD_URL", o.URL)

@@ -73,6 +73,8 @@ type OpenCloud struct {
 	CA        string        `env:"OPENCLOUD_CA"`
 	ShareAs   string        `env:"SHARE_AS, default=delegated"`
 	OIDC      ServiceClient
+
+	GuestGroups []string `env:"GUEST_GROUPS"`
 }
 
 // ServiceClient signs the service account in by OIDC client credentials, in place of a user name and an app token.
@@ -110,7 +112,6 @@ type SMTPOAuth struct {
 type Guests struct {
 	InviterGroups     []string        `env:"INVITER_GROUPS, default=guest-inviters"`
 	InviterPermission string          `env:"INVITER_PERMISSION"`
-	GuestGroups       []string        `env:"GUEST_GROUPS"`
 	AllowedDomains    []string        `env:"ALLOWED_DOMAINS"`
 	BlockedDomains    []string        `env:"BLOCKED_DOMAINS"`
 	StaffDomains      []string        `env:"STAFF_DOMAINS"`

@@ -22,9 +22,6 @@ func Load(env envconfig.Lookuper) (Config, error) {
 	var c Config
 	r := reader{env: envvar.From(env)}
 	r.fill(Prefix, reflect.ValueOf(&c).Elem())
-	if c.OpenCloud.URL == "" {
-		c.OpenCloud.URL, _ = r.env.Lookup("OC_URL")
-	}
 	for _, name := range append([]string{Fallback}, c.MiddlewareNames...) {
 		m := Middleware{Name: strings.ToLower(name)}
 		r.fill(Prefix+m.prefix(), reflect.ValueOf(&m).Elem())
@@ -44,6 +41,15 @@ func LoadSite(env envconfig.Lookuper) (Site, error) {
 	r.fill(Prefix, reflect.ValueOf(&s).Elem())
 	r.checkSite(&s)
 	return s, r.err()
+}
+
+// LoadOpenCloud reads only how OpenCloud is reached.
+func LoadOpenCloud(env envconfig.Lookuper) (OpenCloud, error) {
+	var o OpenCloud
+	r := reader{env: envvar.From(env)}
+	r.fill(Prefix, reflect.ValueOf(&o).Elem())
+	r.checkOpenCloud(&o)
+	return o, r.err()
 }
 
 // reader collects problems where envconfig would stop at the first.

@@ -42,6 +42,7 @@ type doctor struct {
 	keys     store.KeyHistory
 
 	unconfirmedMembers int
+	sample             []*guest.Invitation
 }
 
 // Run makes every check that the settings allow.

@@ -60,7 +60,7 @@ func (d *doctor) checkOpenCloud(ctx context.Context) diagnosis.Report {
 	return slices.Concat(
 		diagnosis.Report{diagnosis.OK(check, fmt.Sprintf("%q is an admin of %s", me.UserName, o.URL)), token},
 		one(account.checkSharing(ctx, o.ShareAs)), one(d.checkProxy(ctx, credentials)),
-		d.checkInviterGroups(ctx, session), d.checkDirectory(ctx, account),
+		d.checkInviterGroups(ctx, session), d.checkDirectory(ctx, account), d.checkPolicy(ctx, session),
 	)
 }
 

@@ -81,6 +81,9 @@ func (d *doctor) checkDatabase(ctx context.Context) diagnosis.Finding {
 		d.unconfirmedMembers, err = countUnconfirmedMembers(ctx, db)
 	}
 	if err == nil {
+		d.sample, err = sampleAccounts(ctx, db)
+	}
+	if err == nil {
 		d.coverage, err = db.Coverage(ctx)
 	}
 	if err != nil {

@@ -3,13 +3,11 @@
 package proxyroutes
 
 import (
-	"bytes"
-	"errors"
-	"fmt"
-	"io"
 	"slices"
 
 	"go.yaml.in/yaml/v3"
+
+	"github.com/guestflow/guestflow/internal/opencloud/configfile"
 )
 
 // DefaultBackend lets OpenCloud's environment say where Guestflow listens.
@@ -35,7 +33,7 @@ func routesTo(backend string) []route {
 // Merge returns a proxy.yaml, which may be empty, with the routes to the backend. All else stays, comments included.
 // A file that has those routes comes back byte for byte.
 func Merge(file []byte, backend string) ([]byte, error) {
-	document, err := parse(file)
+	document, err := configfile.Parse(file)
 	if err != nil {
 		return nil, err
 	}
@@ -45,7 +43,7 @@ func Merge(file []byte, backend string) ([]byte, error) {
 	}
 	changed := false
 	for _, wanted := range routesTo(backend) {
-		i := slices.IndexFunc(routes.Content, func(n *yaml.Node) bool { return text(n, "endpoint") == wanted.Endpoint })
+		i := slices.IndexFunc(routes.Content, func(n *yaml.Node) bool { return configfile.Text(n, "endpoint") == wanted.Endpoint })
 		if i < 0 {
 			i, routes.Content = len(routes.Content), append(routes.Content, &yaml.Node{})
 		} else if present := (route{}); routes.Content[i].Decode(&present) == nil && present == wanted {
@@ -60,78 +58,18 @@ func Merge(file []byte, backend string) ([]byte, error) {
 	if !changed {
 		return file, nil
 	}
-	var merged bytes.Buffer
-	encoder := yaml.NewEncoder(&merged)
-	encoder.SetIndent(2)
-	if err := errors.Join(encoder.Encode(document), encoder.Close()); err != nil {
-		return nil, err
-	}
-	return merged.Bytes(), nil
-}
-
-// parse returns a document that holds a mapping.
-func parse(file []byte) (*yaml.Node, error) {
-	var document yaml.Node
-	decoder := yaml.NewDecoder(bytes.NewReader(file))
-	switch err := decoder.Decode(&document); {
-	case errors.Is(err, io.EOF): // nothing but comments
-		document = yaml.Node{Kind: yaml.DocumentNode, HeadComment: string(bytes.TrimSpace(file)), Content: []*yaml.Node{{Kind: yaml.MappingNode}}}
-	case err != nil:
-		return nil, err
-	case !errors.Is(decoder.Decode(&yaml.Node{}), io.EOF):
-		return nil, errors.New("it holds more than one YAML document")
-	}
-	return &document, expect(document.Content[0], yaml.MappingNode, "it holds no settings by name")
+	return configfile.Encode(document)
 }
 
 func routesOfDefaultPolicy(settings *yaml.Node) (*yaml.Node, error) {
-	policies, err := list(settings, "additional_policies")
+	policies, err := configfile.List(settings, "additional_policies")
 	if err != nil {
 		return nil, err
 	}
-	i := slices.IndexFunc(policies.Content, func(n *yaml.Node) bool { return text(n, "name") == "default" })
+	i := slices.IndexFunc(policies.Content, func(n *yaml.Node) bool { return configfile.Text(n, "name") == "default" })
 	if i < 0 {
 		i = len(policies.Content)
-		policies.Content = append(policies.Content, &yaml.Node{Kind: yaml.MappingNode, Content: []*yaml.Node{scalar("name"), scalar("default")}})
+		policies.Content = append(policies.Content, &yaml.Node{Kind: yaml.MappingNode, Content: []*yaml.Node{configfile.Scalar("name"), configfile.Scalar("default")}})
 	}
-	return list(policies.Content[i], "routes")
+	return configfile.List(policies.Content[i], "routes")
 }
-
-// list returns the list under a key, and adds it if there is none.
-func list(mapping *yaml.Node, key string) (*yaml.Node, error) {
-	found := value(mapping, key)
-	if found == nil {
-		found = &yaml.Node{Kind: yaml.SequenceNode}
-		mapping.Content = append(mapping.Content, scalar(key), found)
-	}
-	return found, expect(found, yaml.SequenceNode, key+" is no plain list")
-}
-
-// expect turns a node without a value into an empty one of that kind.
-func expect(n *yaml.Node, kind yaml.Kind, otherwise string) error {
-	if n.Tag == "!!null" {
-		n.Kind, n.Tag, n.Value = kind, "", ""
-	}
-	if n.Kind != kind {
-		return fmt.Errorf("line %d: %s", n.Line, otherwise)
-	}
-	return nil
-}
-
-func value(mapping *yaml.Node, key string) *yaml.Node {
-	for i := 0; mapping.Kind == yaml.MappingNode && i < len(mapping.Content); i += 2 {
-		if mapping.Content[i].Value == key {
-			return mapping.Content[i+1]
-		}
-	}
-	return nil
-}
-
-func text(mapping *yaml.Node, key string) string {
-	if n := value(mapping, key); n != nil {
-		return n.Value
-	}
-	return ""
-}
-
-func scalar(text string) *yaml.Node { return &yaml.Node{Kind: yaml.ScalarNode, Value: text} }

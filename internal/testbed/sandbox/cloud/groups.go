@@ -60,6 +60,16 @@ func (c *Cloud) searchGroups(r request) reply {
 	return listOf(found)
 }
 
+// searchSharees is the search of the older sharing API. It finds only groups, by their whole name.
+func (c *Cloud) searchSharees(r request) reply {
+	type object = map[string]any
+	found := []object{}
+	if g := c.directory.groupsByName[strings.ToLower(r.URL.Query().Get("search"))]; g != nil {
+		found = append(found, object{"label": g.name, "value": object{"shareType": 1, "shareWith": g.name}})
+	}
+	return reply{http.StatusOK, object{"ocs": object{"data": object{"exact": object{"groups": found}}}}}
+}
+
 func (c *Cloud) createGroup(r request) reply {
 	var in groupJSON
 	if err := r.decode(&in); err != nil {

@@ -56,6 +56,7 @@ func (c *Cloud) route() {
 	c.handle("GET "+beta+"/roleManagement/permissions/roleDefinitions", listSharingRoles)
 	c.handle("GET "+beta+"/me/drive/sharedWithMe", c.listSharedWithMe)
 	c.handle("GET "+beta+"/me/drive/sharedByMe", c.listSharedByMe)
+	c.handle("GET /ocs/v2.php/apps/files_sharing/api/v1/sharees", c.searchSharees)
 	c.handle("DELETE /ocs/v2.php/apps/files_sharing/api/v1/shares/{drive}", c.withNode(c.removeMemberByName))
 	for _, resource := range []string{beta + "/drives/{drive}/root", beta + "/drives/{drive}/items/{item}"} {
 		c.handle("POST "+resource+"/invite", c.withNode(c.invite))
