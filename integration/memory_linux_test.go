@@ -4,9 +4,13 @@ import (
 	"archive/zip"
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
+	"mime/multipart"
 	"net/http"
+	"net/http/cookiejar"
+	"net/url"
 	"os"
 	"regexp"
 	"strconv"
@@ -70,9 +74,43 @@ func heaviestCSV() string {
 	var file strings.Builder
 	file.WriteString("email,message,other\n")
 	for row := range sheet.MaxRows {
-		fmt.Fprintf(&file, "guest%d@example.com,%0300d,%0340d\n", row, row, row)
+		fmt.Fprintf(&file, "other%d@example.com,%0300d,%0340d\n", row, row, row)
 	}
 	return file.String()
+}
+
+func pageAt(t *testing.T, client *http.Client, request *http.Request) string {
+	response, err := client.Do(request)
+	if !assert.NoError(t, err) {
+		return ""
+	}
+	defer response.Body.Close()
+	page, err := io.ReadAll(response.Body)
+	assert.NoError(t, err)
+	return string(page)
+}
+
+// uploadForm signs the admin in, and returns the request that has the import page preview a file.
+func uploadForm(t *testing.T, site *rig.Site, client *http.Client, file string) *http.Request {
+	post := func(page, contentType string, body io.Reader) *http.Request {
+		request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, site.URL+"/guests/"+page, body)
+		require.NoError(t, err)
+		request.Header.Set("Content-Type", contentType)
+		return request
+	}
+	credentials := url.Values{"username": {site.Setting("OPENCLOUD_USER")}, "token": {site.Setting("OPENCLOUD_TOKEN")}}
+	list := pageAt(t, client, post("sign-in", "application/x-www-form-urlencoded", strings.NewReader(credentials.Encode())))
+	token := regexp.MustCompile(`name="csrf" value="([^"]+)"`).FindStringSubmatch(list)
+	require.NotNil(t, token, list)
+
+	var body bytes.Buffer
+	form := multipart.NewWriter(&body)
+	require.NoError(t, form.WriteField("csrf", token[1]))
+	part, err := form.CreateFormFile("file", "guests.csv")
+	require.NoError(t, err)
+	_, err = io.WriteString(part, file)
+	require.NoError(t, errors.Join(err, form.Close()))
+	return post("import", form.FormDataContentType(), &body)
 }
 
 // Case 101.
@@ -90,21 +128,26 @@ func TestNoMixOfUploadsTakesTheProcessPastItsMemory(t *testing.T) {
 	before := peak()
 
 	const imports, oneRow = rig.Invitations + "/import?dryRun=true", `<row><c t="s"><v>0</v></c></row>`
+	csv := heaviestCSV()
 	uploads := []struct {
 		what, path, body       string
 		times, status, invited int
 	}{
 		{"a full workbook", imports, fullWorkbook(t), 1, 200, sheet.MaxRows},
-		{"the heaviest CSV", imports, heaviestCSV(), 2, 200, sheet.MaxRows},
+		{"the heaviest CSV", imports, csv, 1, 200, sheet.MaxRows},
 		{"unused texts", imports, workbookOf(t, oneRow, "<si><t>a@example.com</t></si>"+strings.Repeat("<si><t>a</t></si>", 3_700_000)), 1, 200, 1},
 		{"deep XML", imports, workbookOf(t, strings.Repeat("<a>", 5_000_000), ""), 1, 400, 0},
 		{"text that triples in UTF-8", imports, strings.Repeat("\x80", sheet.MaxBytes), 8, 413, 0},
 		{"JSON of many values", rig.Invitations, `{"grants":[` + strings.Repeat("{},", 690_000) + "{}]}", 16, 413, 0},
 	}
 	// Each waits for all before it, which may take longer than the rig's client would.
-	client := &http.Client{}
+	jar, err := cookiejar.New(nil)
+	require.NoError(t, err)
+	client := &http.Client{Jar: jar}
 	defer client.CloseIdleConnections()
 	var running sync.WaitGroup
+	preview := uploadForm(t, site, client, csv)
+	running.Go(func() { assert.Contains(t, pageAt(t, client, preview), "Invite 50,000 guests") })
 	for _, upload := range uploads {
 		for range upload.times {
 			request, err := http.NewRequestWithContext(t.Context(), http.MethodPost, site.URL+upload.path, strings.NewReader(upload.body))
