@@ -169,6 +169,12 @@ func (s *keycloakSite) inviteVisitor(t *testing.T, b *webBrowser, localPart stri
 	})
 	v.link = s.AwaitMail(t, v.address, "invites you").Links()[0]
 	v.screen(390, "light")
+	if os.Getenv("GUESTFLOW_TEST_SCREENSHOTS") == "" { // drawing Keycloak's theme takes most of a test's time
+		_, err := chromedp.Call(v.ctx, network.SetBlockedURLs, network.SetBlockedURLsParams{
+			URLPatterns: []*network.BlockPattern{{URLPattern: s.realm.URL + "/resources/*.css", Block: true}},
+		})
+		require.NoError(t, err)
+	}
 	return v
 }
 

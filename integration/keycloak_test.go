@@ -34,8 +34,10 @@ func TestAGuestLivesOnARealKeycloakWithOneMailBeforeTheFolder(t *testing.T) {
 			t.Log("From our mail to the folder")
 			v.accept()
 			v.see("Your one-time password", "")
-			v.audit("link-password")
-			v.screen(390, "light")
+			if withLDAP {
+				v.audit("link-password")
+				v.screen(390, "light")
+			}
 			oneTime := v.copyPassword()
 			require.True(t, s.takesPassword(v.address, oneTime))
 			v.follow("Go to the sign-in")
@@ -124,7 +126,6 @@ func TestKeycloaksOwnMailIsAnnouncedAndAsksOnlyForOpenSteps(t *testing.T) {
 	first := s.AwaitMail(t, v.address, "Update Your Account")
 	assert.Regexp(t, `(?s)keycloak@example.org.*`+first.Subject(), v.text(".items"))
 	assert.Contains(t, first.Text(), "within 1 hour")
-	v.audit("link-provider-mail")
 	s.Admin(t).Act(v.inv.ID, "resend", resource.ActionRequest{})
 	var links []string
 	rig.Eventually(t, "Keycloak's second mail", func() error {

@@ -130,8 +130,9 @@ func (b *Bridge) followGuest(ctx context.Context, inv contract.Invitation, found
 	// A conversion that has been undone since still ends the lock.
 	toUnlock := inv.State == contract.Active && (event == contract.GuestActivated || event == contract.GuestConverted)
 	toLock := inv.State.Locked()
+	toGivePassword := inv.State == contract.Active && inv.PasswordRequested && inv.HomeOrganization != "" && event == contract.InvitationUpdated
 	switch {
-	case !toMark && !toReaddress && !toUnlock && !toLock:
+	case !toMark && !toReaddress && !toUnlock && !toLock && !toGivePassword:
 		return matched, nil
 	case a == nil:
 		return leftAlone, errNotFound(inv)
@@ -163,6 +164,9 @@ func (b *Bridge) followGuest(ctx context.Context, inv contract.Invitation, found
 	if toReaddress {
 		addressErr = b.setAddress(ctx, inv, a, mayChange)
 	}
+	if (toReaddress || toGivePassword) && addressErr == nil && mayChange {
+		addressErr = b.followPartner(ctx, inv, a)
+	}
 	return result, cmp.Or(accessErr, markErr, addressErr)
 }
 
@@ -192,6 +196,9 @@ func (b *Bridge) setAddress(ctx context.Context, inv contract.Invitation, a *acc
 		return nil
 	case !mayChange:
 		return fmt.Errorf("%w: the account %s is not marked as a guest, so change its address by hand", backend.ErrUnsupported, a.Name)
+	}
+	if err := b.unlinkOldAddress(ctx, inv, a); err != nil {
+		return err
 	}
 	if err := b.idm.SetAddress(ctx, a, inv.Email); err != nil {
 		return err

@@ -23,6 +23,11 @@ func (b *Bridge) onboard(ctx context.Context, inv contract.Invitation, e contrac
 	if err != nil || a == nil {
 		return err
 	}
+	if inv.PasswordRequested {
+		if err := b.leavePartner(ctx, inv, a); err != nil {
+			return err
+		}
+	}
 	b.watchPassword(inv, a)
 	if a.Guest && !a.Ready && b.needsAccount(inv) && b.setUps.linkIsDue(inv, e.Type) {
 		if a, err = b.startSetUp(ctx, inv, a); err != nil {

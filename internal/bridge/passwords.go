@@ -20,7 +20,7 @@ const passwordLifetime = time.Hour
 // passwordsFor returns the back end if the account is one that gets a one-time password, and otherwise nil.
 // An account that was not made for this invitation may be in use.
 func (b *Bridge) passwordsFor(inv contract.Invitation, a *account.Account) backend.OneTimePasswords {
-	if idm, ok := b.idm.(backend.OneTimePasswords); ok && a.Guest && madeFor(inv, a) && idm.UsesOneTimePassword(inv) {
+	if idm, ok := b.idm.(backend.OneTimePasswords); ok && a.Guest && a.Partner == "" && madeFor(inv, a) && idm.UsesOneTimePassword(inv) {
 		return idm
 	}
 	return nil
@@ -28,6 +28,9 @@ func (b *Bridge) passwordsFor(inv contract.Invitation, a *account.Account) backe
 
 // beginSetUp returns what to tell the guest. That is nothing if they have to press Accept first.
 func (b *Bridge) beginSetUp(ctx context.Context, inv contract.Invitation, a *account.Account) (contract.SetUpLink, error) {
+	if link, err := b.choosePartner(ctx, inv, a); err != nil || link.URL != "" {
+		return link, err
+	}
 	idm := b.passwordsFor(inv, a)
 	if idm == nil {
 		return b.idm.SetUp(ctx, a, inv)
@@ -105,7 +108,7 @@ func (b *Bridge) EndPasswords(ctx context.Context) error {
 }
 
 func (b *Bridge) endPassword(ctx context.Context, a *account.Account) (err error) {
-	if idm, ok := b.idm.(backend.OneTimePasswords); ok && a.Guest {
+	if idm, ok := b.idm.(backend.OneTimePasswords); ok && a.Guest && a.Partner == "" {
 		_, err = replacePassword(ctx, idm, a)
 	}
 	return err

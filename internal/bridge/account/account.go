@@ -24,6 +24,8 @@ type Account struct {
 	Enabled bool
 	// Verified is true if the back end vouches for the address, so that its holder did not just type it in.
 	Verified bool
+	// Partner names the identity provider at which a guest signs in, or is to. It is empty for one who signs in here.
+	Partner string
 	// Ready is true if a guest has no set-up step left.
 	Ready bool
 	// Created is set by a back end whose IdM may answer Create with an account that it already had.

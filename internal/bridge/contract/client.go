@@ -111,6 +111,11 @@ func (c *Client) OfferSetUp(ctx context.Context, id string, link SetUpLink) erro
 	return unlessMovedOn(c.post(ctx, id, "set-up", link))
 }
 
+// ReportHomeOrganization says at which partner a guest now signs in, or with "" that they sign in here.
+func (c *Client) ReportHomeOrganization(ctx context.Context, id, name string) error {
+	return unlessMovedOn(c.post(ctx, id, "home-organization", map[string]string{"homeOrganization": name}))
+}
+
 // Confirm says that the account matches state.
 func (c *Client) Confirm(ctx context.Context, id string, state State) error {
 	return unlessMovedOn(c.post(ctx, id, "confirm", map[string]State{"state": state}))

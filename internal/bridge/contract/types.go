@@ -90,6 +90,11 @@ type Invitation struct {
 	Adopted       bool   `json:"adopted"`   // an admin has made a guest of an account that was there before
 	PreviousEmail string `json:"previousEmailAddress"`
 
+	// HomeOrganization is the partner at which the guest signs in, as Guestflow was last told.
+	HomeOrganization string `json:"homeOrganization"`
+	// PasswordRequested is true once an admin has said that they are to sign in here instead.
+	PasswordRequested bool `json:"passwordRequested"`
+
 	// AddressVerified is when the guest proved their mailbox, by accepting on the link that only they were mailed.
 	AddressVerified time.Time `json:"addressVerifiedDateTime,omitzero"`
 	// LandingURL is where to send the guest after set-up. It waits for the shares and leads into them.

@@ -48,7 +48,7 @@ func (r *Realm) Check(ctx context.Context) diagnosis.Report {
 		report = append(report, diagnosis.OK(check, "may manage users"), r.checkRole(ctx, "Guest role", r.cfg.GuestRole, g, roles))
 	}
 	_, address := r.cfg.CheckAddress(ctx)
-	return slices.Concat(report, diagnosis.Report{address}, r.checkMembers(ctx), r.checkRealm(ctx), r.checkVersion(ctx))
+	return slices.Concat(report, diagnosis.Report{address}, r.checkMembers(ctx), r.checkRealm(ctx), r.checkPartners(ctx), r.checkVersion(ctx))
 }
 
 func (r *Realm) checkMembers(ctx context.Context) (report diagnosis.Report) {

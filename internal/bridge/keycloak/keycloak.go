@@ -4,6 +4,7 @@ package keycloak
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"net/http"
 	"net/url"
 	"strings"
@@ -12,6 +13,7 @@ import (
 	"golang.org/x/oauth2/clientcredentials"
 
 	"github.com/guestflow/guestflow/internal/bridge/backend"
+	"github.com/guestflow/guestflow/internal/bridge/keycloak/partner"
 	"github.com/guestflow/guestflow/internal/bridge/rest"
 	"github.com/guestflow/guestflow/internal/program/envvar"
 )
@@ -30,6 +32,7 @@ type Config struct {
 	MemberRole         string        `env:"MEMBER_ROLE, default=opencloudUser"`
 	SecondFactor       string        `env:"SECOND_FACTOR, default=none"`
 	SetUp              string        `env:"SET_UP, default=mail"`
+	Partners           string        `env:"PARTNERS"`
 	RedirectClient     string        `env:"REDIRECT_CLIENT"`
 	InviterGroups      string        `env:"INVITER_GROUPS, default=guest-inviters"` // only for the doctor
 }
@@ -40,6 +43,8 @@ func (c Config) Validate(p *backend.Problems) {
 	p.Need(c.ClientSecret != "", "KEYCLOAK_CLIENT_SECRET", "is required")
 	p.OneOf("KEYCLOAK_SECOND_FACTOR", c.SecondFactor, "none", "totp", "passkey")
 	p.OneOf("KEYCLOAK_SET_UP", c.SetUp, setUpByMail, setUpByPassword)
+	_, err := partner.Parse(c.Partners)
+	p.Need(err == nil, "KEYCLOAK_PARTNERS", fmt.Sprint(err))
 }
 
 // Open implements backend.Settings.

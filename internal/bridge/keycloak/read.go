@@ -110,6 +110,9 @@ func (r *Realm) describe(ctx context.Context, u user) (*account.Account, error) 
 		ID: u.ID, Name: u.Username, Address: u.Email, CloudID: u.attribute(r.common.IDAttribute), Invitation: account.InvitationOf(u.Username),
 		Guest: inGroup || inherited || halfDeleted, Enabled: u.Enabled, Verified: u.EmailVerified,
 	}
+	if err := r.describePartner(ctx, a); err != nil || a.Partner != "" {
+		return a, err
+	}
 	if !a.Guest || !u.EmailVerified || len(u.RequiredActions) > 0 {
 		return a, nil
 	}

@@ -34,6 +34,7 @@ var steps = []step{
 	(*realm).planSignInByAddress,
 	(*realm).planAddresses,
 	(*realm).planRequiredActions,
+	(*realm).planPartners,
 	(*realm).checkPasswordReset,
 }
 

@@ -71,6 +71,7 @@ func (r *realm) settings(ctx context.Context) (s Settings, err error) {
 	s.add("GUESTFLOW_BRIDGE_KEYCLOAK_CLIENT_SECRET", bridgeSecret)
 	s.add("GUESTFLOW_BRIDGE_KEYCLOAK_REDIRECT_CLIENT", r.web.ClientID)
 	s.add("GUESTFLOW_BRIDGE_KEYCLOAK_SET_UP", "password")
+	s.add("GUESTFLOW_BRIDGE_KEYCLOAK_PARTNERS", cfg.Partners)
 	s.add("GUESTFLOW_BRIDGE_USER_ID", r.userID)
 	if r.userID == precreated {
 		addOpenCloud("GUESTFLOW_BRIDGE_OPENCLOUD_")
