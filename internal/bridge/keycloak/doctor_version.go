@@ -4,8 +4,8 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 
+	"github.com/guestflow/guestflow/internal/bridge/rest"
 	"github.com/guestflow/guestflow/internal/program/diagnosis"
 )
 
@@ -26,13 +26,18 @@ func isBefore(version, limit string) bool {
 	return slices.Compare(numbers[0][:], numbers[1][:]) < 0
 }
 
+// Version asks the server as the caller of api. It returns "" if that is not told: newer versions tell only the
+// master realm's admins.
+func (c Config) Version(ctx context.Context, api rest.Client) string {
+	var info struct{ SystemInfo struct{ Version string } }
+	api.Base = c.URL
+	_ = api.Get(ctx, "/admin/serverinfo", &info) // a refusal leaves it empty
+	return info.SystemInfo.Version
+}
+
 func (r *Realm) checkVersion(ctx context.Context) diagnosis.Report {
 	const check, needed = "Keycloak version", "the oldest that will do is " + oldestVersion
-	var info struct{ SystemInfo struct{ Version string } }
-	server := *r.api
-	server.Base = strings.TrimRight(r.cfg.URL, "/")
-	_ = server.Get(ctx, "/admin/serverinfo", &info) // newer versions tell only the master realm's admins
-	version := info.SystemInfo.Version
+	version := r.cfg.Version(ctx, *r.api)
 	report := diagnosis.Report{diagnosis.OK(check, version+"; "+needed)}
 	if version == "" {
 		report[0] = diagnosis.OK(check, "not shown to this client; "+needed)
@@ -40,12 +45,13 @@ func (r *Realm) checkVersion(ctx context.Context) diagnosis.Report {
 		report[0] = diagnosis.Fail(check, version+", but "+needed, "Upgrade Keycloak.")
 	}
 	if realm, err := r.settings(ctx); err == nil && realm.readable() { // otherwise that has been reported
-		report = append(report, checkForgotPassword(realm.ResetPasswordAllowed, version))
+		report = append(report, CheckForgotPassword(realm.ResetPasswordAllowed, version))
 	}
 	return report
 }
 
-func checkForgotPassword(on bool, version string) diagnosis.Finding {
+// CheckForgotPassword judges that link of the sign-in page. It fails where the link is on and unsafe.
+func CheckForgotPassword(on bool, version string) diagnosis.Finding {
 	const check, off = "Forgot password", "it is off, so a guest who forgets their password needs an admin"
 	const flaw = "lets strangers take over accounts with it (CVE-2026-18963)"
 	switch unsafe := isBefore(version, safeResetVersion); {

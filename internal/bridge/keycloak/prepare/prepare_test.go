@@ -272,8 +272,9 @@ func TestTheAdminIsToldOfAnUnsafeForgotPassword(t *testing.T) {
 		s.env["KEYCLOAK_URL"] = proxy.URL
 		return s.prepare().said
 	}
+	s.Set(`{"resetPasswordAllowed": false}`)
 	assert.NotContains(t, saidBy("26.7.0"), "Forgot password", "it is off")
-	s.send(http.MethodPut, "", `{"resetPasswordAllowed": true}`)
-	assert.Regexp(t, `note .*Forgot password.*this is 26\.7\.0`, saidBy("26.7.0"))
+	s.Set(`{"resetPasswordAllowed": true}`)
+	assert.Regexp(t, `note .*Forgot password: it is on, and 26\.7\.0 lets strangers`, saidBy("26.7.0"))
 	assert.NotContains(t, saidBy("26.10.0"), "Forgot password")
 }
