@@ -2,6 +2,7 @@ package prepare
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -29,22 +30,22 @@ func absolute(groupPath string) string { return "/" + strings.Trim(groupPath, "/
 // wantedGroup is a group that the bridge's settings name.
 type wantedGroup struct {
 	path, role string
-	// roleIsOptional leaves a group that exists without the role, since the bridge gives it to each account too.
-	roleIsOptional bool
+	// ofInviters is false for the groups that the bridge fills. It gives each account the role too, so they need not have it.
+	ofInviters bool
 }
 
 func (r *realm) planGroups(ctx context.Context) error {
 	cfg := r.Bridge.Keycloak
-	wanted := []wantedGroup{{absolute(cfg.GuestGroup), cfg.GuestRole, true}, {absolute(cfg.MemberGroup), cfg.MemberRole, true}}
+	wanted := []wantedGroup{{path: absolute(cfg.GuestGroup), role: cfg.GuestRole}, {path: absolute(cfg.MemberGroup), role: cfg.MemberRole}}
 	for name := range strings.SplitSeq(cfg.InviterGroups, ",") {
 		if name = absolute(name); name != "/"+none && name != "/" {
 			// Whoever has no other role is a guest to OpenCloud, and a guest can neither share nor invite.
-			wanted = append(wanted, wantedGroup{path: name, role: cfg.MemberRole})
+			wanted = append(wanted, wantedGroup{path: name, role: cfg.MemberRole, ofInviters: true})
 		}
 	}
 	for i, g := range wanted {
 		if slices.IndexFunc(wanted, func(other wantedGroup) bool { return other.path == g.path }) == i {
-			if err := r.planGroup(ctx, g); err != nil {
+			if err := errors.Join(r.planGroup(ctx, g), r.planFirstInviter(ctx, g)); err != nil {
 				return err
 			}
 		}
@@ -61,14 +62,14 @@ func (r *realm) planGroup(ctx context.Context, wanted wantedGroup) error {
 	holder := ""
 	if found {
 		holder = existing.path()
-		err = r.api.Get(ctx, holder+"/members?max=2&briefRepresentation=true", &members)
+		err = r.api.Get(ctx, holder+"/members?max=3&briefRepresentation=true", &members)
 	} else {
 		err = r.planNewGroup(ctx, wanted.path)
 	}
 	if err != nil {
 		return err
 	}
-	inUse := slices.ContainsFunc(members, func(member user) bool { return member.Username != serviceName })
+	inUse := slices.ContainsFunc(members, func(member user) bool { return strings.TrimPrefix(member.Username, "service-account-") != serviceName })
 
 	lacking, err := r.lacking(ctx, holder, realmRoles, wanted.role)
 	if err != nil {
@@ -77,7 +78,7 @@ func (r *realm) planGroup(ctx context.Context, wanted wantedGroup) error {
 	what := fmt.Sprintf("give the group %s the role %s", wanted.path, wanted.role)
 	giveRole := r.withGroup(wanted.path, func(ctx context.Context, g group) error { return r.giveRoles(ctx, g.path(), realmRoles, lacking) })
 	switch {
-	case len(lacking) == 0 || found && wanted.roleIsOptional:
+	case len(lacking) == 0 || found && !wanted.ofInviters:
 	case inUse:
 		r.affectStaff(what, "its members get that role", giveRole)
 	case !found && len(r.directories) > 0:
@@ -92,9 +93,37 @@ func (r *realm) planGroup(ctx context.Context, wanted wantedGroup) error {
 		r.add("add the group "+wanted.path+" to the directory", r.withGroup(wanted.path, r.publish))
 	case slices.ContainsFunc(r.directories, func(d directory) bool { return d.dropsGroup(wanted.path) }):
 		r.note("Add the group " + wanted.path + " to the directory. Keycloak cannot write it there, and its next sync drops the groups that the directory lacks.")
-	case r.userID != precreated && !wanted.roleIsOptional:
+	case r.userID != precreated && wanted.ofInviters:
 		r.note("Add the group " + wanted.path + " to the directory, where OpenCloud looks for inviters. Keycloak does not write it there.")
 	}
+	return nil
+}
+
+// planFirstInviter gets a group of inviters into an OpenCloud that learns of groups only from their members' tokens.
+// The service account is an admin, and may invite anyway.
+func (r *realm) planFirstInviter(ctx context.Context, wanted wantedGroup) error {
+	if !wanted.ofInviters || r.userID != precreated {
+		return nil
+	}
+	var joined []struct{ Path string }
+	_, found, err := r.findClient(ctx, serviceName)
+	if found {
+		var account string
+		if account, err = r.serviceAccount(ctx, serviceName); err == nil {
+			err = r.api.Get(ctx, account+"/groups", &joined)
+		}
+	}
+	if err != nil || slices.Contains(joined, struct{ Path string }{wanted.path}) {
+		return err
+	}
+	what := fmt.Sprintf("put the client %s in the group %s, so that OpenCloud learns of that group", serviceName, wanted.path)
+	r.add(what, r.withGroup(wanted.path, func(ctx context.Context, g group) error {
+		account, err := r.serviceAccount(ctx, serviceName)
+		if err != nil {
+			return err
+		}
+		return r.api.Do(ctx, http.MethodPut, account+g.path(), nil, nil)
+	}))
 	return nil
 }
 

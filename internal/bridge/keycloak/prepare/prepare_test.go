@@ -68,6 +68,8 @@ func TestOneRunPreparesARealmAndASecondChangesNothing(t *testing.T) {
 			assert.Equal(t, "guestflow-service", service.UserName)
 			if realm.LDAP {
 				assert.Equal(t, s.serviceUser().UUID, service.UUID)
+			} else {
+				assert.Equal(t, []string{"guest-inviters"}, service.Groups, "OpenCloud makes the groups that a token names")
 			}
 
 			second := s.prepare()

@@ -152,9 +152,9 @@ func (s *site) complaints(r result) string {
 }
 
 type claims struct {
-	UUID, Name string
-	UserName   string `json:"preferred_username"`
-	Roles      []string
+	UUID, Name    string
+	UserName      string `json:"preferred_username"`
+	Roles, Groups []string
 }
 
 // claimsOf asks what OpenCloud asks about a token.
