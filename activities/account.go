@@ -13,106 +13,127 @@ import (
 // eagerWait is how long a new guest's account is looked for ahead of background work.
 const eagerWait = time.Hour
 
-// settleAccount does the account's task, and returns the record as it then stands. While it waits for someone else it
-// returns both the record and an error.
-func (a *Access) settleAccount(ctx context.Context, inv *guest.Invitation) (*guest.Invitation, error) {
-	if inv.Account.Task == guest.NoTask {
-		return inv, nil
-	}
-	key := inv.Account.Key()
-	user, found, err := a.Directory.Find(ctx, key)
-	if err != nil {
-		return nil, err
-	}
-	if !found {
-		return a.missing(ctx, inv.ID, key)
-	}
-	if inv, err = a.look(ctx, inv.ID, key, user); err != nil {
-		return nil, err
-	}
-	task := inv.Account.Task
-	if task == guest.NoTask || !inv.Account.Linked() || inv.Account.UserID != user.ID {
-		return inv, nil
-	}
-	givesRole := inv.OwesGuestRole()
-	if givesRole {
-		if err := a.Directory.MakeGuest(ctx, user); err != nil {
-			return nil, err
-		}
-	}
-	err = a.do(ctx, inv, user)
-	inv, recordErr := a.update(ctx, inv.ID, func(inv *guest.Invitation, act guest.Act) {
-		if givesRole {
-			inv.GuestRoleGiven()
-		}
-		if err == nil {
-			inv.FinishTask(act, task)
-		} else if errors.Is(err, directory.ErrReadOnly) {
-			inv.LeaveToIdM(act, task)
-		}
-	})
-	switch {
-	case recordErr != nil:
-		return nil, recordErr
-	case errors.Is(err, directory.ErrMissing):
-		return a.missing(ctx, inv.ID, key)
-	case errors.Is(err, directory.ErrReadOnly) && inv.Account.Task == task:
-		// The step stays open, so that it also ends when someone makes the change in the directory by hand.
-		return inv, waiting("the IdM to change the account, as OpenCloud's directory cannot")
-	case err != nil && !errors.Is(err, directory.ErrReadOnly):
-		return nil, err
-	}
-	return inv, nil
+// accountReading is the guest's account as OpenCloud has just shown it, or why it has not.
+type accountReading struct {
+	user guest.User
+	err  error
 }
 
-func (a *Access) do(ctx context.Context, inv *guest.Invitation, user guest.User) (err error) {
+func (p *pass) findAccount(ctx context.Context) error {
+	_, err := p.readAccount(ctx)
+	return err
+}
+
+func (p *pass) giveRole(ctx context.Context) error {
+	user, err := p.readAccount(ctx)
+	if err != nil || !p.mayChange(user, guest.StepRole) {
+		return err
+	}
+	if err := p.Directory.MakeGuest(ctx, user); err != nil {
+		return err
+	}
+	return p.record(ctx, func(inv *guest.Invitation, _ guest.Act) { inv.GuestRoleGiven() })
+}
+
+func (p *pass) changeAccount(ctx context.Context) error {
+	user, err := p.readAccount(ctx)
+	if err != nil || !p.mayChange(user, guest.StepAccountChange) {
+		return err
+	}
+	task := p.inv.Account.Task
+	switch err := p.doTask(ctx, user); {
+	case err == nil:
+		if err := p.record(ctx, func(inv *guest.Invitation, act guest.Act) { inv.FinishTask(act, task) }); err != nil || task != guest.TaskRemove {
+			return err
+		}
+		p.release(ctx, p.inv.Grants)
+		return nil
+	case errors.Is(err, directory.ErrMissing):
+		return p.accountMissing(ctx, user.ID)
+	case !errors.Is(err, directory.ErrReadOnly):
+		return err
+	}
+	if err := p.record(ctx, func(inv *guest.Invitation, act guest.Act) { inv.LeaveToIdM(act, task) }); err != nil || p.inv.Account.Task != task {
+		return err
+	}
+	// The step stays due, so that it also ends when someone makes the change in the directory by hand.
+	return waiting("the IdM to change the account, as OpenCloud's directory cannot")
+}
+
+// mayChange reports whether a step is still due for this account, now that the record has taken in the reading.
+func (p *pass) mayChange(user guest.User, kind guest.StepKind) bool {
+	return p.inv.Account.UserID == user.ID && p.inv.Account.Identified() && p.inv.IsDue(kind)
+}
+
+func (p *pass) doTask(ctx context.Context, user guest.User) (err error) {
+	inv := p.inv
 	switch inv.Account.Task {
 	case guest.TaskRemove:
-		return a.Directory.Delete(ctx, user)
+		return p.Directory.Delete(ctx, user)
 	case guest.TaskDisable:
-		return a.Directory.SetEnabled(ctx, user, false)
+		return p.Directory.SetEnabled(ctx, user, false)
 	case guest.TaskEnable:
-		err = a.Directory.SetEnabled(ctx, user, true)
+		err = p.Directory.SetEnabled(ctx, user, true)
 	case guest.TaskConvert:
-		if err = a.Directory.MakeRegular(ctx, user); err == nil {
-			err = a.Directory.SetEnabled(ctx, user, true)
+		if err = p.Directory.MakeRegular(ctx, user); err == nil {
+			err = p.Directory.SetEnabled(ctx, user, true)
 		}
 	}
 	moved := inv.Account.Task == guest.TaskAddress || (inv.Move.From != "" && guest.Address(user.Mail) == inv.Move.From)
 	if err == nil && moved {
-		err = a.Directory.SetAddress(ctx, user, inv.Address)
+		err = p.Directory.SetAddress(ctx, user, inv.Address)
 	}
 	return err
 }
 
-// missing records that OpenCloud does not show the account, and keeps the step open while a task is left.
-func (a *Access) missing(ctx context.Context, id, key string) (*guest.Invitation, error) {
-	inv, err := a.update(ctx, id, func(inv *guest.Invitation, act guest.Act) {
+// readAccount asks OpenCloud for the account, and records what it shows.
+func (p *pass) readAccount(ctx context.Context) (guest.User, error) {
+	if p.account == nil {
+		key := p.inv.Account.Key()
+		user, found, err := p.Directory.Find(ctx, key)
+		switch {
+		case found:
+			err = p.accountShown(ctx, key, user)
+		case err == nil:
+			err = p.accountMissing(ctx, key)
+		}
+		p.account = &accountReading{user, err}
+	}
+	return p.account.user, p.account.err
+}
+
+// accountMissing records that OpenCloud does not show the account, and has it looked for again.
+func (p *pass) accountMissing(ctx context.Context, key string) error {
+	err := p.record(ctx, func(inv *guest.Invitation, act guest.Act) {
 		if inv.Account.Key() == key {
 			inv.ObserveMissing(act)
 		}
 	})
-	switch {
+	switch a := p.inv.Account; {
 	case err != nil:
-		return nil, err
-	case inv.Account.Task == guest.NoTask:
-		return inv, nil
-	case inv.Account.State == guest.AccountMissing: // the longer it is away, the less often it is looked for
-		return inv, waitingFor("OpenCloud to show the account again", min(max(a.Now().Sub(inv.Account.Since)/4, time.Second), time.Hour))
+		return err
+	case a.State == guest.AccountMissing:
+		return waitingFor("OpenCloud to show the account again", backOff(p.Now().Sub(a.Since), time.Hour))
 	default:
-		return inv, waiting("the account to appear in OpenCloud")
+		return waiting("the account to appear in OpenCloud")
 	}
 }
 
-// look records the account as OpenCloud has just shown it. One that is new to the invitation is judged by the rule of
-// standing before anything is done to it, and merged if it is another guest's.
-func (a *Access) look(ctx context.Context, id, key string, user guest.User) (inv *guest.Invitation, err error) {
-	err = a.Store.Transact(ctx, func(tx *store.Tx) (err error) {
-		if inv, err = tx.Get(id); err != nil || inv.Account.Key() != key { // corrected meanwhile
+// backOff looks for something less often the longer it is away.
+func backOff(away, longest time.Duration) time.Duration {
+	return min(max(away/4, time.Second), longest)
+}
+
+// accountShown has an account that is new to the invitation judged by the rule of standing before anything is done to
+// it, and merges the invitation if the account is another guest's.
+func (p *pass) accountShown(ctx context.Context, key string, user guest.User) error {
+	var inv *guest.Invitation
+	err := p.Store.Transact(ctx, func(tx *store.Tx) (err error) {
+		if inv, err = tx.Get(p.inv.ID); err != nil || inv.Account.Key() != key { // corrected meanwhile
 			return err
 		}
-		if inv.Account.Linked() {
-			inv.Observe(a.act(), user)
+		if inv.Account.Identified() {
+			inv.Observe(p.act(), user)
 			return nil
 		}
 		history, err := tx.History(user.Person)
@@ -120,13 +141,16 @@ func (a *Access) look(ctx context.Context, id, key string, user guest.User) (inv
 		case err != nil:
 			return err
 		case holder == nil:
-			inv.Link(a.act(), user, history)
+			inv.Identify(p.act(), user, history)
 		case holder.State.IsGuest():
-			inv.MergeInto(a.act(), holder)
+			inv.MergeInto(p.act(), holder)
 		default:
 			return errors.New("the account is that of an earlier guest, whose deletion is not finished")
 		}
 		return nil
 	})
-	return inv, err
+	if err == nil {
+		p.inv = inv
+	}
+	return err
 }

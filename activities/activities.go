@@ -1,4 +1,4 @@
-// Package activities holds the workflow's steps. Each reads what is owed from the record, does it, and records it,
+// Package activities holds the workflow's activities. Each reads from the record what is due, does it, and records it,
 // so each may run twice, or after the record has moved on.
 //
 // Temporal stores errors readably, so those that leave this package name no person, address or file.
@@ -35,8 +35,8 @@ func (b base) update(ctx context.Context, id string, change func(*guest.Invitati
 // work is the body of an activity.
 type work func(ctx context.Context, stop func() error, inv *guest.Invitation) error
 
-// gently waits for background work's turn at OpenCloud. In a crowd it comes back later, to keep the worker's slots free.
-func (b base) gently(ctx context.Context) error {
+// throttle waits for background work's turn at OpenCloud. In a crowd it comes back later, to keep the worker's slots free.
+func (b base) throttle(ctx context.Context) error {
 	if b.Directory.Crowded() {
 		return waiting("a turn at OpenCloud")
 	}

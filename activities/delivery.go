@@ -62,7 +62,7 @@ func (l lane) enter() (leave func(), err error) {
 	}
 }
 
-// SendMail sends each mail that is owed. One that has to be retried holds up no other.
+// SendMail sends each queued mail. One that has to be retried holds up no other.
 func (d *Delivery) SendMail(ctx context.Context, id string) error {
 	return d.attempt(ctx, id, func(ctx context.Context, _ func() error, inv *guest.Invitation) error {
 		leave, err := d.lanes[""].enter()
@@ -95,7 +95,7 @@ func (d *Delivery) sendAll(ctx context.Context, inv *guest.Invitation) error {
 		if err != nil {
 			return err
 		}
-		inv, failed = sent, failed || sent.Owes(m)
+		inv, failed = sent, failed || sent.IsQueued(m)
 	}
 	switch {
 	case firstTurn > 0:
@@ -107,16 +107,13 @@ func (d *Delivery) sendAll(ctx context.Context, inv *guest.Invitation) error {
 }
 
 func (d *Delivery) send(ctx context.Context, inv *guest.Invitation, m guest.Message) (*guest.Invitation, error) {
-	if m.Mail == guest.MailSetUp && !inv.SetUp.Usable(d.Now()) {
+	letter := d.letter(inv, m)
+	if (m.Mail == guest.MailSetUp && !inv.SetUp.Usable(d.Now())) || (m.Mail == guest.MailShared && len(letter.Items) == 0) {
 		return d.update(ctx, inv.ID, func(inv *guest.Invitation, _ guest.Act) { inv.Discard(m) })
-	}
-	letter, err := d.letter(inv, m)
-	if err != nil {
-		return nil, err
 	}
 	message, err := d.composer.Compose(letter)
 	if err == nil {
-		message.Bulk = inv.Origin == guest.Imported && isBulk(m.Mail)
+		message.Bulk = inv.Origin == guest.Imported && m.Mail.Traits().Bulk
 		sendCtx, cancel := context.WithTimeout(ctx, time.Minute)
 		err = d.sender.Send(sendCtx, message)
 		cancel()
@@ -134,11 +131,6 @@ func (d *Delivery) send(ctx context.Context, inv *guest.Invitation, m guest.Mess
 	})
 }
 
-// isBulk reports whether an import causes this mail for all of its rows at once.
-func isBulk(kind guest.MailKind) bool {
-	return slices.Contains([]guest.MailKind{guest.MailInvitation, guest.MailReminder, guest.MailHelpDesk, guest.MailExpired}, kind)
-}
-
 // withoutLink keeps a link's secret out of the record, which inviters read. A spam filter may quote what it dislikes.
 func withoutLink(answer, link string) string {
 	for _, part := range strings.FieldsFunc(link, func(r rune) bool { return strings.ContainsRune("/?&=#", r) }) {
@@ -149,7 +141,7 @@ func withoutLink(answer, link string) string {
 	return answer
 }
 
-// TellIdM delivers the events that are owed, in order, and stops at the first that fails.
+// TellIdM delivers the queued events, in order, and stops at the first that fails.
 func (d *Delivery) TellIdM(ctx context.Context, id string) error {
 	return d.attempt(ctx, id, func(ctx context.Context, stop func() error, inv *guest.Invitation) (err error) {
 		for err == nil {

@@ -56,8 +56,8 @@ func TestAShareIsGivenUpOnlyOnAClearRefusal(t *testing.T) {
 		{answerOf(t, http.StatusLocked, ""), "answered 423", true},
 		{context.DeadlineExceeded, "did not answer", true},
 	} {
-		outcome := explain(guest.Outcome{}, c.err)
-		assert.Contains(t, outcome.Problem, c.problem)
-		assert.Equal(t, c.transient, outcome.Transient, c.problem)
+		outcome := explain(guest.ShareResult{}, c.err)
+		assert.Contains(t, outcome.Problem.Message, c.problem)
+		assert.Equal(t, c.transient, outcome.Retry == guest.RetrySoon, c.problem)
 	}
 }

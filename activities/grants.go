@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"slices"
+	"time"
 
 	"go.temporal.io/sdk/temporal"
 
@@ -12,64 +13,67 @@ import (
 	"github.com/guestflow/guestflow/internal/opencloud"
 )
 
-// grantBatch is how many grants of one inviter share a token and a transaction.
-const grantBatch = 25
+const (
+	// grantBatch is how many grants of one member share a token and a transaction.
+	grantBatch = 25
+	// longestWaitForItem bounds how long a withdrawn share works again after its item has come back from the trash.
+	longestWaitForItem = 10 * time.Minute
+)
 
-// syncGrants removes the shares of ended grants, makes those of pending ones, and has the guest told.
-func (a *Access) syncGrants(ctx context.Context, stop func() error, inv *guest.Invitation) error {
+// syncShares removes the shares of ended grants, and makes those of pending ones. No grant that fails holds up another.
+func (p *pass) syncShares(ctx context.Context) error {
+	mayShare := p.inv.MayShare()
 	batches := slices.Concat(
-		batchesOf(inv.Grants, func(g guest.Grant) bool { return g.Unshare }),
-		batchesOf(inv.Grants, func(g guest.Grant) bool { return g.State == guest.GrantPending && inv.MayShare() }),
+		batchesOf(p.inv.Grants, func(g guest.Grant) bool { return g.Unshare }),
+		batchesOf(p.inv.Grants, func(g guest.Grant) bool { return g.State == guest.GrantPending && mayShare }),
 	)
-	if len(batches) == 0 && inv.OwesNews() {
-		_, err := a.update(ctx, inv.ID, (*guest.Invitation).Announce)
-		return err
-	}
-	return a.runBatches(ctx, stop, inv, batches)
-}
-
-// removeShares removes the shares of ended grants.
-func (a *Access) removeShares(ctx context.Context, stop func() error, inv *guest.Invitation) error {
-	return a.runBatches(ctx, stop, inv, batchesOf(inv.Grants, func(g guest.Grant) bool { return g.Unshare }))
-}
-
-// runBatches lets no grant that fails hold up another.
-func (a *Access) runBatches(ctx context.Context, stop func() error, inv *guest.Invitation, batches [][]guest.Grant) error {
 	var retry error
-	for i, batch := range batches {
-		if err := stop(); err != nil {
+	for _, batch := range batches {
+		if err := p.stop(); err != nil {
 			return err
 		}
-		outcomes, err := a.tryBatch(ctx, stop, inv, batch)
-		if slices.ContainsFunc(outcomes, func(o guest.Outcome) bool { return o.Transient }) {
+		results, err := p.tryBatch(ctx, batch)
+		if slices.ContainsFunc(results, func(r guest.ShareResult) bool { return r.Retry == guest.RetrySoon }) {
 			err = cmp.Or(err, temporal.NewApplicationError("OpenCloud could not change a share just now", "OpenCloud"))
 		}
 		retry = cmp.Or(retry, err)
-		inv, err = a.update(ctx, inv.ID, func(inv *guest.Invitation, act guest.Act) {
-			inv.RecordOutcomes(act, outcomes)
-			if i == len(batches)-1 {
-				inv.Announce(act)
-			}
-		})
-		if err != nil {
+		if err := p.record(ctx, func(inv *guest.Invitation, act guest.Act) { inv.RecordShares(act, results) }); err != nil {
 			return err
 		}
-		a.release(ctx, batch)
+		p.release(ctx, batch)
 	}
-	return retry
+	return cmp.Or(retry, p.waitForItems(mayShare))
 }
 
-// batchesOf groups the matching grants by inviter.
+// waitForItems has the step tried again if all that is left of it waits for the trash or for a disabled space.
+func (p *pass) waitForItems(mayShare bool) error {
+	var since time.Time
+	for _, g := range p.inv.Grants {
+		switch {
+		case !g.Unshare && (g.State != guest.GrantPending || !mayShare):
+		case !g.Waits:
+			return nil // it has come meanwhile, and the workflow goes on with it
+		case g.FailingSince.After(since):
+			since = g.FailingSince
+		}
+	}
+	if since.IsZero() {
+		return nil
+	}
+	return waitingFor("an item to come back from the trash, or a space to be enabled", backOff(p.Now().Sub(since), longestWaitForItem))
+}
+
+// batchesOf groups the matching grants by the member as whom they are done.
 func batchesOf(grants []guest.Grant, match func(guest.Grant) bool) (batches [][]guest.Grant) {
 	filling := map[string]int{}
 	for _, g := range grants {
 		if !match(g) {
 			continue
 		}
-		i, ok := filling[g.InviterID]
+		i, ok := filling[g.Actor()]
 		if !ok || len(batches[i]) == grantBatch {
 			i, batches = len(batches), append(batches, nil)
-			filling[g.InviterID] = i
+			filling[g.Actor()] = i
 		}
 		batches[i] = append(batches[i], g)
 	}
@@ -77,64 +81,65 @@ func batchesOf(grants []guest.Grant, match func(guest.Grant) bool) (batches [][]
 }
 
 // release deletes the tokens that these grants no longer need. What fails here, the worker's sweep makes up for.
-func (a *Access) release(ctx context.Context, grants []guest.Grant) {
+func (p *pass) release(ctx context.Context, grants []guest.Grant) {
 	done := map[string]bool{}
 	for _, g := range grants {
-		if !done[g.InviterID] {
-			done[g.InviterID] = true
-			_ = a.Tokens.Release(ctx, g.InviterID)
+		if !done[g.Actor()] {
+			done[g.Actor()] = true
+			_ = p.Tokens.Release(ctx, g.Actor())
 		}
 	}
 }
 
-// tryBatch works on one inviter's grants, and returns an outcome for each that it got to.
-func (a *Access) tryBatch(ctx context.Context, stop func() error, inv *guest.Invitation, batch []guest.Grant) (outcomes []guest.Outcome, err error) {
+// tryBatch works on one member's grants, and returns a result for each that it got to.
+func (p *pass) tryBatch(ctx context.Context, batch []guest.Grant) (results []guest.ShareResult, err error) {
 	var todo []guest.Grant
 	for _, g := range batch {
 		switch {
 		case g.Unshare && g.PermissionID == "" && !g.Tried:
-			outcomes = append(outcomes, guest.Outcome{Grant: g})
-		case !g.Unshare && !g.ExpiresAt.IsZero() && !g.ExpiresAt.After(a.Now()):
-			outcomes = append(outcomes, guest.Outcome{Grant: g, Problem: "its own expiry date passed before it could be shared"})
+			results = append(results, guest.ShareResult{Grant: g})
+		case !g.Unshare && g.HasEnded(p.Now()):
+			results = append(results, guest.ShareResult{Grant: g, Problem: guest.Say("shareExpired", "its own expiry date passed before it could be shared")})
 		default:
 			todo = append(todo, g)
 		}
 	}
 	if len(todo) == 0 {
-		return outcomes, nil
+		return results, nil
 	}
-	err = a.Tokens.As(ctx, todo[0].InviterID, func(as opencloud.Session) error {
-		for ; len(todo) > 0 && stop() == nil; todo = todo[1:] {
-			tried, err := a.try(ctx, sharer{as, inv, a.Now()}, todo[0])
+	before := p.inv // without the marks of these tries, which would make any share look like ours
+	err = p.Tokens.As(ctx, todo[0].Actor(), func(as opencloud.Session) error {
+		for ; len(todo) > 0 && p.stop() == nil; todo = todo[1:] {
+			tried, err := p.try(ctx, sharer{as, before, p.Now()}, todo[0])
 			if err != nil {
 				return err
 			}
-			outcomes = append(outcomes, tried...)
+			results = append(results, tried...)
 		}
 		return nil
 	})
 	if guest.KindOf(err) == 0 {
-		return outcomes, err
+		return results, err
 	}
-	for _, g := range todo { // there is no way to act as the inviter
-		outcomes = append(outcomes, guest.Outcome{Grant: g, Problem: err.Error()})
+	for _, g := range todo { // there is no way to act as the member
+		results = append(results, guest.ShareResult{Grant: g, Problem: guest.SentenceOf(err)})
 	}
-	return outcomes, nil
+	return results, nil
 }
 
-// try returns the outcome for one grant, or none if it has ended meanwhile.
-func (a *Access) try(ctx context.Context, s sharer, g guest.Grant) ([]guest.Outcome, error) {
+// try returns the result for one grant, or none if it has ended meanwhile.
+func (p *pass) try(ctx context.Context, s sharer, g guest.Grant) ([]guest.ShareResult, error) {
 	do := s.unshare
 	if !g.Unshare {
-		noted, err := a.update(ctx, s.inv.ID, func(inv *guest.Invitation, _ guest.Act) { inv.NoteTry(g.ID) })
-		if err != nil || !noted.WantsShare(g.ID) {
+		err := p.record(ctx, func(inv *guest.Invitation, _ guest.Act) { inv.BeginShare(g.ID) })
+		if err != nil || !p.inv.WantsShare(g.ID) {
 			return nil, err
 		}
 		do = s.share
 	}
-	outcome, err := do(ctx, g)
+	result, err := do(ctx, g)
 	if errors.Is(err, opencloud.ErrUnauthorized) {
 		return nil, err
 	}
-	return []guest.Outcome{explain(outcome, err)}, nil
+	return []guest.ShareResult{explain(result, err)}, nil
 }

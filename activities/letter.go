@@ -3,62 +3,87 @@ package activities
 import (
 	"cmp"
 	"slices"
+	"time"
 
-	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/mail"
 )
 
 // letter gathers the facts of a mail from the record as it is now.
-func (d *Delivery) letter(inv *guest.Invitation, m guest.Message) (letter mail.Letter, err error) {
-	letter = mail.Letter{
-		Kind: m.Mail, ID: m.ID, Date: m.CreatedAt, To: cmp.Or(m.To, inv.Guest()), Guest: inv.Guest(), Inviter: inv.Sponsor,
-		InvitationID: inv.ID, Reason: m.Reason, Deadline: inv.Expiration(), AccessEnds: inv.AccessEndsAt, Link: d.Links.Page(inv.ID),
-		SponsorGone: inv.SponsorGone(), EndedEarly: inv.InactiveReason == guest.EndedBySponsor,
+func (d *Delivery) letter(inv *guest.Invitation, m guest.Message) mail.Letter {
+	traits, speaker := m.Mail.Traits(), inv.Speaker(m)
+	letter := mail.Letter{
+		Kind: m.Mail, ID: m.ID, Date: m.CreatedAt, To: cmp.Or(m.To, inv.Guest()), Guest: inv.Guest(), InvitationID: inv.ID,
+		Inviter: speaker.Person, Message: speaker.Message, Language: speaker.MessageLanguage, Reason: m.Reason,
+		Deadline: inv.Expiration(), AccessEnds: inv.AccessEndsAt, SponsorGone: inv.SponsorGone && traits.Reader == guest.ToMember,
+		Link: d.link(inv, m), Items: d.items(inv, m),
 	}
 	if !inv.Account.Regular() {
 		letter.Inactivity = d.Rules.InactivityTTL
 	}
-	if m.ToGuest() {
-		letter.Link = d.Links.Destination(inv)
+	if traits.Reader == guest.ToGuest && !traits.SpeaksForPart {
 		letter.Inviter, _ = inv.Reviewer() // a sponsor who has left is nobody to ask
 	}
-	shown := func(g guest.Grant) bool { return slices.Contains(m.GrantIDs, g.ID) }
-	switch m.Mail {
-	case guest.MailInvitation, guest.MailReminder, guest.MailFreshLink:
-		letter.Inviter, letter.Message, letter.Link = inv.Author(), inv.Message, d.Links.Mailed(inv.ID, inv.Address, d.Now())
-		shown = func(g guest.Grant) bool { return g.State == guest.GrantPending }
-	case guest.MailCopy:
-		letter.Inviter, letter.Message, letter.Link, letter.Language = inv.Author(), inv.Message, "", inv.Language
-		shown = func(g guest.Grant) bool { return g.State == guest.GrantPending && g.InviterID == inv.Author().ID }
-	case guest.MailSetUp:
-		var setUp resource.SetUp
-		setUp, err = d.SetUpForMail(inv)
-		letter.Link, letter.Deadline = setUp.URL, setUp.ExpirationDateTime
-	case guest.MailShared, guest.MailUnshared:
-		if g := inv.Grant(m.GrantIDs[0]); g != nil {
-			if inviter, ok := inv.Inviter(g.InviterID); ok {
-				letter.Inviter, letter.Message = inviter.Person, inviter.Message
-			}
-		}
-	case guest.MailReview:
-		letter.Link, letter.Deadline = d.Links.Review(), inv.AccessEndsAt
-	case guest.MailAccessEnding:
+	if traits.Reader == guest.ToCopy {
+		letter.Language = cmp.Or(letter.Language, inv.Language)
+	}
+	if traits.AboutEndDate {
 		letter.Deadline = inv.AccessEndsAt
+	}
+	switch m.Mail {
+	case guest.MailSetUp:
+		letter.Deadline = slices.MinFunc([]time.Time{letter.Deadline, d.Now().Add(guest.ProofLifetime)}, time.Time.Compare)
 	case guest.MailConfirmAddress:
-		letter.Link, letter.Deadline = d.Links.Mailed(inv.ID, guest.Address(m.To.Mail), m.CreatedAt), inv.Move.Until
+		letter.Deadline = inv.Move.Until
 	case guest.MailAddressChanged:
-		letter.Link, letter.OtherAddress = "", string(inv.Address)
+		letter.OtherAddress = string(inv.Address)
 	case guest.MailHelpDeskAddress:
 		letter.OtherAddress = string(inv.Move.From)
 	}
-	if m.Mail == guest.MailSetUp || m.Mail == guest.MailFreshLink || m.Mail == guest.MailConfirmAddress {
-		letter.Inviter.Mail = "" // a reply would quote the link to them
+	switch {
+	case inv.InactiveReason == guest.EndedBySponsor:
+		letter.Variant = mail.EndedEarly
+	case m.Mail == guest.MailEndDateChanged && inv.AccessEndsAt.IsZero():
+		letter.Variant = mail.NoEnd
+	case m.Mail == guest.MailWelcome && !inv.HasSomethingToOpen(d.Now()):
+		letter.Variant = mail.NothingShared
 	}
+	return letter
+}
+
+func (d *Delivery) link(inv *guest.Invitation, m guest.Message) string {
+	switch traits := m.Mail.Traits(); {
+	case traits.Link == guest.LinkNone:
+		return ""
+	case traits.Link == guest.LinkReview:
+		return d.Links.Review()
+	case traits.Link == guest.LinkProof && m.ToGuest():
+		return d.Links.Mailed(inv.ID, inv.Address, d.Now())
+	case traits.Link == guest.LinkProof: // to an address that is not theirs yet
+		return d.Links.Mailed(inv.ID, guest.Address(m.To.Mail), m.CreatedAt)
+	case traits.Reader == guest.ToGuest:
+		return d.Links.Destination(inv)
+	default:
+		return d.Links.Page(inv.ID)
+	}
+}
+
+// items promises only what the guest has or will get.
+func (d *Delivery) items(inv *guest.Invitation, m guest.Message) (items []mail.Item) {
+	traits, speaker := m.Mail.Traits(), inv.Speaker(m)
 	for _, g := range inv.Grants {
-		if shown(g) {
-			letter.Items = append(letter.Items, mail.Item{Name: g.Name, Kind: g.Kind, SharedBy: g.InviterName, Problem: g.Error, Expires: g.ExpiresAt})
+		shown := slices.Contains(m.GrantIDs, g.ID)
+		switch {
+		case traits.Items == guest.ItemsPromised:
+			shown = g.IsPromised(d.Now())
+		case traits.Items == guest.ItemsOfPart:
+			shown = g.IsPromised(d.Now()) && g.InviterID == speaker.ID
+		case traits.Items == guest.ItemsNamed && traits.Reader == guest.ToGuest:
+			shown = shown && g.IsOpenToGuest(d.Now())
+		}
+		if shown {
+			items = append(items, mail.Item{Name: g.Name, Kind: g.Kind, SharedBy: g.InviterName, Problem: g.Error, Expires: g.ExpiresAt})
 		}
 	}
-	return letter, err
+	return items
 }

@@ -1,6 +1,7 @@
 package activities
 
 import (
+	"cmp"
 	"context"
 	"sync/atomic"
 
@@ -27,13 +28,16 @@ func (r *Record) ReadRecord(ctx context.Context, id string) (workflows.Status, e
 	if err != nil {
 		return workflows.Status{}, forTemporal(err)
 	}
+	reminder, deadline := inv.NextReminder(r.Rules), inv.Deadline(r.Rules)
+	step, _ := inv.NextStep()
 	status := workflows.Status{
 		Phase: workflows.Phase{
-			State: inv.State, AccessOwed: inv.OwesAccessWork(), AccountSeen: inv.Account.Linked(),
-			WarnAt: inv.WarnAt(r.Rules), Deadline: inv.Deadline(r.Rules), ExpiryHeld: inv.Hold != "",
+			State: inv.State, AccessOwed: inv.HasDueSteps(), AccountSeen: inv.Account.Identified(),
+			WarnAt: reminder.At, Deadline: deadline.At, ExpiryHeld: inv.ExpiryHeld(),
 			AccessEnds: inv.AccessEndsAt,
 		},
 		Settled: inv.Settled(), Searchable: r.searchable.Load(),
+		Step: step.Says.Message, Timer: cmp.Or(reminder.Label, deadline.Label),
 	}
 	for _, m := range inv.Messages {
 		if m.Mail != "" {
@@ -64,7 +68,7 @@ func (r *Record) CheckActivity(ctx context.Context, id string) error {
 		}
 		act := r.act() // taken before the sources are read, so that they can cover it
 		var sources []guest.Coverage
-		if inv.State != guest.Active || !inv.AccessIsOver(act.At) { // an end date needs no word from OpenCloud
+		if inv.State != guest.Active || !inv.AccessIsOver(act.At) { // an end date needs no answer from OpenCloud
 			var err error
 			if sources, err = r.readSources(ctx, act, inv); err != nil {
 				return err
@@ -79,21 +83,21 @@ func (r *Record) CheckActivity(ctx context.Context, id string) error {
 func (r *Record) readSources(ctx context.Context, act guest.Act, inv *guest.Invitation) ([]guest.Coverage, error) {
 	sources, err := r.Sources(ctx, inv)
 	if err == nil && !inv.Expiration().Before(act.At) { // only a warning can be due, so a deactivation goes first
-		err = r.gently(ctx)
+		err = r.throttle(ctx)
 	}
 	if err != nil {
 		return nil, err
 	}
 	found, err := r.Observe(ctx, act.By, inv)
 	if err == nil && inv.State == guest.Active {
-		err = r.ObserveInviters(ctx, act.By, inv)
+		err = r.ObserveReviewer(ctx, act.By, inv)
 	}
 	if err != nil {
 		return nil, err
 	}
-	complete := !found && !inv.Account.Linked() // nobody has used an account that never appeared
-	if found && r.Rules.Uses(guest.SourceGraph) {
-		complete, err = r.Directory.Writable(ctx)
+	complete := !found && !inv.Account.Identified() // nobody has used an account that never appeared
+	if found {
+		complete, err = r.GraphCoversSignIns(ctx)
 	}
 	if complete {
 		sources = append(sources, guest.Coverage{Until: act.At})

@@ -30,9 +30,9 @@ func (s server) adopt(c *gin.Context, caller service.Caller) error {
 	if err != nil {
 		return err
 	}
-	inv, err := s.Service.Adopt(c.Request.Context(), caller, in)
+	outcome, err := s.Service.Adopt(c.Request.Context(), caller, in)
 	if err == nil {
-		s.created(c, inv, nil)
+		s.created(c, outcome, nil)
 	}
 	return err
 }

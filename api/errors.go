@@ -53,7 +53,7 @@ func explain(c *gin.Context, err error) (int, resource.Error) {
 		_ = c.Error(err)
 	}
 	return v.status, resource.Error{Code: v.code, Message: message, InnerError: resource.InnerError{
-		Date: time.Now().UTC().Truncate(time.Second), RequestID: c.Writer.Header().Get(requestIDHeader),
+		Code: guest.SentenceOf(err).Code, Date: time.Now().UTC().Truncate(time.Second), RequestID: c.Writer.Header().Get(requestIDHeader),
 	}}
 }
 

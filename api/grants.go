@@ -22,18 +22,11 @@ func (s server) withdrawGrant(c *gin.Context, caller service.Caller) error {
 	case endIfLast:
 		withdraw = s.Service.WithdrawGrantOrPart
 	}
-	if err = cmp.Or(err, badEnd, badForget); err == nil {
-		_, err = withdraw(c.Request.Context(), caller, c.Param("id"), c.Param("grantId"), o["reason"])
-	}
-	return noContent(c, err)
-}
-
-func (s server) retryGrant(c *gin.Context, caller service.Caller) error {
-	in, err := readJSON[resource.ActionRequest](c)
-	if err != nil {
+	if err = cmp.Or(err, badEnd, badForget); err != nil {
 		return err
 	}
-	return s.present(c)(s.Service.RetryGrant(c.Request.Context(), caller, c.Param("id"), c.Param("grantId"), in.Reason))
+	outcome, err := withdraw(c.Request.Context(), caller, c.Param("id"), c.Param("grantId"), o["reason"])
+	return deleted(c, outcome, err)
 }
 
 func (s server) grantsOnItem(c *gin.Context, caller service.Caller) error {

@@ -23,7 +23,8 @@ func (s server) idmList(c *gin.Context, m service.Middleware) error {
 }
 
 func (s server) idmGet(c *gin.Context, m service.Middleware) error {
-	return s.present(c)(m.Get(c.Request.Context(), c.Param("id")))
+	inv, err := m.Get(c.Request.Context(), c.Param("id"))
+	return s.present(c)(guest.Outcome{Invitation: inv}, err)
 }
 
 func (s server) idmAccept(c *gin.Context, m service.Middleware) error {
@@ -31,7 +32,7 @@ func (s server) idmAccept(c *gin.Context, m service.Middleware) error {
 	if err != nil {
 		return err
 	}
-	return s.present(c)(m.Accept(c.Request.Context(), c.Param("id"), claimOf(in)))
+	return s.present(c)(m.Accept(c.Request.Context(), c.Param("id"), service.ClaimOf(in)))
 }
 
 func (s server) idmReject(c *gin.Context, m service.Middleware) error {

@@ -2,8 +2,8 @@ package api
 
 import (
 	"cmp"
-	"context"
 	"net/http"
+	"strings"
 
 	"github.com/gin-gonic/gin"
 
@@ -12,14 +12,23 @@ import (
 	"github.com/guestflow/guestflow/internal/service"
 )
 
-// present returns a function that answers with the result of a use case.
-func (s server) present(c *gin.Context) func(*guest.Invitation, error) error {
-	return func(inv *guest.Invitation, err error) error {
+// present returns a function that answers with the outcome of a use case.
+func (s server) present(c *gin.Context) func(guest.Outcome, error) error {
+	return func(outcome guest.Outcome, err error) error {
 		if err == nil {
-			c.JSON(http.StatusOK, s.Service.Present(inv))
+			c.JSON(http.StatusOK, s.Service.PresentOutcome(outcome))
 		}
 		return err
 	}
+}
+
+// deleted answers a DELETE: with 204, or with the outcome for a caller who prefers that.
+func deleted(c *gin.Context, outcome guest.Outcome, err error) error {
+	if err != nil || !strings.Contains(strings.ToLower(c.GetHeader("Prefer")), "return=representation") {
+		return noContent(c, err)
+	}
+	c.JSON(http.StatusOK, resource.PresentOutcome(outcome))
+	return nil
 }
 
 func noContent(c *gin.Context, err error) error {
@@ -35,17 +44,17 @@ func (s server) invite(c *gin.Context, caller service.Caller) error {
 	if err = cmp.Or(badSelect, err); err != nil {
 		return err
 	}
-	inv, err := s.Service.Invite(c.Request.Context(), caller, in)
+	outcome, err := s.Service.Invite(c.Request.Context(), caller, in)
 	if err != nil {
 		return err
 	}
-	s.created(c, inv, fields)
+	s.created(c, outcome, fields)
 	return nil
 }
 
-func (s server) created(c *gin.Context, inv *guest.Invitation, fields selection) {
-	c.Header("Location", s.Service.Links.PublicURL+"/graph/v1.0/invitations/"+inv.ID)
-	c.JSON(http.StatusCreated, fields.of(s.Service.Present(inv)))
+func (s server) created(c *gin.Context, outcome guest.Outcome, fields selection) {
+	c.Header("Location", s.Service.Links.PublicURL+"/graph/v1.0/invitations/"+outcome.ID)
+	c.JSON(http.StatusCreated, fields.of(s.Service.PresentOutcome(outcome)))
 }
 
 func (s server) get(c *gin.Context, caller service.Caller) error {
@@ -64,39 +73,31 @@ func (s server) get(c *gin.Context, caller service.Caller) error {
 func (s server) delete(c *gin.Context, caller service.Caller) error {
 	o, err := readOptions(c, "erase", "reason")
 	erase, badFlag := o.flag("erase")
-	if err = cmp.Or(err, badFlag); err == nil {
-		_, err = s.Service.Delete(c.Request.Context(), caller, c.Param("id"), erase, o["reason"])
+	if err = cmp.Or(err, badFlag); err != nil {
+		return err
 	}
-	return noContent(c, err)
+	outcome, err := s.Service.Delete(c.Request.Context(), caller, c.Param("id"), erase, o["reason"])
+	return deleted(c, outcome, err)
 }
 
-// action serves a use case that needs nothing but a reason.
-func (s server) action(do func(ctx context.Context, caller service.Caller, id, reason string) (*guest.Invitation, error)) gin.HandlerFunc {
+// routeActions gives each action of the table its route. Those that share one do the same.
+func (s server) routeActions(invitations *gin.RouterGroup) {
+	routed := map[string]bool{"": true}
+	for _, action := range service.Actions() {
+		if !routed[action.Route] {
+			routed[action.Route] = true
+			invitations.POST("/:id/"+action.Route, s.act(action))
+		}
+	}
+}
+
+func (s server) act(action service.Action) gin.HandlerFunc {
 	return s.asUser(func(c *gin.Context, caller service.Caller) error {
 		in, err := readJSON[resource.ActionRequest](c)
 		if err != nil {
 			return err
 		}
-		return s.present(c)(do(c.Request.Context(), caller, c.Param("id"), in.Reason))
+		in.GrantID = c.Param("grantId")
+		return s.present(c)(s.Service.Do(c.Request.Context(), caller, action, c.Param("id"), in))
 	})
-}
-
-func claimOf(in resource.ActionRequest) guest.Claim {
-	return guest.Claim{UserID: in.UserID, UserName: in.UserName, Existing: in.ExistingAccount}
-}
-
-func (s server) accept(c *gin.Context, caller service.Caller) error {
-	in, err := readJSON[resource.ActionRequest](c)
-	if err != nil {
-		return err
-	}
-	return s.present(c)(s.Service.Accept(c.Request.Context(), caller, c.Param("id"), claimOf(in), in.Reason))
-}
-
-func (s server) handOver(c *gin.Context, caller service.Caller) error {
-	in, err := readJSON[resource.ActionRequest](c)
-	if err != nil {
-		return err
-	}
-	return s.present(c)(s.Service.HandOver(c.Request.Context(), caller, c.Param("id"), cmp.Or(in.UserID, in.UserName), in.Reason))
 }

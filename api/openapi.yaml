@@ -44,7 +44,7 @@ paths:
       tags: [invitations]
       operationId: listInvitations
       summary: List invitations
-      description: An admin sees all. An inviter sees those they take part in, and only their own grants there.
+      description: An admin sees all. A member sees those that they have a part in or sponsor, and only their own grants there.
       parameters:
         - $ref: "#/components/parameters/filter"
         - $ref: "#/components/parameters/search"
@@ -217,11 +217,14 @@ paths:
       tags: [invitations]
       operationId: deleteInvitation
       summary: Delete an invitation or a guest
-      description: An admin deletes the guest and their account. An inviter withdraws only their own part.
+      description: An admin deletes the guest and their account. An inviter withdraws only their own part. An alias's id gets an admin 409.
       parameters:
         - {name: erase, in: query, schema: {type: boolean}, description: Also erase personal data from the record and the audit trail (admin).}
         - $ref: "#/components/parameters/reason"
-      responses: &noContent
+      responses: &deleted
+        "200":
+          description: "Recorded, for a call with `Prefer: return=representation`."
+          content: {application/json: {schema: {$ref: "#/components/schemas/Outcome"}}}
         "204": {description: Recorded.}
         default: {$ref: "#/components/responses/Error"}
   /graph/v1.0/invitations/{id}/events:
@@ -288,7 +291,7 @@ paths:
       tags: [invitations]
       operationId: convert
       summary: Make a guest a regular user, with the same id and shares (admin)
-      description: It also settles an undecided account, and vouches for a member who became one without an admin's word.
+      description: It also settles an undecided account, and vouches for a member who became one without an admin's decision.
       requestBody: {$ref: "#/components/requestBodies/Reason"}
       responses: *invitation
   /graph/v1.0/invitations/{id}/make-guest:
@@ -315,7 +318,7 @@ paths:
       tags: [invitations]
       operationId: extend
       summary: Move the end date (sponsor, admin)
-      description: A sponsor can only move it ahead, within ACCESS_TTL. An admin can set any, which gives back access that an end date took.
+      description: A sponsor can move it in either direction, within ACCESS_TTL. An admin can set any, which gives back access that an end date took.
       requestBody:
         required: true
         content:
@@ -325,6 +328,7 @@ paths:
               properties:
                 accessEndsDateTime: {type: string, format: date-time}
                 noEnd: {type: boolean, description: Take the end date away (admin).}
+                extendShares: {type: boolean, description: The caller's own shares that end sooner last until then too.}
                 reason: {$ref: "#/components/schemas/Reason"}
       responses: *invitation
   /graph/v1.0/invitations/{id}/end:
@@ -374,13 +378,23 @@ paths:
         - $ref: "#/components/parameters/reason"
         - {name: endIfLast, in: query, schema: {type: boolean}, description: The inviter's last grant of a pending invitation also ends their part.}
         - {name: forget, in: query, schema: {type: boolean}, description: "Close a grant whose share could not be removed, and leave the share (admin)."}
-      responses: *noContent
+      responses: *deleted
   /graph/v1.0/invitations/{id}/grants/{grantId}/retry:
     parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/grantId"}]
     post:
       tags: [invitations]
       operationId: retryGrant
       summary: Try a failed grant again
+      description: A caller who has to do that with their own credentials takes it over.
+      requestBody: {$ref: "#/components/requestBodies/Reason"}
+      responses: *invitation
+  /graph/v1.0/invitations/{id}/grants/{grantId}/take-over:
+    parameters: [{$ref: "#/components/parameters/id"}, {$ref: "#/components/parameters/grantId"}]
+    post:
+      tags: [invitations]
+      operationId: takeOverGrant
+      summary: Become a grant's inviter
+      description: For whoever may share the item, once the grant's inviter has left. An admin who may share it need not wait for that.
       requestBody: {$ref: "#/components/requestBodies/Reason"}
       responses: *invitation
 
@@ -469,7 +483,9 @@ paths:
               required: [state]
               properties:
                 state: {$ref: "#/components/schemas/State"}
-      responses: *noContent
+      responses: &noContent
+        "204": {description: Recorded.}
+        default: {$ref: "#/components/responses/Error"}
   /idm/v1/invitations/{id}/fail:
     parameters: [{$ref: "#/components/parameters/id"}]
     post:
@@ -667,6 +683,7 @@ components:
               roles: {type: array, items: {type: string}, description: Exactly one for a guest.}
               "@libre.graph.permissions.actions": {type: array, items: {type: string}, description: Not for guests.}
               expirationDateTime: {type: string, format: date-time}
+              noEnd: {$ref: "#/components/schemas/NoEnd"}
               message: {type: string, maxLength: 4000, description: For the mail to a guest.}
               sendInvitation: {type: boolean, default: true, description: Whether the guest is mailed.}
               accessEndsDateTime: {type: string, format: date-time, description: As in an invite.}
@@ -719,7 +736,8 @@ components:
         accessEndsDateTime:
           type: string
           format: date-time
-          description: "When all of the guest's access ends. Default, and limit for all but admins: ACCESS_TTL. A later invite only ever extends it."
+          description: "When all of the guest's access ends. Default, and limit for all but admins: ACCESS_TTL. A later invite moves the guest's date only if it is the sponsor's or an admin's, and to an earlier one only if nobody else has a part. Otherwise it ends that invite's shares."
+        invitedUserSponsors: {type: array, items: {type: object, properties: {id: {type: string}}}, description: The first is the sponsor (admin).}
         resetRedemption:
           oneOf: [{type: boolean}, {type: string}]
           description: "With true, the guest in invitedUser moves to this address once its mailbox is proved (admin)."
@@ -735,6 +753,34 @@ components:
               itemId: {type: string, description: Absent for a space.}
               roleId: {type: string}
               expirationDateTime: {type: string, format: date-time}
+              noEnd: {$ref: "#/components/schemas/NoEnd"}
+    NoEnd: {type: boolean, description: Sharing an item again keeps its share's end unless this takes it away.}
+    Notes:
+      type: array
+      items:
+        type: object
+        additionalProperties: false
+        required: [code, message]
+        properties:
+          code: {type: string, minLength: 1}
+          message: {type: string}
+    QueuedMails:
+      type: array
+      items:
+        type: object
+        additionalProperties: false
+        required: [kind, to]
+        properties:
+          kind: {type: string}
+          to: {type: string, description: "An address, or another member's name."}
+    Outcome:
+      type: object
+      description: What a call changed, what was asked for and not done, and which mails it queued. Each is absent if empty.
+      additionalProperties: false
+      properties:
+        "@guestflow.done": {$ref: "#/components/schemas/Notes"}
+        "@guestflow.notes": {$ref: "#/components/schemas/Notes"}
+        "@guestflow.mails": {$ref: "#/components/schemas/QueuedMails"}
     MessageInfo:
       type: object
       properties:
@@ -793,7 +839,7 @@ components:
         accountState:
           type: string
           enum: [named, awaited, undecided, changing, leftToIdM, stuck, ready, vouched, missing, removalHeld, removed, gone]
-        decidedBy: {type: string, enum: [admin, claim, address, roleChange, guess], description: On whose word a Member is one.}
+        decidedBy: {type: string, enum: [admin, claim, address, roleChange, guess], description: Who decided that a Member is one.}
         adopted: {type: boolean}
         addressVerifiedDateTime: {type: string, format: date-time, description: When the guest accepted with the mailed link.}
         landingUrl: {type: string, description: Where to send the guest after the set-up. It leads into what was shared.}
@@ -810,6 +856,14 @@ components:
         pendingEmailAddress: {type: string, description: A new address that waits for its proof.}
         previousEmailAddress: {type: string}
         grants: {type: array, items: {$ref: "#/components/schemas/Grant"}}
+        openSteps:
+          type: array
+          description: What has yet to happen, in order.
+          items: {type: object, required: [kind, message], properties: {kind: {type: string}, message: {type: string}}}
+        # The Outcome, in the answer to a change.
+        "@guestflow.done": {$ref: "#/components/schemas/Notes"}
+        "@guestflow.notes": {$ref: "#/components/schemas/Notes"}
+        "@guestflow.mails": {$ref: "#/components/schemas/QueuedMails"}
         attention:
           type: array
           items:
@@ -820,7 +874,7 @@ components:
               code:
                 type: string
                 enum: [mailUndeliverable, mailDelayed, grantFailed, idmNotAnswering, idmFailed, expiryOnHold, accountStuck,
-                       accountUndecided, accountMissing, accountDisabled, roleChanged, sponsorGone, guestIsManager]
+                       accountUndecided, accountMissing, accountDisabled, roleChanged, sponsorGone, guestIsManager, inviterGone]
               message: {type: string}
     Rights:
       type: object
@@ -904,6 +958,7 @@ components:
               sharedBy: {type: string}
               expirationDateTime: {type: string, format: date-time}
               source: {type: string, enum: [openCloud, events, record], description: "Seen just now, announced by OpenCloud, or made by Guestflow."}
+              disabled: {type: boolean, description: The space is. The guest can open it once it is enabled.}
               hidden: {type: boolean, description: "The sponsor could not see it anyway, and gets only its kind."}
         limits:
           type: array
@@ -930,6 +985,7 @@ components:
         invitedBy: {$ref: "#/components/schemas/Identity"}
         state: {$ref: "#/components/schemas/GrantState"}
         error: {type: string}
+        inviterGone: {type: boolean, description: Whoever may share the item can take the grant over or withdraw it.}
     Identity:
       type: object
       additionalProperties: false
@@ -950,6 +1006,9 @@ components:
         type: {type: string}
         detail: {type: string}
         reason: {type: string}
+        driveId: {type: string, description: "With itemId and roleId, in an event about a share."}
+        itemId: {type: string}
+        roleId: {type: string}
         actor:
           type: object
           additionalProperties: false
@@ -1031,6 +1090,9 @@ components:
               roles: {type: array, items: {type: string}}
               "@guestflow.invitationId": {type: string}
               "@guestflow.state": {$ref: "#/components/schemas/GrantState"}
+        "@guestflow.done": {$ref: "#/components/schemas/Notes"}
+        "@guestflow.notes": {$ref: "#/components/schemas/Notes"}
+        "@guestflow.mails": {$ref: "#/components/schemas/QueuedMails"}
         "@guestflow.errors":
           type: array
           items:
@@ -1060,3 +1122,4 @@ components:
           properties:
             date: {type: string, format: date-time}
             request-id: {type: string, minLength: 1}
+            code: {type: string, description: Names this very refusal.}

@@ -93,7 +93,7 @@ func unpack(wire io.Reader, encoding string) (io.Reader, error) {
 // busy asks a client whose turn did not come to try again.
 func busy(err error) error {
 	if errors.Is(err, upload.ErrBusy) {
-		return &guest.Refusal{Kind: guest.Unavailable, Message: err.Error(), RetryAfter: time.Minute}
+		return guest.Refuse(guest.Unavailable, "%s", err).Lasting(time.Minute)
 	}
 	return err
 }

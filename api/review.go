@@ -5,22 +5,9 @@ import (
 
 	"github.com/gin-gonic/gin"
 
-	"github.com/guestflow/guestflow/internal/format/resource"
-	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/service"
 	"github.com/guestflow/guestflow/internal/store"
 )
-
-func (s server) extend(c *gin.Context, caller service.Caller) error {
-	in, err := readJSON[resource.ActionRequest](c)
-	if err != nil {
-		return err
-	}
-	if in.NoEnd != in.AccessEndsDateTime.IsZero() {
-		return guest.Refuse(guest.Invalid, "give either accessEndsDateTime, or noEnd to take the end date away")
-	}
-	return s.present(c)(s.Service.Extend(c.Request.Context(), caller, c.Param("id"), in.AccessEndsDateTime, in.Reason))
-}
 
 func (s server) due(c *gin.Context, caller service.Caller) error {
 	o, err := readOptions(c)

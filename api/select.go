@@ -18,7 +18,9 @@ var selectable = func() []string {
 	names := []string{"resetRedemption", "invitedUserSponsors"}
 	for field := range reflect.TypeFor[resource.Invitation]().Fields() {
 		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
-		names = append(names, name)
+		if name != "" {
+			names = append(names, name)
+		}
 	}
 	return names
 }()
@@ -45,8 +47,8 @@ func (s selection) of(inv resource.Invitation) json.RawMessage {
 	var all map[string]json.RawMessage
 	_ = json.Unmarshal(whole, &all)
 	chosen := map[string]json.RawMessage{}
-	for _, name := range s {
-		if value, present := all[name]; present {
+	for name, value := range all {
+		if slices.Contains(s, name) || name == "@guestflow.notes" { // nobody should miss what was not done
 			chosen[name] = value
 		}
 	}

@@ -27,7 +27,7 @@ func (s server) share(c *gin.Context, caller service.Caller) error {
 		first  error
 	)
 	for i, to := range in.Recipients {
-		permissions, failure, err := s.shareWith(c, caller, in, to)
+		permissions, failure, err := s.shareWith(c, caller, in, to, &result.Outcome)
 		if err != nil {
 			failure = &resource.ShareError{Recipient: to}
 			failure.Status, failure.Error = explain(c, err)
@@ -52,14 +52,15 @@ func (s server) share(c *gin.Context, caller service.Caller) error {
 	return nil
 }
 
-// shareWith returns the new permissions, OpenCloud's refusal, or Guestflow's error.
-func (s server) shareWith(c *gin.Context, caller service.Caller, in resource.ShareRequest, to resource.ShareRecipient) ([]json.RawMessage, *resource.ShareError, error) {
+// shareWith returns the new permissions, OpenCloud's refusal, or Guestflow's error. It adds to the call's outcome.
+func (s server) shareWith(c *gin.Context, caller service.Caller, in resource.ShareRequest, to resource.ShareRecipient, all *resource.Outcome) ([]json.RawMessage, *resource.ShareError, error) {
 	if to.IsGuest() {
 		at := opencloud.Resource{DriveID: c.Param("driveId"), ItemID: c.Param("itemId")}
-		permission, err := s.Service.ShareWith(c.Request.Context(), caller, at, in, to)
+		permission, outcome, err := s.Service.ShareWith(c.Request.Context(), caller, at, in, to)
 		if err != nil {
 			return nil, nil, err
 		}
+		all.Add(resource.PresentOutcome(outcome))
 		text, err := json.Marshal(permission)
 		return []json.RawMessage{text}, nil, err
 	}

@@ -99,6 +99,7 @@ func TestEveryRouteAgainstEveryKindOfCaller(t *testing.T) {
 		"POST " + one + "/convert":                                   {"active", "", adminOnly(200)},
 		"POST " + one + "/sponsor":                                   {"active", `{"userName":"mary"}`, adminOnly(200)},
 		"DELETE " + one + "/grants/{grantId}":                        {"pending", "", takesPart(204)},
+		"POST " + one + "/grants/{grantId}/take-over":                {"pending", "", statuses{401, 401, 403, 404, 200, 404, 409, 401}},
 		"POST " + one + "/grants/{grantId}/retry":                    {"pending", "", takesPart(200)},
 		"POST /graph/v1beta1/drives/{driveId}/items/{itemId}/invite": {"", share(cloud.Viewer), owner},
 		"POST /graph/v1beta1/drives/{driveId}/root/invite":           {"", share(cloud.SpaceViewer), owner},

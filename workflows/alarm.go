@@ -26,9 +26,12 @@ func (a *alarm) clear() {
 	*a = alarm{}
 }
 
-// set aims the timer at the phase's warning or, after that, at its deadline.
-func (a *alarm) set(ctx workflow.Context, p Phase) {
-	at, summary := p.next()
+// set aims the timer at the next reminder or, after that, at its deadline.
+func (a *alarm) set(ctx workflow.Context, s Status) {
+	p, at := s.Phase, s.Deadline
+	if !p.WarnAt.IsZero() {
+		at = p.WarnAt
+	}
 	if at.Equal(a.at) && p.State == a.state && p.AccessEnds.Equal(a.accessEnds) {
 		return
 	}
@@ -45,27 +48,6 @@ func (a *alarm) set(ctx workflow.Context, p Phase) {
 	}
 	ctx, a.cancel = workflow.WithCancel(ctx)
 	// The floor keeps a worker whose clock is behind Temporal's from spinning.
-	a.timer = workflow.NewTimerWithOptions(ctx, max(wait, 500*time.Millisecond), workflow.TimerOptions{Summary: summary})
+	a.timer = workflow.NewTimerWithOptions(ctx, max(wait, 500*time.Millisecond), workflow.TimerOptions{Summary: s.Timer})
 	a.at, a.state, a.accessEnds = at, p.State, p.AccessEnds
-}
-
-func (p Phase) next() (time.Time, string) {
-	switch {
-	case p.State == guest.Pending && !p.WarnAt.IsZero():
-		return p.WarnAt, "Reminder before the invitation ends"
-	case p.State == guest.Pending:
-		return p.Deadline, "Deadline to accept"
-	case p.State == guest.Member:
-		return p.Deadline, "Deadline to find the member's account"
-	case p.State != guest.Active:
-		return p.Deadline, "Deletion of the inactive guest"
-	case p.ExpiryHeld:
-		return p.Deadline, "Next look at the sign-in sources"
-	case !p.WarnAt.IsZero():
-		return p.WarnAt, "Warning before the deadline"
-	case p.Deadline.Equal(p.AccessEnds):
-		return p.Deadline, "End date"
-	default:
-		return p.Deadline, "Inactivity deadline"
-	}
 }

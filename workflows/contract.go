@@ -1,4 +1,4 @@
-// Package workflows holds the one workflow that carries an invitation through its life.
+// Package workflows holds the one workflow that carries an invitation from the invite to its end.
 //
 // The database is the record and the workflow is the process: it owns the timers, the order of steps and their
 // retries. It keeps no facts of its own, so a run can start in any phase. Only ids pass through it.
@@ -81,17 +81,20 @@ const (
 // Status is what the workflow needs to know of the record.
 type Status struct {
 	Phase
-	// NewestMail and NewestEvent are the sequence numbers of the last message owed, and zero for none.
+	// NewestMail and NewestEvent are the sequence numbers of the last queued message, and zero for none.
 	NewestMail  int64 `json:"newestMail,omitempty"`
 	NewestEvent int64 `json:"newestEvent,omitempty"`
 	Settled     bool  `json:"settled,omitempty"`
 	Searchable  bool  `json:"searchable,omitempty"` // the namespace has the search attributes
+	// Step and Timer say, for the Temporal UI, what is being done or waited for, and what the timer is set to.
+	Step  string `json:"step,omitempty"`
+	Timer string `json:"timer,omitempty"`
 }
 
 // Phase is the part of a Status that decides the next step.
 type Phase struct {
 	State       guest.State `json:"state"`
-	AccessOwed  bool        `json:"accessOwed,omitempty"` // something is to be done in OpenCloud
+	AccessOwed  bool        `json:"accessOwed,omitempty"` // a step in OpenCloud is due
 	WarnAt      time.Time   `json:"warnAt,omitzero"`
 	Deadline    time.Time   `json:"deadline,omitzero"`
 	AccessEnds  time.Time   `json:"accessEnds,omitzero"` // the end date, which no hold on the expiry may delay

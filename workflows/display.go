@@ -1,6 +1,7 @@
 package workflows
 
 import (
+	"strings"
 	"time"
 
 	"go.temporal.io/sdk/temporal"
@@ -20,23 +21,43 @@ func Attributes(state guest.State, deadline time.Time) []temporal.SearchAttribut
 
 // publish keeps the search attributes up to date. Sign-ins move the deadline without waking the workflow, so for an
 // active guest the attribute is the earliest that they can expire.
-func (l *life) publish() {
-	p, shown := l.status.Phase, workflow.GetTypedSearchAttributes(l.ctx)
+func (r *run) publish() {
+	p, shown := r.status.Phase, workflow.GetTypedSearchAttributes(r.ctx)
 	state, _ := shown.GetKeyword(StateAttribute)
 	deadline, _ := shown.GetTime(DeadlineAttribute)
-	if !l.status.Searchable || (string(p.State) == state && p.Deadline.Equal(deadline)) {
+	if !r.status.Searchable || (string(p.State) == state && p.Deadline.Equal(deadline)) {
 		return
 	}
-	if err := workflow.UpsertTypedSearchAttributes(l.ctx, Attributes(p.State, p.Deadline)...); err != nil {
-		workflow.GetLogger(l.ctx).Warn("The search attributes were not set", "error", err)
+	if err := workflow.UpsertTypedSearchAttributes(r.ctx, Attributes(p.State, p.Deadline)...); err != nil {
+		workflow.GetLogger(r.ctx).Warn("The search attributes were not set", "error", err)
 	}
 }
 
 // describe sets the text that the Temporal UI shows as the current details.
-func (l *life) describe(doing string) {
-	text := "**" + string(l.status.State) + "**: " + doing + "."
-	if deadline := l.status.Deadline; !deadline.IsZero() {
-		text += "\n\nDeadline: " + deadline.UTC().Format(time.DateTime) + " UTC"
+func (r *run) describe() {
+	s, doing := r.status, r.status.Step
+	switch {
+	case doing != "":
+	case s.State == guest.Active:
+		doing = "all is done; sleeping until the timer"
+	case s.State.Suspended():
+		doing = "waiting for an admin to activate or delete the guest"
+	default:
+		doing = "waiting for the last messages to go out"
 	}
-	workflow.SetCurrentDetails(l.ctx, text)
+	text := "**" + string(s.State) + "**: " + capitalized(doing) + "."
+	if !r.alarm.at.IsZero() {
+		text += "\n\n" + s.Timer + ": " + r.alarm.at.UTC().Format(time.DateTime) + " UTC"
+	}
+	if !s.WarnAt.IsZero() && !s.Deadline.IsZero() {
+		text += "\n\nDeadline: " + s.Deadline.UTC().Format(time.DateTime) + " UTC"
+	}
+	workflow.SetCurrentDetails(r.ctx, text)
+}
+
+func capitalized(english string) string {
+	if english == "" {
+		return ""
+	}
+	return strings.ToUpper(english[:1]) + english[1:]
 }

@@ -21,7 +21,7 @@ const (
 
 func (w *world) inviteUntil(inviter string, until time.Time) (*guest.Invitation, error) {
 	w.t.Helper()
-	return w.Service.Invite(w.ctx, w.as(inviter), resource.InviteRequest{InvitedUserEmailAddress: anna, AccessEndsDateTime: until})
+	return invitationOf(w.Service.Invite(w.ctx, w.as(inviter), resource.InviteRequest{InvitedUserEmailAddress: anna, AccessEndsDateTime: until}))
 }
 
 func (w *world) due(caller string) (ids []string) {
@@ -141,9 +141,9 @@ func TestWhoMaySetWhichEndDate(t *testing.T) {
 		asked, want time.Time
 		why         string
 	}{
-		{in(10), w.get(id).AccessEndsAt, "a later invite never shortens it"},
+		{in(10), w.get(id).AccessEndsAt, "another's invite never shortens it"},
 		{noEnd, w.get(id).AccessEndsAt, "nor does a share without a date get around the review"},
-		{in(60), in(60), "but it may ask for more"},
+		{in(60), w.get(id).AccessEndsAt, "and only the sponsor asks for more"},
 	} {
 		assert.Equal(t, c.want, got(w.inviteUntil("margaret", c.asked))(t).AccessEndsAt, c.why)
 	}
@@ -152,8 +152,9 @@ func TestWhoMaySetWhichEndDate(t *testing.T) {
 		until  time.Time
 		want   guest.Kind
 	}{
-		{"margaret", in(70), guest.Forbidden}, {"mary", in(70), guest.NotFound}, {"alan", in(50), guest.Invalid}, {"alan", in(101), guest.Invalid},
-		{"alan", noEnd, guest.Forbidden}, {"alan", in(70), 0}, {"admin", in(500), 0}, {"admin", in(5), 0}, {"admin", noEnd, 0}, {"alan", in(70), guest.Conflict},
+		{"margaret", in(70), guest.Forbidden}, {"mary", in(70), guest.NotFound}, {"alan", in(20), 0}, {"alan", in(101), guest.Invalid},
+		{"alan", noEnd, guest.Forbidden}, {"alan", in(70), 0}, {"admin", in(500), 0}, {"admin", in(5), 0}, {"admin", noEnd, 0},
+		{"alan", in(70), 0}, {"admin", noEnd, 0},
 	} {
 		assert.Equal(t, c.want, guest.KindOf(errOf(w.Service.Extend(w.ctx, w.as(c.caller), id, c.until, ""))), c)
 	}
@@ -198,7 +199,7 @@ func TestWarningsGoPastADepartedSponsor(t *testing.T) {
 		for _, hidden := range []bool{true, false} {
 			require.NoError(t, w.cloud.SetHidden("alan", hidden))
 			w.round()
-			assert.Equal(t, hidden, w.get(id).SponsorGone())
+			assert.Equal(t, hidden, w.get(id).SponsorGone)
 		}
 	})
 }

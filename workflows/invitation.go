@@ -15,88 +15,84 @@ const maxHistory = 400
 // Each turn of the loop reads the record, and takes one step or waits. Mail and IdM events go out alongside, so that
 // neither holds up the other, a deadline or the removal of access.
 func Invitation(ctx workflow.Context, in Input) (Result, error) {
-	l := newLife(ctx, in.InvitationID)
-	for l.refresh(); l.err == nil && !l.over(); l.refresh() {
-		if l.cancelled && l.status.State.IsGuest() || workflow.GetInfo(ctx).GetCurrentHistoryLength() > maxHistory {
-			return Result{}, l.continueAsNew()
+	r := newRun(ctx, in.InvitationID)
+	for r.refresh(); r.err == nil && !r.over(); r.refresh() {
+		if r.cancelled && r.status.State.IsGuest() || workflow.GetInfo(ctx).GetCurrentHistoryLength() > maxHistory {
+			return Result{}, r.continueAsNew()
 		}
-		switch l.status.State {
+		switch r.status.State {
 		case guest.Pending:
-			l.awaitAcceptance()
+			r.awaitAcceptance()
 		case guest.Active:
-			l.grantAndWatch()
+			r.grantAndWatch()
 		case guest.Inactive, guest.Deactivated:
-			l.suspend()
+			r.suspend()
 		case guest.Member:
-			l.grantToMember()
+			r.grantToMember()
 		default:
-			l.undo()
+			r.undo()
 		}
 	}
-	if l.err == nil && l.cancelled {
+	if r.err == nil && r.cancelled {
 		return Result{}, temporal.NewCanceledError()
 	}
-	return Result{State: l.status.State}, l.err
+	return Result{State: r.status.State}, r.err
 }
 
 // awaitAcceptance waits for the accepted signal. The invitation mail and the IdM's event are on their way meanwhile.
-func (l *life) awaitAcceptance() {
+func (r *run) awaitAcceptance() {
 	switch {
-	case l.alarm.rang():
-		l.recordDue("Remind the guest, or end the invitation")
-	case l.status.AccessOwed:
-		l.step(Undo, "Undo withdrawn grants")
+	case r.alarm.rang():
+		r.recordDue()
+	case r.status.AccessOwed:
+		r.doSteps(Undo) // of grants that were withdrawn
 	default:
-		l.wait("the IdM or an admin to accept")
+		r.wait()
 	}
 }
 
 // grantAndWatch gives the guest their access, and then sleeps until they may have been away for too long.
 // The deadline comes first, as it also ends the wait for an account that never appears.
-func (l *life) grantAndWatch() {
+func (r *run) grantAndWatch() {
 	switch {
-	case l.alarm.rang():
-		l.checkActivity("Read the last sign-in, then warn or expire")
-	case l.status.AccessOwed && !l.status.AccountSeen:
-		l.step(GrantAccess, "Wait for the account, give the guest role, share as each inviter")
-	case l.status.AccessOwed:
-		l.step(GrantAccess, "Bring the account and its shares up to date")
-	case l.status.ExpiryHeld:
-		l.wait("a sign-in source to cover the deadline (expiry is on hold)")
+	case r.alarm.rang():
+		r.checkActivity()
+	case r.status.AccessOwed:
+		r.doSteps(GrantAccess)
 	default:
-		l.wait("the inactivity deadline")
+		r.wait()
 	}
 }
 
 // suspend takes access away, and keeps the guest for an activation or a deletion.
-func (l *life) suspend() {
+func (r *run) suspend() {
 	switch {
-	case l.alarm.rang():
-		l.checkActivity("Delete the inactive guest, unless their role was changed")
-	case l.status.AccessOwed:
-		l.step(SuspendAccess, "Disable the account")
+	case r.alarm.rang():
+		r.checkActivity()
+	case r.status.AccessOwed:
+		r.doSteps(SuspendAccess)
 	default:
-		l.wait("an admin to activate or delete the guest")
+		r.wait()
 	}
 }
 
 // grantToMember finishes a conversion or a direct share. A regular user is not watched.
-func (l *life) grantToMember() {
+func (r *run) grantToMember() {
 	switch {
-	case l.alarm.rang():
-		l.recordDue("End the invitation, as its account was never found")
-	case l.status.AccessOwed:
-		l.step(GrantAccess, "Finish the regular user's role and shares")
+	case r.alarm.rang():
+		r.recordDue()
+	case r.status.AccessOwed:
+		r.doSteps(GrantAccess)
 	default:
-		l.wait("the last messages to go out")
+		r.wait()
 	}
 }
 
 // undo reverses what was done for an invitation that has ended.
-func (l *life) undo() {
-	if l.status.AccessOwed {
-		l.step(Undo, "Remove shares, tokens and the account made for the invitation")
+func (r *run) undo() {
+	if r.status.AccessOwed {
+		r.doSteps(Undo)
 		return
 	}
-	l.wait("the last messages to go out")
+	r.wait()
 }

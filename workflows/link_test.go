@@ -36,7 +36,7 @@ func TestTheMailedLinkProvesTheAddressAndLeadsThroughTheSetUpIntoTheFolder(t *te
 	id := w.invite().ID
 	mailed := w.mailedLink(anna)
 	shared := service.Link{Token: mailed.Token}
-	require.NoError(t, w.Service.Redeem(w.ctx, mailed))
+	require.NoError(t, errOf(w.Service.Redeem(w.ctx, mailed)))
 	assert.Equal(t, w.now(), w.Service.Present(w.get(id)).AddressVerifiedDateTime)
 	assert.True(t, w.open(mailed).AwaitsSetUp)
 
@@ -57,13 +57,13 @@ func TestTheMailedLinkProvesTheAddressAndLeadsThroughTheSetUpIntoTheFolder(t *te
 	assert.Equal(t, []string{w.open(shared).Destination}, w.mail.To(anna)[1].Links())
 }
 
-func TestWhoAcceptsOnTheSharedLinkHasTheSetUpLinkMailedToTheInvitedAddress(t *testing.T) {
+func TestWhoAcceptsOnTheSharedLinkHasTheWayToTheSetUpMailedToTheInvitedAddress(t *testing.T) {
 	for name, offerFirst := range map[string]bool{"offered on accepting": false, "offered before": true} {
 		t.Run(name, func(t *testing.T) {
 			w := newWorld(t)
 			id := w.invite().ID
 			shared := service.Link{Token: w.mailedLink(anna).Token, Proof: "made-up"}
-			steps := []func() error{func() error { return w.Service.Redeem(w.ctx, shared) }, func() error { return w.idm().OfferSetUp(w.ctx, id, resource.SetUp{URL: setUpURL}) }}
+			steps := []func() error{func() error { return errOf(w.Service.Redeem(w.ctx, shared)) }, func() error { return w.idm().OfferSetUp(w.ctx, id, resource.SetUp{URL: setUpURL}) }}
 			if offerFirst {
 				steps[0], steps[1] = steps[1], steps[0]
 			}
@@ -75,7 +75,9 @@ func TestWhoAcceptsOnTheSharedLinkHasTheSetUpLinkMailedToTheInvitedAddress(t *te
 			assert.Empty(t, w.open(shared).SetUp.URL)
 			assert.True(t, w.open(shared).MailedOn)
 			require.Len(t, w.mail.To(anna), 2)
-			assert.Equal(t, []string{setUpURL}, w.mail.To(anna)[1].Links())
+			assert.NotContains(t, w.mail.To(anna)[1].Text(), setUpURL, "a mail scanner would spend it")
+			require.NoError(t, errOf(w.Service.Redeem(w.ctx, w.mailedLink(anna))))
+			assert.Equal(t, setUpURL, w.open(w.mailedLink(anna)).SetUp.URL)
 			assert.Empty(t, w.mail.To(anna)[1].Addresses("Reply-To"), "a reply would quote the link to the inviter")
 			assert.Contains(t, w.idmEvents(), "invitation.redeemed")
 		})
@@ -89,14 +91,14 @@ func TestAnOldProofOnlyBringsAFreshMail(t *testing.T) {
 	require.NoError(t, w.idm().OfferSetUp(w.ctx, id, resource.SetUp{URL: setUpURL}))
 	w.pass(guest.ProofLifetime)
 	for range 3 {
-		require.NoError(t, w.Service.Redeem(w.ctx, old))
+		require.NoError(t, errOf(w.Service.Redeem(w.ctx, old)))
 		w.pass(moment)
 	}
 	assert.Zero(t, w.get(id).AddressVerifiedAt)
 	assert.Equal(t, 1, w.mails(anna, "Your link"))
 
 	fresh := w.mailedLink(anna)
-	require.NoError(t, w.Service.Redeem(w.ctx, fresh))
+	require.NoError(t, errOf(w.Service.Redeem(w.ctx, fresh)))
 	assert.Equal(t, []string{setUpURL, ""}, []string{w.open(fresh).SetUp.URL, w.open(old).SetUp.URL})
 }
 
@@ -108,7 +110,7 @@ func TestASetUpLinkMustBeAWebAddressThatStillWorks(t *testing.T) {
 	}
 	assert.ErrorContains(t, w.idm().OfferSetUp(w.ctx, id, resource.SetUp{URL: setUpURL, ExpirationDateTime: w.now()}), "future")
 
-	require.NoError(t, w.Service.Redeem(w.ctx, w.mailedLink(anna)))
+	require.NoError(t, errOf(w.Service.Redeem(w.ctx, w.mailedLink(anna))))
 	require.NoError(t, w.idm().OfferSetUp(w.ctx, id, resource.SetUp{URL: setUpURL, ExpirationDateTime: w.now().Add(time.Hour)}))
 	w.pass(time.Hour)
 	assert.Empty(t, w.open(w.mailedLink(anna)).SetUp.URL)
@@ -119,7 +121,7 @@ func TestAnInviterHearsWithinAWeekThatNobodyHasAnswered(t *testing.T) {
 		w := newWorld(t)
 		w.invite()
 		if answered {
-			require.NoError(t, w.Service.Redeem(w.ctx, w.mailedLink(anna)))
+			require.NoError(t, errOf(w.Service.Redeem(w.ctx, w.mailedLink(anna))))
 		}
 		w.pass(7 * day)
 		require.Equal(t, want, w.mails(alan, "has not answered"))
@@ -143,11 +145,11 @@ func TestAGuestMovesToANewAddressOnceItIsProved(t *testing.T) {
 	t.Run("proved", func(t *testing.T) {
 		w, inv := start(t)
 		link := w.mailedLink(moved)
-		assert.Error(t, w.Service.Redeem(w.ctx, service.Link{Token: link.Token}), "the shared link proves nothing")
+		assert.Error(t, errOf(w.Service.Redeem(w.ctx, service.Link{Token: link.Token})), "the shared link proves nothing")
 		assert.Equal(t, anna, w.user("anna").Mail)
 		assert.EqualValues(t, moved, w.open(link).NewAddress)
 
-		require.NoError(t, w.Service.Redeem(w.ctx, link))
+		require.NoError(t, errOf(w.Service.Redeem(w.ctx, link)))
 		w.pass(moment)
 		after := w.Service.Present(w.get(inv.ID))
 		assert.Equal(t, []string{moved, anna, "Completed"}, []string{after.InvitedUserEmailAddress, after.PreviousEmailAddress, after.Status})
@@ -159,7 +161,7 @@ func TestAGuestMovesToANewAddressOnceItIsProved(t *testing.T) {
 	t.Run("too late", func(t *testing.T) {
 		w, inv := start(t)
 		w.pass(guest.ProofLifetime)
-		assert.Error(t, w.Service.Redeem(w.ctx, w.mailedLink(moved)))
+		assert.Error(t, errOf(w.Service.Redeem(w.ctx, w.mailedLink(moved))))
 		assert.EqualValues(t, anna, w.get(inv.ID).Address)
 		assert.Equal(t, guest.StatusCompleted, w.get(inv.ID).Status())
 	})
@@ -167,7 +169,7 @@ func TestAGuestMovesToANewAddressOnceItIsProved(t *testing.T) {
 		w, inv := start(t)
 		link := w.mailedLink(moved)
 		got(w.tryInvite("alan", moved))(t)
-		assert.ErrorContains(t, w.Service.Redeem(w.ctx, link), "another invitation")
+		assert.ErrorContains(t, errOf(w.Service.Redeem(w.ctx, link)), "another invitation")
 		assert.ErrorContains(t, errOf(w.Service.ChangeAddress(w.ctx, w.admin(), inv.ID, "mary@example.org", "")), "belongs to the account")
 	})
 }

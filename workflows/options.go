@@ -25,19 +25,19 @@ func withRetries(ctx workflow.Context, summary string, longest time.Duration) wo
 
 // record runs a short database activity locally, which costs Temporal almost nothing. If that fails it goes on as
 // an ordinary activity, whose retries add no history however long the database is away.
-func (l *life) record(activity, summary string) workflow.Future {
-	local := workflow.ExecuteLocalActivity(workflow.WithLocalActivityOptions(l.ctx, workflow.LocalActivityOptions{
+func (r *run) record(activity, summary string) workflow.Future {
+	local := workflow.ExecuteLocalActivity(workflow.WithLocalActivityOptions(r.ctx, workflow.LocalActivityOptions{
 		Summary:             summary,
 		StartToCloseTimeout: 5 * time.Second,
 		RetryPolicy:         &temporal.RetryPolicy{MaximumAttempts: 1},
-	}), activity, l.id)
-	if local.Get(l.ctx, nil) == nil {
+	}), activity, r.id)
+	if local.Get(r.ctx, nil) == nil {
 		return local
 	}
-	return workflow.ExecuteActivity(withRetries(l.ctx, summary, 30*time.Second), activity, l.id)
+	return workflow.ExecuteActivity(withRetries(r.ctx, summary, 30*time.Second), activity, r.id)
 }
 
-func (l *life) recordSignal(name guest.EventType, signal Signal) {
-	ctx := withRetries(l.ctx, "Record the signal "+string(name), 30*time.Second)
-	l.err = workflow.ExecuteActivity(ctx, RecordSignal, Command{InvitationID: l.id, Name: name, Signal: signal}).Get(ctx, nil)
+func (r *run) recordSignal(name guest.EventType, signal Signal) {
+	ctx := withRetries(r.ctx, "Record the signal "+string(name), 30*time.Second)
+	r.err = workflow.ExecuteActivity(ctx, RecordSignal, Command{InvitationID: r.id, Name: name, Signal: signal}).Get(ctx, nil)
 }

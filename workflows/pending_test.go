@@ -45,7 +45,7 @@ func TestAnInvitationThatEndsUnacceptedIsUndone(t *testing.T) {
 	}{
 		guest.Declined: {
 			func(w *world, id string) error {
-				return w.Service.Decline(w.ctx, service.Link{Token: w.Service.Links.Key.RedeemToken(id)})
+				return errOf(w.Service.Decline(w.ctx, service.Link{Token: w.Service.Links.Key.RedeemToken(id)}))
 			},
 			[]string{"invitation.created", "invitation.declined"},
 		},
@@ -251,7 +251,7 @@ func TestAMiddlewareThatIsDownForADayHoldsUpNothingAndThenGetsEverything(t *test
 	w.idmDown.Store(true)
 	id := w.invite().ID
 	assert.Len(t, w.mail.To(anna), 1)
-	require.NoError(t, w.Service.Redeem(w.ctx, service.Link{Token: w.Service.Links.Key.RedeemToken(id)}))
+	require.NoError(t, errOf(w.Service.Redeem(w.ctx, service.Link{Token: w.Service.Links.Key.RedeemToken(id)})))
 	w.accept(id)
 	got(w.Service.Deactivate(w.ctx, w.admin(), id, ""))(t)
 	w.pass(moment)

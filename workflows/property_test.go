@@ -125,7 +125,7 @@ func (m *machine) actions() map[string]func(*rapid.T) {
 		}),
 		"decline": m.during(func(t *rapid.T) {
 			key := m.Service.Links.Key
-			m.expect(t, m.Service.Decline(m.ctx, service.Link{Token: key.RedeemToken(m.id), Proof: key.Proof(m.id, anna, m.now())}), m.is(guest.Pending, guest.Declined), become(guest.Declined))
+			m.expect(t, errOf(m.Service.Decline(m.ctx, service.Link{Token: key.RedeemToken(m.id), Proof: key.Proof(m.id, anna, m.now())})), m.is(guest.Pending, guest.Declined), become(guest.Declined))
 		}),
 		"deactivate": m.during(func(t *rapid.T) {
 			m.expect(t, errOf(m.Service.Deactivate(m.ctx, m.admin(), m.id, "")), m.is(guestStates...), become(guest.Deactivated))

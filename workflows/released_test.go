@@ -126,8 +126,9 @@ func carryOn(t *testing.T, w *world, was release) {
 	token := got(w.Service.Store.Delegation(w.ctx, cloud.AlanID))(t)
 	got(w.Service.Links.Key.Open("token of "+cloud.AlanID, token.Sealed))(t)
 
+	require.NoError(t, w.Service.Store.MarkWorking(w.ctx, guest.SourceGraph))
 	w.pass(moment)
-	assert.Equal(t, 1, w.mail.Count(), "only the mail that was owed goes out")
+	assert.Equal(t, 1, w.mail.Count(), "only the mail that was queued goes out")
 	assert.Len(t, w.mail.To("unsent@example.com"), 1)
 	assert.Equal(t, []string{"invitation.created"}, w.idmEvents())
 	for _, c := range [][2]string{{"pending", "expired"}, {"active", "inactive"}} {
@@ -173,7 +174,7 @@ func TestRecordADatabase(t *testing.T) {
 	got(w.Service.Delete(w.ctx, w.admin(), arrive("deleted"), false, ""))(t)
 	got(w.Service.Delete(w.ctx, w.admin(), arrive("erased"), true, ""))(t)
 	got(w.idm().Reject(w.ctx, invite("rejected"), "No contract."))(t)
-	require.NoError(t, w.Service.Decline(w.ctx, service.Link{Token: w.Service.Links.Key.RedeemToken(invite("declined"))}))
+	require.NoError(t, errOf(w.Service.Decline(w.ctx, service.Link{Token: w.Service.Links.Key.RedeemToken(invite("declined"))})))
 	got(w.Service.Extend(w.ctx, w.admin(), arrive("extended"), w.now().Add(300*day), "One more year."))(t)
 	got(w.Service.EndAccess(w.ctx, w.admin(), arrive("ended"), ""))(t)
 	require.NoError(t, w.idm().OfferSetUp(w.ctx, invite("offered"), resource.SetUp{URL: setUpURL}))

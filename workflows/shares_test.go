@@ -74,6 +74,7 @@ func TestSharingAgainUpdatesRoleAndEndDate(t *testing.T) {
 		first, until := w.share("margaret", item, noEnd).Grants[0], w.now().Add(10*day)
 		item.RoleID = map[bool]string{true: cloud.SpaceEditor, false: cloud.Editor}[item.ItemID == ""]
 		for _, until := range []time.Time{until, noEnd} {
+			item.NoEnd = until.IsZero()
 			grants := w.share("margaret", item, until).Grants
 			require.Len(t, grants, 1)
 			assert.Equal(t, []string{first.ID, "applied"}, []string{grants[0].ID, string(grants[0].State)})
@@ -171,7 +172,7 @@ func TestAnInviterCanNeitherReadNorEndAnothersPart(t *testing.T) {
 
 	got(w.Service.Delete(w.ctx, w.as("alan"), id, false, ""))(t)
 	apart(got(w.Service.Open(w.ctx, link))(t).Invitation, margarets...)
-	require.NoError(t, w.Service.Decline(w.ctx, link))
+	require.NoError(t, errOf(w.Service.Decline(w.ctx, link)))
 	w.pass(moment)
 	assert.Equal(t, guest.Pending, w.get(id).State, "the guest is asked by mail")
 	assert.Equal(t, "Talks", got(w.Service.Open(w.ctx, w.mailedLink(anna)))(t).Invitation.Grants[1].Name)
@@ -187,7 +188,7 @@ func TestAnInviterCanNeitherReadNorEndAnothersPart(t *testing.T) {
 	require.Contains(t, w.flags(id), guest.ProblemMailDelayed)
 	apart(got(w.Service.Get(w.ctx, w.as("alan"), id))(t), margarets...)
 
-	require.NoError(t, w.Service.Decline(w.ctx, w.mailedLink(anna)))
+	require.NoError(t, errOf(w.Service.Decline(w.ctx, w.mailedLink(anna))))
 	assert.Equal(t, guest.Declined, w.get(id).State)
 }
 

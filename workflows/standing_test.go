@@ -299,7 +299,8 @@ func TestAnInvitationThatWasAcceptedWithAnothersAccountIsAnAliasThatCanBeSplitOf
 			return got(w.Service.Count(w.ctx, w.admin(), store.Search("ben@"), store.Addressed(ben)))(t)
 		}
 		assert.Equal(t, 1, find())
-		got(w.Service.Delete(w.ctx, w.admin(), alias, true, ""))(t)
+		assert.ErrorContains(t, errOf(w.Service.Delete(w.ctx, w.admin(), alias, true, "")), "alias of the guest "+anna)
+		got(w.Service.Delete(w.ctx, w.admin(), w.get(alias).ID, true, ""))(t)
 		w.pass(moment)
 		assert.Zero(t, find())
 		assert.Empty(t, got(w.Service.Store.Get(w.ctx, alias))(t).Address)
@@ -350,7 +351,7 @@ func TestAnIdMSaysWhatItCouldNotDo(t *testing.T) {
 	got(w.Service.Deactivate(w.ctx, w.admin(), id, ""))(t)
 	w.pass(moment)
 	require.NoError(t, w.idm().Fail(w.ctx, id, guest.Deactivated, "no such account"))
-	assert.Equal(t, []guest.Problem{{Code: guest.ProblemIdMFailed, Message: "no such account"}}, w.get(id).Problems())
+	assert.Equal(t, []guest.Problem{{Code: guest.ProblemIdMFailed, Sentence: guest.Verbatim("no such account")}}, w.get(id).Problems())
 	assert.Equal(t, guest.StatusError, w.get(id).Status())
 	require.NoError(t, w.idm().Confirm(w.ctx, id, guest.Deactivated))
 	assert.Equal(t, guest.StatusCompleted, w.get(id).Status())
@@ -421,7 +422,7 @@ func TestAHandMadeGuestIsAdoptedAndPutOnTheClock(t *testing.T) {
 		return names
 	}
 	adopt := func(user string) (*guest.Invitation, error) {
-		return w.Service.Adopt(w.ctx, w.admin(), resource.AdoptRequest{UserID: user, Sponsor: "alan"})
+		return invitationOf(w.Service.Adopt(w.ctx, w.admin(), resource.AdoptRequest{UserID: user, Sponsor: "alan"}))
 	}
 	assert.Equal(t, []string{"nomail", "hand", "off"}, adoptable())
 	for user, cause := range map[string]string{"mary": "guest role", "anna": "already", "nomail": "no mail address", "nobody": "no account"} {

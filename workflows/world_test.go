@@ -61,8 +61,16 @@ type world struct {
 	outboxLate bool // wakes stay in the outbox
 }
 
-// newWorld takes settings as NAME=value, without their prefix.
+// newWorld takes settings as NAME=value, without their prefix. It is a site where guests have signed in before.
 func newWorld(t tester, settings ...string) *world {
+	t.Helper()
+	w := newSite(t, settings...)
+	require.NoError(t, w.Service.Store.MarkWorking(w.ctx, guest.SourceGraph))
+	return w
+}
+
+// newSite is a world in which nothing has happened yet.
+func newSite(t tester, settings ...string) *world {
 	t.Helper()
 	w := &world{t: t, ctx: context.Background()}
 	w.set(time.Date(2027, 3, 1, 9, 0, 0, 0, time.UTC))
@@ -141,6 +149,8 @@ func got[T any](value T, err error) func(tester) T {
 
 func errOf[T any](_ T, err error) error { return err }
 
+func invitationOf(o guest.Outcome, err error) (*guest.Invitation, error) { return o.Invitation, err }
+
 func (w *world) as(userName string) service.Caller {
 	w.t.Helper()
 	return got(w.Service.Authenticate(w.ctx, opencloud.Basic(userName, cloud.Password)))(w.t)
@@ -163,7 +173,7 @@ func (w *world) item(owner, path string) resource.Target {
 
 func (w *world) tryInvite(inviter, address string, grants ...resource.Target) (*guest.Invitation, error) {
 	w.t.Helper()
-	return w.Service.Invite(w.ctx, w.as(inviter), resource.InviteRequest{InvitedUserEmailAddress: address, Grants: grants})
+	return invitationOf(w.Service.Invite(w.ctx, w.as(inviter), resource.InviteRequest{InvitedUserEmailAddress: address, Grants: grants}))
 }
 
 // invite has alan share his plans with anna.

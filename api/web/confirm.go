@@ -7,12 +7,13 @@ import (
 	"time"
 
 	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/service"
 )
 
 // confirmPage asks before an action, and comes back with those for whom it failed.
 type confirmPage struct {
 	frame
-	Action   action
+	Action   service.Action
 	Targets  []target
 	Unfit    []*guest.Invitation // selected, but in a state in which the action does nothing
 	Grant    *guest.Grant
@@ -62,7 +63,7 @@ func (s *site) selection(v *visit, form url.Values) (page confirmPage, err error
 			page.Grant, page.Alias = inv.Grant(form.Get("grant")), aliasOf(inv, form.Get("alias"))
 		}
 	}
-	if page.Action.reach != manyGuests && len(page.Targets) > 1 {
+	if page.Action.Scope != service.ManyGuests && len(page.Targets) > 1 {
 		return page, guest.Refuse(guest.Invalid, "this can be done for only one guest at a time")
 	}
 	return page, nil
@@ -76,7 +77,7 @@ func (s *site) confirmAction(v *visit) error {
 	selected := page.Targets
 	page.Targets = nil
 	for _, t := range selected {
-		if page.Action.suits(t.subject) {
+		if page.Action.Suits(t.Subject) {
 			page.Targets = append(page.Targets, t)
 		} else {
 			page.Unfit = append(page.Unfit, t.Invitation)
@@ -94,12 +95,15 @@ func (s *site) runAction(v *visit) error {
 	if err != nil {
 		return err
 	}
-	o := order{ctx: v.ctx(), svc: s.svc, caller: v.caller, calendar: page.Calendar, form: form, reason: form.Get("reason")}
 	var done, failed []target
 	status := http.StatusOK
 	for _, t := range page.Targets {
 		v.allow(time.Minute)
-		if _, err := page.Action.run(o, t.Invitation); err != nil {
+		in, err := actionRequest(page.Action, form, page.Calendar, t.Invitation)
+		if err == nil {
+			_, err = s.svc.Do(v.ctx(), v.caller, page.Action, t.ID, in)
+		}
+		if err != nil {
 			status, t.Error = s.explain(v, err)
 			failed = append(failed, t)
 		} else {

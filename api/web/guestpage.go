@@ -123,8 +123,8 @@ type pageTexts func(id string) string
 
 func (p *guestPage) fillOpen(l locale.Language, text pageTexts, v linkVisit) {
 	inv, second := v.Invitation, "step.account"
-	if inv.Message != "" {
-		p.Message = passage{Label: text("message"), Text: inv.Message}
+	if inv.Author().Message != "" {
+		p.Message = passage{Label: text("message"), Text: inv.Author().Message}
 	}
 	if !v.isAnonymous() {
 		p.Items = passage{Label: text("items"), Entries: sharedItems(l, inv)}

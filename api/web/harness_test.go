@@ -129,7 +129,7 @@ func (s *site) invite(inviter, address string, folders ...string) *guest.Invitat
 	}
 	inv, err := s.Service.Invite(s.t.Context(), s.caller(inviter), in)
 	require.NoError(s.t, err)
-	return inv
+	return inv.Invitation
 }
 
 // arrive gives a guest an account, named as the address begins, and their shares.

@@ -40,7 +40,7 @@ func (s *site) showInvitation(v *visit) error {
 			page.Language = language.Label
 		}
 	}
-	listsAccess := inv.State.IsGuest() && inv.Account.Linked() && (v.caller.Admin || v.caller.AnswersFor(inv))
+	listsAccess := inv.State.IsGuest() && inv.Account.Identified() && (v.caller.Admin || v.caller.AnswersFor(inv))
 	if listsAccess || len(inv.Grants) > 0 {
 		page.Roles = s.svc.RoleNames(v.ctx(), v.caller)
 	}
@@ -78,7 +78,7 @@ func standing(inv *guest.Invitation) string {
 		return "standing.unmailed"
 	case inv.Account.State == guest.AccountUndecided:
 		return "standing.undecided"
-	case inv.State == guest.Active && !inv.Account.Linked():
+	case inv.State == guest.Active && !inv.Account.Identified():
 		return "standing.named"
 	case inv.State == guest.Active && !inv.AccessEndsAt.IsZero():
 		return "standing.limited"

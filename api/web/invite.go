@@ -100,9 +100,9 @@ func (s *site) sendInvite(v *visit) error {
 	for i, entry := range entries {
 		v.allow(2 * time.Minute)
 		request.InvitedUserEmailAddress = entry
-		inv, err := s.svc.Invite(v.ctx(), v.caller, request)
+		outcome, err := s.svc.Invite(v.ctx(), v.caller, request)
 		if err == nil {
-			invited[inv.ID] = inv
+			invited[outcome.ID] = outcome.Invitation
 			continue
 		}
 		var message string

@@ -33,7 +33,7 @@ func TestTheFormInvitesWithEverythingThatWasChosen(t *testing.T) {
 
 	inv, err := s.Service.Store.Live(t.Context(), "anna@example.com")
 	require.NoError(t, err)
-	assert.Equal(t, []string{"Berg, Anna", "Hello,\nall", "de"}, []string{inv.DisplayName, inv.Message, inv.Language})
+	assert.Equal(t, []string{"Berg, Anna", "Hello,\nall", "de"}, []string{inv.DisplayName, inv.Lead().Message, inv.Language})
 	assert.False(t, inv.SendMail)
 	require.Len(t, inv.Grants, 1)
 	assert.Equal(t, []string{"Plans", cloud.Editor}, []string{inv.Grants[0].Name, inv.Grants[0].RoleID})

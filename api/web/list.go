@@ -4,6 +4,7 @@ import (
 	"io"
 	"net/http"
 
+	"github.com/guestflow/guestflow/internal/service"
 	"github.com/guestflow/guestflow/internal/store"
 )
 
@@ -17,7 +18,7 @@ type listPage struct {
 	Matches        int
 	Due            int // how many of the caller's guests await their review
 	Previous, Next string
-	Actions        []action
+	Actions        []service.Action
 }
 
 func (s *site) query(view listView) (store.Query, error) {

@@ -95,7 +95,7 @@ func TestUsersTextStaysText(t *testing.T) {
 	require.NoError(t, err)
 	admin := s.signIn("admin")
 	for _, p := range []page{
-		admin.get("/guests/"), admin.get("/guests/invitations/" + inv.ID), admin.get("/guests/invitations/" + named.ID), admin.get(s.link(named)),
+		admin.get("/guests/"), admin.get("/guests/invitations/" + inv.ID), admin.get("/guests/invitations/" + named.ID), admin.get(s.link(named.Invitation)),
 		admin.get("/guests/actions?action=delete&id=" + named.ID), admin.get("/guests/?sort=" + url.QueryEscape(markup)),
 		admin.press(admin.get("/guests/invite"), "Open Personal", "/guests/invite/draft", nil),
 		admin.post("/guests/invite", url.Values{"addresses": {"</textarea>" + markup}}), admin.upload("email\nkim@example.com\n<b>x@", nil),

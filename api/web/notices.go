@@ -48,11 +48,11 @@ func noticesOn(w wording, on subject) (notices []notice) {
 		n := notice{Title: w.code("problem", string(p.Code)), Text: w.code("advice", string(p.Code)), Detail: sentence(p.Message), Urgent: true}
 		add(n, remediesFor(p.Code)...)
 	}
-	if on.caller.Admin && on.isUnconfirmedMember() {
+	if on.Caller.Admin && on.IsUnconfirmedMember() {
 		add(notice{Title: w.text("notice.unconfirmed"), Text: w.text("notice.unconfirmedText")},
 			remedy{"convert", "remedy.confirmMember", true}, remedy{Action: "make-guest", Label: "action.make-guest"})
 	}
-	if awaitsNewAddress(on) {
+	if on.Move.To != "" {
 		text := w.text("notice.newAddressText", "Address", on.Move.To.Unicode(), "Date", w.ShortDateTime(on.Move.Until))
 		add(notice{Title: w.text("notice.newAddress"), Text: text}, remedy{"keep-address", "action.keep-address", true})
 	}

@@ -40,7 +40,7 @@ func newProvider(cfg config.Config) (*provider, error) {
 }
 
 func issuerDown(cause error) error {
-	return &guest.Refusal{Kind: guest.Unavailable, Message: "the sign-in service is not answering; try again later", Cause: cause}
+	return guest.Unavailable.Refusal("issuerDown", "the sign-in service is not answering; try again later").Wrapping(cause)
 }
 
 func (p *provider) discover(ctx context.Context) (*oidc.Provider, *oauth2.Config, error) {
@@ -130,7 +130,7 @@ func (p *provider) exchange(ctx context.Context, a attempt, code string, now tim
 		}
 	}
 	if err != nil {
-		return login{}, &guest.Refusal{Kind: guest.Invalid, Message: "the sign-in could not be completed; please try again", Cause: err}
+		return login{}, guest.Invalid.Refusal("signInFailed", "the sign-in could not be completed; please try again").Wrapping(err)
 	}
 	return loginOf(token, now), nil
 }

@@ -76,18 +76,14 @@ func TestAOneTimePasswordIsShownOnlyAfterAProvedAcceptAndForItsTime(t *testing.T
 	assert.NotEmpty(t, v.post(link, accept).onward(), "it waits for the next")
 }
 
-func TestTheMailAfterAnUnprovedAcceptLeadsToOurPageAndHoldsNoPassword(t *testing.T) {
+func TestAnUnprovedAcceptHasTheGuestMailedAndShowsNoPassword(t *testing.T) {
 	s := start(t, withMiddleware())
 	inv, v := s.invite("alan", "anna@example.com"), s.stranger()
 	v.post(s.link(inv), accept)
 	s.offerPassword(inv)
 	assert.Equal(t, "Look in your mailbox", v.get(s.link(inv)).title())
-	assert.True(t, s.owesMail(inv, guest.MailSetUp))
-	mailed, err := s.Service.SetUpForMail(s.record(inv))
-	require.NoError(t, err)
-	assert.Empty(t, mailed.OneTimePassword)
-	assert.Contains(t, mailed.URL, "/guests/redeem/")
-	assert.Contains(t, mailed.URL, "proof=")
+	assert.True(t, s.queuesMail(inv, guest.MailSetUp))
+	assert.NotContains(t, v.get(s.link(inv)).body, oneTimePassword)
 }
 
 func TestASitesOwnLayoutStillShowsTheOneTimePassword(t *testing.T) {
@@ -124,7 +120,7 @@ func TestThePageSaysAtOnceWhichMailTheProviderHasSent(t *testing.T) {
 		p := v.get(waiting.url)
 		assert.Regexp(t, "Look in your mailbox .* login@example.org .* Update Your Account", p.text())
 		assert.Empty(t, p.onward())
-		assert.False(t, s.owesMail(inv, guest.MailSetUp))
+		assert.False(t, s.queuesMail(inv, guest.MailSetUp))
 	}
 }
 

@@ -47,14 +47,14 @@ func (s *site) answerLink(w http.ResponseWriter, r *http.Request) {
 	next := v.link.with(arrivedMark, "").with(waitMark, "").with(mailedMark, "")
 	switch r.PostFormValue("answer") {
 	case "accept":
-		err = s.svc.Redeem(r.Context(), v.link.secrets())
+		_, err = s.svc.Redeem(r.Context(), v.link.secrets())
 		if v.Proved {
 			next = next.with(waitMark, "0")
 		}
 	case answerSetUp:
 		next = next.with(waitMark, "0")
 	case "decline":
-		err = s.svc.Decline(r.Context(), v.link.secrets())
+		_, err = s.svc.Decline(r.Context(), v.link.secrets())
 		if v.isAnonymous() {
 			next = next.with(mailedMark, "1")
 		}

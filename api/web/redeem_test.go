@@ -49,7 +49,7 @@ func TestEachStateOfALinkHasItsPageInEveryLanguage(t *testing.T) {
 	s := start(t, nil)
 	ctx, admin, v := t.Context(), s.caller("admin"), s.stranger()
 	titles := map[*guest.Invitation]string{}
-	stage := func(name, title string, arrives bool, then func(id string) (*guest.Invitation, error)) {
+	stage := func(name, title string, arrives bool, then func(id string) (guest.Outcome, error)) {
 		inv := s.invite("alan", name+"@example.com")
 		if arrives {
 			s.arrive(inv)
@@ -60,25 +60,26 @@ func TestEachStateOfALinkHasItsPageInEveryLanguage(t *testing.T) {
 		}
 	}
 	token := func(id string) service.Link { return service.Link{Token: s.Service.Links.Key.RedeemToken(id)} }
-	remove := func(id string) (*guest.Invitation, error) { return s.Service.Delete(ctx, admin, id, false, "") }
+	remove := func(id string) (guest.Outcome, error) { return s.Service.Delete(ctx, admin, id, false, "") }
 	stage("expired", "This invitation has expired", false, nil)
-	stage("inactive", "Your guest account is disabled", true, func(id string) (*guest.Invitation, error) {
+	stage("inactive", "Your guest account is disabled", true, func(id string) (guest.Outcome, error) {
+		require.NoError(t, s.Service.Store.MarkWorking(ctx, guest.SourceGraph))
 		s.pass(121 * 24 * time.Hour)
-		return nil, s.Steps.Record.CheckActivity(ctx, id)
+		return guest.Outcome{}, s.Steps.Record.CheckActivity(ctx, id)
 	})
 	stage("open", "Alan Turing invites you", false, nil)
-	stage("waiting", "Thank you. Your account is on its way", false, func(id string) (*guest.Invitation, error) {
-		return nil, s.Service.Redeem(ctx, token(id))
+	stage("waiting", "Thank you. Your account is on its way", false, func(id string) (guest.Outcome, error) {
+		return s.Service.Redeem(ctx, token(id))
 	})
-	stage("declined", "You have declined the invitation", false, func(id string) (*guest.Invitation, error) {
-		return nil, s.Service.Decline(ctx, token(id))
+	stage("declined", "You have declined the invitation", false, func(id string) (guest.Outcome, error) {
+		return s.Service.Decline(ctx, token(id))
 	})
-	stage("rejected", "This invitation was not approved", false, func(id string) (*guest.Invitation, error) { return s.Service.Middleware("").Reject(ctx, id, "secret") })
+	stage("rejected", "This invitation was not approved", false, func(id string) (guest.Outcome, error) { return s.Service.Middleware("").Reject(ctx, id, "secret") })
 	stage("withdrawn", "This invitation was withdrawn", false, remove)
 	stage("ready", "Your account is ready", true, nil)
-	stage("member", "Your account is ready", true, func(id string) (*guest.Invitation, error) { return s.Service.Convert(ctx, admin, id, "") })
-	stage("off", "Your guest account is disabled", true, func(id string) (*guest.Invitation, error) { return s.Service.Deactivate(ctx, admin, id, "secret") })
-	stage("ended", "Your guest access has ended", true, func(id string) (*guest.Invitation, error) { return s.Service.EndAccess(ctx, admin, id, "secret") })
+	stage("member", "Your account is ready", true, func(id string) (guest.Outcome, error) { return s.Service.Convert(ctx, admin, id, "") })
+	stage("off", "Your guest account is disabled", true, func(id string) (guest.Outcome, error) { return s.Service.Deactivate(ctx, admin, id, "secret") })
+	stage("ended", "Your guest access has ended", true, func(id string) (guest.Outcome, error) { return s.Service.EndAccess(ctx, admin, id, "secret") })
 	stage("removed", "Your guest access has ended", true, remove)
 
 	for inv, title := range titles {
@@ -124,9 +125,9 @@ func TestTheInvitationsLanguageComesBeforeTheBrowsers(t *testing.T) {
 	require.NoError(t, err)
 	v := s.stranger()
 	v.header.Set("Accept-Language", "de-CH, en;q=0.5")
-	assert.Regexp(t, `valable jusqu’au \d+(er)? \pL+ \d{4} à \d\d:\d\d \(CES?T`, v.get(s.link(french)).text())
+	assert.Regexp(t, `valable jusqu’au \d+(er)? \pL+ \d{4} à \d\d:\d\d \(CES?T`, v.get(s.link(french.Invitation)).text())
 	assert.Equal(t, "Alan Turing lädt Sie ein", v.get(s.link(s.invite("alan", "kim@example.com"))).title())
-	assert.Equal(t, "en", v.post(s.link(french)+"?lang=en", url.Values{"answer": {"accept"}}).header.Get("Content-Language"))
+	assert.Equal(t, "en", v.post(s.link(french.Invitation)+"?lang=en", url.Values{"answer": {"accept"}}).header.Get("Content-Language"))
 	for _, broken := range []string{strings.Repeat("x", 48), strings.Repeat("x", 49), s.Service.Links.Key.RedeemToken("0b0e8a52-4a52-4b5e-9d35-0a4c4f0b7a11")} {
 		p := v.get("/guests/redeem/" + broken)
 		assert.Equal(t, http.StatusNotFound, p.status)

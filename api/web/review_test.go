@@ -99,7 +99,8 @@ func TestASponsorReviewsTheirDueGuestsOnOnePage(t *testing.T) {
 		typed.Set("id", anna.ID)
 		return alan.press(p, "Extend: anna@example.com", "/guests/actions", typed)
 	}
-	assert.Contains(t, extend(url.Values{"last-day": {s.dayIn(day)}}).text(), "must be later than the present one")
+	extend(url.Values{"last-day": {s.dayIn(day)}})
+	assert.Equal(t, s.dayIn(day), s.lastDayOf(anna), "a sponsor moves it in either direction")
 	assert.Equal(t, http.StatusForbidden, extend(url.Values{"no-end": {"on"}}).status)
 	p = extend(url.Values{})
 	assert.Contains(t, p.text(), "Extended the access of anna@example.com.")

@@ -29,7 +29,7 @@ func (s *site) offerSetUp(inv *guest.Invitation) {
 	require.NoError(s.t, s.offer(inv, resource.SetUp{URL: setUpURL}))
 }
 
-func (s *site) owesMail(inv *guest.Invitation, kind guest.MailKind) bool {
+func (s *site) queuesMail(inv *guest.Invitation, kind guest.MailKind) bool {
 	return slices.ContainsFunc(s.record(inv).Messages, func(m guest.Message) bool { return m.Mail == kind })
 }
 
@@ -92,7 +92,7 @@ func TestAcceptOnTheSharedLinkHasTheSetUpLinkMailed(t *testing.T) {
 	p := v.get(s.link(inv))
 	assert.Equal(t, "Look in your mailbox", p.title())
 	assert.NotContains(t, p.body, "id.example.org")
-	assert.True(t, s.owesMail(inv, guest.MailSetUp))
+	assert.True(t, s.queuesMail(inv, guest.MailSetUp))
 	assert.Equal(t, setUpURL, v.post(v.get(s.mailedLink(inv)).url, accept).onward(), "the mailed link still leads there")
 }
 
@@ -103,7 +103,7 @@ func TestAcceptOnAnOldMailedLinkSendsAFreshOne(t *testing.T) {
 	s.pass(8 * day)
 	assert.Contains(t, v.get(old).text(), "we first send a new one to anna@example.com")
 	assert.Equal(t, "A new link is on its way", v.post(old, accept).title())
-	assert.True(t, s.owesMail(inv, guest.MailFreshLink))
+	assert.True(t, s.queuesMail(inv, guest.MailFreshLink))
 	assert.True(t, s.record(inv).RedeemedAt.IsZero())
 	assert.NotNil(t, v.get(s.mailedLink(inv)).control("button", "Accept the invitation"))
 }

@@ -55,7 +55,7 @@ type linkVisit struct {
 
 // isAnonymous reports whether the page must not tell of any inviter, because its reader may be another one.
 func (v linkVisit) isAnonymous() bool {
-	return v.Invitation.HadSeveralInviters && !v.Proved && !v.ProofExpired
+	return v.Invitation.LinkKnownToSeveral && !v.Proved && !v.ProofExpired
 }
 
 func (v linkVisit) isArriving() bool {

@@ -20,6 +20,7 @@ import (
 
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/locale"
+	"github.com/guestflow/guestflow/internal/service"
 )
 
 // These tests read the source, so they also cover the pages that no other test shows. Package locale checks that all
@@ -84,7 +85,7 @@ func codedTexts(t *testing.T) (ids []string) {
 	add("field", slices.DeleteFunc(constantsOf(t, "format/sheet", "column"), func(c string) bool { return c == "some address" })...)
 	add("limit", resource.LimitFilesUnknown, resource.LimitFilesFromEvents, resource.LimitGroups, resource.LimitNoAccess)
 	add("actor", "idm", "guest", "temporal")
-	for _, a := range allActions() {
+	for _, a := range service.Actions() {
 		add("action", a.Name, a.Name+".effect", a.Name+".done")
 	}
 	for _, c := range listColumns() {

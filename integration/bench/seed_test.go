@@ -48,10 +48,10 @@ func invited(b *testing.B, act guest.Act, address, name string, by guest.Person)
 
 func activate(b *testing.B, act guest.Act, inv *guest.Invitation, account guest.User) {
 	require.NoError(b, inv.Accept(act, guest.Claim{UserID: account.ID}))
-	inv.Link(act, account, guest.History{})
+	inv.Identify(act, account, guest.History{})
 	inv.GuestRoleGiven()
 	inv.FinishTask(act, inv.Account.Task)
-	inv.RecordOutcomes(act, []guest.Outcome{{Grant: inv.Grants[0], PermissionID: "share"}})
+	inv.RecordShares(act, []guest.ShareResult{{Grant: inv.Grants[0], PermissionID: "share"}})
 	inv.Announce(act)
 }
 

@@ -1,6 +1,7 @@
 package guest
 
 import (
+	"slices"
 	"strings"
 	"time"
 )
@@ -17,9 +18,9 @@ func (c Claim) Check() error {
 	name := c.UserID + c.UserName
 	switch {
 	case name == "":
-		return Refuse(Invalid, "name the account with userId or userName")
+		return Invalid.Refusal("noClaim", "name the account with userId or userName")
 	case Line(c.UserID) != c.UserID || Line(c.UserName) != c.UserName:
-		return Refuse(Invalid, "userId and userName cannot hold control characters or stray spaces")
+		return Invalid.Refusal("badClaim", "userId and userName cannot hold control characters or stray spaces")
 	}
 	return CheckLength("the account's name", name, MaxID)
 }
@@ -31,7 +32,7 @@ func (inv *Invitation) Lapsed(now time.Time) bool {
 
 func (inv *Invitation) checkOpen(act Act, action string) error {
 	if inv.Lapsed(act.At) {
-		return Refuse(Conflict, "cannot %s: the invitation is expired", action)
+		return refuseIn(Expired, action)
 	}
 	if inv.State != Pending {
 		return inv.wrongState(action)
@@ -52,26 +53,32 @@ func (inv *Invitation) Accept(act Act, claim Claim) error {
 			return err
 		}
 	case inv.Account.is(claim) && !settles:
+		inv.Note(Say("sameAccount", "nothing was changed: {Guest} is accepted with this account already", inv.label()))
 		return nil
 	case !inv.mayCorrectAccount(act):
-		return Refuse(Conflict, "the invitation was already accepted for another user")
+		return Conflict.Refusal("acceptedForAnother", "the invitation was already accepted for another user")
 	}
 	if err := act.Rules.CheckDomain(inv.Address); err != nil && !claim.Existing {
 		return err
 	}
-	deadline := inv.ExpiresAt
+	deadline, wasMember := inv.ExpiresAt, inv.State == Member
 	inv.AcceptedAt = act.At
 	inv.Account = Account{UserID: claim.UserID, UserName: claim.UserName, Standing: StandingGuest, State: AccountNamed}
 	if claim.Existing {
 		inv.enter(act, Member, TaskSetUp)
 		inv.Account.Standing, inv.Account.DecidedBy = StandingRegular, DecidedByClaim
-		inv.ExpiresAt, inv.AccessEndsAt, inv.ReviewAt = deadline, noTime, noTime // for the account to be found
+		inv.ExpiresAt = deadline // for the account to be found
+		inv.setEndDateAside()
+		inv.did(Say("acceptedAsMember", "{Guest} is a regular user, with the account {Name}", inv.label(), inv.Account.Key()))
 	} else {
 		inv.enter(act, Active, TaskSetUp)
 		inv.startClock(act.At, act.Rules.InactivityTTL)
+		if wasMember {
+			inv.restoreEndDate(act)
+		}
+		inv.did(Say("accepted", "{Guest} is active, and the account {Name} is being set up", inv.label(), inv.Account.Key()))
 	}
-	inv.note(act, EventAccepted, "account "+inv.Account.Key())
-	inv.dropMail(MailInvitation, MailReminder, MailHelpDesk)
+	inv.audit(act, EventAccepted, "account "+inv.Account.Key())
 	if act.By.Kind != ByIdM {
 		inv.tellIdM(act, IdMAccepted)
 	}
@@ -93,6 +100,7 @@ func (inv *Invitation) mayCorrectAccount(act Act) bool {
 // Decline ends the invitation at the guest's wish.
 func (inv *Invitation) Decline(act Act) error {
 	if inv.State == Declined {
+		inv.noteAlreadyInState()
 		return nil
 	}
 	if err := inv.checkOpen(act, "decline"); err != nil {
@@ -106,13 +114,14 @@ func (inv *Invitation) Decline(act Act) error {
 // Reject ends the invitation because the IdM will not make the account.
 func (inv *Invitation) Reject(act Act) error {
 	if inv.State == Rejected {
+		inv.noteAlreadyInState()
 		return nil
 	}
 	if err := inv.checkOpen(act, "reject"); err != nil {
 		return err
 	}
-	inv.end(act, Rejected, EventRejected, MailRejected)
 	inv.mailCancellation(act)
+	inv.end(act, Rejected, EventRejected, MailRejected)
 	if act.By.Kind != ByIdM {
 		inv.tellIdM(act, IdMRevoked)
 	}
@@ -121,22 +130,20 @@ func (inv *Invitation) Reject(act Act) error {
 
 // end closes an invitation that was never accepted, and tells everyone who was waiting for it.
 func (inv *Invitation) end(act Act, state State, event EventType, notice MailKind) {
-	inv.enter(act, state, NoTask)
-	inv.note(act, event, "")
-	inv.mailInviters(act, notice, GrantPending)
-	inv.revokeAll("the invitation was not accepted")
-	inv.dropMail(MailReminder, MailCopy)
 	inv.recallHelpDesk(act)
-	if state != Rejected {
-		inv.dropMail(MailInvitation)
-	}
+	inv.enter(act, state, NoTask)
+	inv.audit(act, event, "")
+	inv.did(Say("invitationEnded", "the invitation of {Guest} is {Cause}", inv.label(), string(state)))
+	inv.mailMembers(act, notice, GrantPending)
+	inv.revokeAll(act, Say("shareNotAccepted", "the invitation was not accepted"))
 }
 
-// mailCancellation tells the guest that their link is void, unless they never got it.
+// mailCancellation tells the guest that their link is void, unless they never got it. It comes ahead of the change of
+// state, which drops an invitation that is still queued.
 func (inv *Invitation) mailCancellation(act Act) {
-	unsent := inv.owesMail(MailInvitation)
-	if inv.dropMail(MailInvitation); inv.SendMail && !unsent && inv.Undeliverable == "" {
-		inv.mail(act, MailCancelled, Person{})
+	unsent := slices.ContainsFunc(inv.Messages, func(m Message) bool { return m.Mail == MailInvitation && m.InviterID == "" })
+	if inv.SendMail && !unsent && inv.Undeliverable() == "" {
+		inv.mailGuest(act, MailCancelled)
 	}
 }
 

@@ -2,7 +2,7 @@ package guest
 
 import "time"
 
-// ActorKind says through which door a change came.
+// ActorKind says how a change came in.
 type ActorKind string
 
 // The kinds of actor.
@@ -84,6 +84,8 @@ const (
 	EventLinkRenewed      EventType = "linkRenewed"
 	EventAddressRequested EventType = "addressRequested"
 	EventAddressChanged   EventType = "addressChanged"
+	EventGrantChanged     EventType = "grantChanged"
+	EventGrantTakenOver   EventType = "grantTakenOver"
 )
 
 const (
@@ -101,13 +103,22 @@ type Event struct {
 	By     Actor
 	Detail string
 	Reason string
+	// An event about a share has the ids of its drive, item and role.
+	DriveID, ItemID, RoleID string
 }
 
-// note adds to the audit trail. The first change that the workflow did not make itself wakes it.
-func (inv *Invitation) note(act Act, what EventType, detail string) {
+// audit adds to the audit trail. The first change that the workflow did not make itself wakes it.
+func (inv *Invitation) audit(act Act, what EventType, detail string) {
 	inv.NewEvents = append(inv.NewEvents, Event{At: act.At, Type: what, By: act.By, Detail: detail, Reason: act.Reason})
 	inv.ModifiedAt = act.At
 	inv.wake(act, what)
+}
+
+// auditShare is audit for an event about a share.
+func (inv *Invitation) auditShare(act Act, what EventType, target Target, detail string) {
+	inv.audit(act, what, detail)
+	e := &inv.NewEvents[len(inv.NewEvents)-1]
+	e.DriveID, e.ItemID, e.RoleID = target.DriveID, target.ItemID, target.RoleID
 }
 
 func (inv *Invitation) wake(act Act, what EventType) {
@@ -116,9 +127,9 @@ func (inv *Invitation) wake(act Act, what EventType) {
 	}
 }
 
-// NoteRefusedSignal records a signal that had no effect, as its sender gets no answer.
-func (inv *Invitation) NoteRefusedSignal(act Act, signal EventType, refusal error) {
+// RecordRefusedSignal records a signal that had no effect, as its sender gets no answer.
+func (inv *Invitation) RecordRefusedSignal(act Act, signal EventType, refusal error) {
 	if !inv.Erased {
-		inv.note(act, EventSignalRefused, string(signal)+": "+refusal.Error())
+		inv.audit(act, EventSignalRefused, string(signal)+": "+refusal.Error())
 	}
 }

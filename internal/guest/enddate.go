@@ -1,6 +1,16 @@
 package guest
 
-import "time"
+import (
+	"slices"
+	"time"
+)
+
+// EndDate is the day on which a guest's access ends, whether they sign in or not.
+type EndDate struct {
+	AccessEndsAt time.Time
+	ReviewAt     time.Time // when the sponsor is asked about it; zero once done
+	FormerEnd    time.Time // a member's end date from when they were a guest, in case they become one again
+}
 
 // InactiveReason says why a guest is inactive.
 type InactiveReason string
@@ -20,28 +30,50 @@ func (r Rules) DefaultAccessEnd(now time.Time) time.Time {
 	return now.Add(r.AccessTTL)
 }
 
-// AccessEnd checks the end date that someone asks for, and returns the site's default for none.
+// AccessEnd checks the end date that someone asks for, and returns it as it is stored. None stays none.
 func (r Rules) AccessEnd(asked, now time.Time, byAdmin bool) (time.Time, error) {
 	furthest := r.DefaultAccessEnd(now)
 	asked = asked.UTC().Truncate(time.Millisecond)
 	switch {
 	case asked.IsZero():
-		return furthest, nil
+		return noTime, nil
 	case !asked.After(now):
-		return asked, Refuse(Invalid, "accessEndsDateTime must be in the future")
+		return asked, Invalid.Refusal("endInPast", "accessEndsDateTime must be in the future")
 	case !byAdmin && !furthest.IsZero() && asked.After(furthest):
-		return asked, Refuse(Invalid, "accessEndsDateTime can be %s at the latest; only an administrator can set a later one", stamp(furthest))
+		return asked, Invalid.Refusal("endTooLate", "accessEndsDateTime can be {Date} at the latest; only an administrator can set a later one", Stamp(furthest))
 	}
 	return asked, nil
 }
 
 // setAccessEnd also sets when the sponsor is asked: the usual time ahead, or halfway if the date is nearer than that.
 func (inv *Invitation) setAccessEnd(act Act, until time.Time) {
-	inv.AccessEndsAt, inv.ReviewAt = until, noTime
+	inv.EndDate = EndDate{AccessEndsAt: until}
 	if lead := act.Rules.WarnBefore; !until.IsZero() && lead > 0 {
 		inv.ReviewAt = until.Add(-min(lead, until.Sub(act.At)/2)).Truncate(time.Millisecond)
 	}
 	inv.dropMail(MailReview, MailAccessEnding)
+}
+
+// setEndDateAside is for someone who becomes a member.
+func (inv *Invitation) setEndDateAside() {
+	if !inv.AccessEndsAt.IsZero() {
+		inv.EndDate = EndDate{FormerEnd: inv.AccessEndsAt}
+	}
+}
+
+// restoreEndDate is for a member who becomes a guest. If their old date has passed, the site's default applies.
+func (inv *Invitation) restoreEndDate(act Act) {
+	until := inv.FormerEnd
+	if fresh := act.Rules.DefaultAccessEnd(act.At); !until.After(act.At) && !fresh.IsZero() {
+		until = fresh
+	}
+	inv.setAccessEnd(act, until)
+}
+
+func (inv *Invitation) sayEndDate() {
+	if !inv.AccessEndsAt.IsZero() {
+		inv.did(Say("accessEnds", "the access of {Guest} ends on {Date}", inv.label(), Stamp(inv.AccessEndsAt)))
+	}
 }
 
 // AccessIsOver reports whether the end date has come, even if the workflow has not recorded that yet.
@@ -57,48 +89,113 @@ func (r Rules) ReviewHorizon(now time.Time) time.Time {
 	return now.Add(r.WarnBefore)
 }
 
-// Extend is the sponsor's word that the guest still needs access. It only ever moves an end date ahead.
-func (inv *Invitation) Extend(act Act, until time.Time) error {
-	if _, err := act.Rules.AccessEnd(until, act.At, false); err != nil {
-		return err
+// takesEndDateOf reports whether a later invite's end date becomes the guest's. It must come from the sponsor or an
+// admin. And as nobody changes another's part by inviting, an earlier date counts only where there is no other.
+func (inv *Invitation) takesEndDateOf(req Request) bool {
+	if req.AccessEndsAt.IsZero() || req.AccessEndsAt.Equal(inv.AccessEndsAt) || (!req.ByAdmin && !inv.IsAnsweredForBy(req.Inviter.ID)) {
+		return false
 	}
+	earlier := inv.AccessEndsAt.IsZero() || req.AccessEndsAt.Before(inv.AccessEndsAt)
+	return !earlier || inv.findPart(func(p Part) bool { return p.ID != req.Inviter.ID && !p.Withdrawn }) == nil
+}
+
+// endedBy returns the shares, of which none outlasts a time. Zero is no bound.
+func endedBy(shares []Share, until time.Time) []Share {
+	shares = slices.Clone(shares)
+	for i := range shares {
+		shares[i].ExpiresAt = earliest(shares[i].ExpiresAt, until)
+	}
+	return shares
+}
+
+func (inv *Invitation) noteEndDateNotTaken(req Request) {
 	switch {
-	case until.IsZero():
-		return Refuse(Forbidden, "only an administrator can take an end date away")
-	case inv.State != Active && inv.State != Pending, inv.Lapsed(act.At):
-		return inv.wrongState("extend")
-	case inv.AccessIsOver(act.At):
-		return Refuse(Conflict, "cannot extend: the guest's access has ended; ask an administrator")
-	case inv.AccessEndsAt.IsZero():
-		return Refuse(Conflict, "cannot extend: the guest has no end date")
-	case until.Before(inv.AccessEndsAt):
-		return Refuse(Invalid, "accessEndsDateTime must be after the present end date, %s", stamp(inv.AccessEndsAt))
+	case req.AccessEndsAt.IsZero():
+	case len(req.Shares) == 0:
+		inv.Note(Say("endDateNotUsed", "the date {Date} has no effect: it does not become the end date of {Guest}, and the invite has no shares for it to end",
+			Stamp(req.AccessEndsAt), inv.label()))
+	case !inv.AccessEndsAt.IsZero() && req.AccessEndsAt.After(inv.AccessEndsAt):
+		inv.Note(Say("endDateKept", "the access of {Guest} still ends on {Date}, which only their sponsor or an administrator can move; your shares end by {ShareDate} in any case",
+			inv.label(), Stamp(inv.AccessEndsAt), Stamp(req.AccessEndsAt)))
+	default:
+		inv.Note(Say("endDateBoundsShares", "{Date} ends the shares of this invite, and not the rest of the access of {Guest}", Stamp(req.AccessEndsAt), inv.label()))
 	}
-	inv.moveAccessEnd(act, until)
+}
+
+// Extension is a new end date, earlier or later, from the sponsor or an admin.
+type Extension struct {
+	Until   time.Time // zero takes the end date away, which only an admin may
+	ByAdmin bool
+	// WithShares has the caller's own shares that end sooner last until then too.
+	WithShares bool
+}
+
+// Extend moves a guest's end date. From an admin, it gives access back to a guest whose end date took it away.
+func (inv *Invitation) Extend(act Act, e Extension) error {
+	until, err := act.Rules.AccessEnd(e.Until, act.At, e.ByAdmin)
+	switch {
+	case err != nil:
+		return err
+	case until.IsZero() && !e.ByAdmin:
+		return Forbidden.Refusal("adminRemovesEnd", "only an administrator can take an end date away")
+	case !inv.State.Live(), inv.Lapsed(act.At), inv.State.Suspended() && !e.ByAdmin:
+		return inv.wrongState("extend")
+	case inv.AccessIsOver(act.At) && !e.ByAdmin:
+		return Conflict.Refusal("extendTooLate", "cannot extend: the guest's access has ended; ask an administrator")
+	case until.IsZero() && inv.AccessEndsAt.IsZero():
+		inv.Note(Say("noEndAlready", "the end date was not changed: {Guest} has none", inv.label()))
+	case until.Equal(inv.AccessEndsAt):
+		inv.Note(Say("sameEndDate", "the end date was not changed: the access of {Guest} ends on {Date} already", inv.label(), Stamp(until)))
+	default:
+		inv.moveAccessEnd(act, until)
+	}
+	if inv.State == Inactive && inv.InactiveReason != NoSignIn {
+		if err := inv.Activate(act); err != nil {
+			return err
+		}
+	} else if inv.State.Suspended() {
+		inv.Note(Say("stillSuspended", "{Guest} stays {Cause} until an administrator activates them", inv.label(), string(inv.State)))
+	}
+	inv.extendShares(act, e)
 	return nil
 }
 
-// SetAccessEnd is an admin's: any date ahead, or none. It gives access back to a guest whose end date took it away.
-func (inv *Invitation) SetAccessEnd(act Act, until time.Time) error {
-	if _, err := act.Rules.AccessEnd(until, act.At, true); err != nil {
-		return err
+// EndsEarly reports whether a grant's share is one that ends ahead of an end date. Zero is none.
+func (g Grant) EndsEarly(until, now time.Time) bool {
+	return (g.IsPromised(now) || g.IsOpenToGuest(now)) && !g.ExpiresAt.IsZero() && (until.IsZero() || g.ExpiresAt.Before(until))
+}
+
+// extendShares moves the ends of the caller's shares if they ask for that, and names the shares that are left behind.
+func (inv *Invitation) extendShares(act Act, e Extension) {
+	others := false
+	for i := range inv.Grants {
+		switch g := &inv.Grants[i]; {
+		case !g.EndsEarly(inv.AccessEndsAt, act.At):
+		case g.InviterID != act.By.ID:
+			others = true
+		case e.WithShares && !inv.State.Suspended():
+			g.ExpiresAt = inv.AccessEndsAt
+			g.reopen(act)
+			inv.auditShare(act, EventGrantChanged, g.Target, g.Name+": until "+describeEnd(g.ExpiresAt))
+			inv.did(Say("shareExtended", "your share of {Name} is being extended too", Quote(g.Name)))
+		default:
+			inv.Note(Say("shareEndsEarlier", "your share of {Name} still ends on {Date}; you can extend your shares along with the guest", Quote(g.Name), Stamp(g.ExpiresAt)))
+		}
 	}
-	if !inv.State.Live() || inv.Lapsed(act.At) {
-		return inv.wrongState("extend")
+	if others {
+		inv.Note(Say("othersSharesEndEarlier", "shares that other members have given {Guest} end earlier, and only they can extend them", inv.label()))
 	}
-	inv.moveAccessEnd(act, until)
-	if inv.State == Inactive && inv.InactiveReason != NoSignIn {
-		return inv.Activate(act)
-	}
-	return nil
 }
 
 func (inv *Invitation) moveAccessEnd(act Act, until time.Time) {
-	if until = until.UTC().Truncate(time.Millisecond); until.Equal(inv.AccessEndsAt) {
-		return
-	}
-	inv.note(act, EventExtended, "from "+describeEnd(inv.AccessEndsAt)+" to "+describeEnd(until))
+	inv.audit(act, EventExtended, "from "+describeEnd(inv.AccessEndsAt)+" to "+describeEnd(until))
 	inv.setAccessEnd(act, until)
+	if inv.sayEndDate(); until.IsZero() {
+		inv.did(Say("noEndDate", "{Guest} has no end date", inv.label()))
+	}
+	if inv.dropMail(MailEndDateChanged); inv.State == Active && inv.Welcomed {
+		inv.mailGuest(act, MailEndDateChanged)
+	}
 	inv.tellIdM(act, IdMUpdated)
 }
 
@@ -106,20 +203,22 @@ func describeEnd(until time.Time) string {
 	if until.IsZero() {
 		return "no end date"
 	}
-	return stamp(until)
+	return Stamp(until)
 }
 
 // EndAccess brings the end date forward to now.
 func (inv *Invitation) EndAccess(act Act) error {
 	switch {
 	case inv.State.Suspended():
+		inv.noteAlreadyInState()
 		return nil
 	case inv.State != Active:
 		return inv.wrongState("end the access")
 	case inv.Account.State == AccountUndecided:
 		return errUndecided
 	}
-	inv.note(act, EventAccessEnded, "in place of "+describeEnd(inv.AccessEndsAt))
+	inv.audit(act, EventAccessEnded, "in place of "+describeEnd(inv.AccessEndsAt))
+	inv.did(Say("accessEnded", "{Guest} is inactive, and the account is being disabled", inv.label()))
 	inv.AccessEndsAt = act.At
 	inv.endAccess(act, EndedBySponsor)
 	return nil
@@ -128,34 +227,4 @@ func (inv *Invitation) EndAccess(act Act) error {
 func (inv *Invitation) endAccess(act Act, reason InactiveReason) {
 	inv.ExpiresAt, inv.ReviewAt = inv.AccessEndsAt, noTime
 	inv.becomeInactive(act, reason, MailAccessEnded)
-}
-
-// Reviewer returns who answers for the guest: the sponsor or, once they have left, another inviter.
-func (inv *Invitation) Reviewer() (Person, bool) {
-	if !inv.SponsorGone() {
-		return inv.Sponsor, true
-	}
-	for _, inviter := range inv.Inviters {
-		if !inviter.Gone && !inviter.Withdrawn {
-			return inviter.Person, true
-		}
-	}
-	return Person{}, false
-}
-
-// SponsorGone reports whether the sponsor's account is disabled or deleted.
-func (inv *Invitation) SponsorGone() bool {
-	sponsor, _ := inv.Inviter(inv.Sponsor.ID)
-	return sponsor.Gone
-}
-
-// warnReviewer mails whoever answers for the guest, or else the admins.
-func (inv *Invitation) warnReviewer(act Act, kind MailKind) {
-	to, _ := inv.Reviewer()
-	if to.Mail == "" {
-		to = Person{Mail: string(act.Rules.AdminMail)}
-	}
-	if to.Mail != "" {
-		inv.mail(act, kind, to)
-	}
 }

@@ -21,10 +21,10 @@ const (
 	Unavailable
 )
 
-// Refusal is an error whose message is written for the caller. Every other error is internal.
+// Refusal is an error whose sentence is written for the caller. Every other error is internal.
 type Refusal struct {
-	Kind       Kind
-	Message    string
+	Kind Kind
+	Sentence
 	RetryAfter time.Duration // for TooMany
 	Cause      error         // for the log only
 }
@@ -33,9 +33,32 @@ func (r *Refusal) Error() string { return r.Message }
 
 func (r *Refusal) Unwrap() error { return r.Cause }
 
-// Refuse makes a Refusal.
+// Refusal makes a refusal of this kind. Its arguments are those of Say.
+func (k Kind) Refusal(code, english string, values ...string) *Refusal {
+	return &Refusal{Kind: k, Sentence: Say(code, english, values...)}
+}
+
+// Because adds a cause to the sentence.
+func (r Refusal) Because(cause Sentence) *Refusal {
+	r.Sentence = r.Sentence.Because(cause)
+	return &r
+}
+
+// Wrapping keeps an error for the log.
+func (r Refusal) Wrapping(cause error) *Refusal {
+	r.Cause = cause
+	return &r
+}
+
+// Lasting says how long the refusal holds.
+func (r Refusal) Lasting(wait time.Duration) *Refusal {
+	r.RetryAfter = wait
+	return &r
+}
+
+// Refuse makes a Refusal without a code.
 func Refuse(kind Kind, format string, args ...any) *Refusal {
-	return &Refusal{Kind: kind, Message: fmt.Sprintf(format, args...)}
+	return &Refusal{Kind: kind, Sentence: Verbatim(fmt.Sprintf(format, args...))}
 }
 
 // KindOf returns the kind of a refusal, and zero for nil and for internal errors.
@@ -46,7 +69,34 @@ func KindOf(err error) Kind {
 	return 0
 }
 
-// ErrNotFound answers for an invitation that does not exist or that the caller may not see.
-var ErrNotFound = Refuse(NotFound, "there is no such invitation")
+// SentenceOf returns what a refusal says, and any other error's text as it is.
+func SentenceOf(err error) Sentence {
+	if r, ok := errors.AsType[*Refusal](err); ok {
+		return r.Sentence
+	}
+	return Verbatim(err.Error())
+}
 
-var errUndecided = Refuse(Conflict, "the account is undecided, and so is not changed; make it a guest's or convert it first, or delete the invitation")
+// ErrNotFound answers for an invitation that does not exist or that the caller may not see.
+var ErrNotFound = NotFound.Refusal("noInvitation", "there is no such invitation")
+
+var errUndecided = Conflict.Refusal("undecidedUnchanged",
+	"the account is undecided, and so is not changed; make it a guest's or convert it first, or delete the invitation")
+
+// wrongState refuses an action that the present state does not allow. A translation leaves the action out.
+func (inv *Invitation) wrongState(action string) error {
+	switch inv.State {
+	case Pending:
+		return Conflict.Refusal("notAcceptedYet", "cannot {Action}: the invitation is not accepted yet", action)
+	case Active:
+		return Conflict.Refusal("acceptedAlready", "cannot {Action}: the invitation is accepted and the guest is active", action)
+	case Member:
+		return Conflict.Refusal("forRegularUser", "cannot {Action}: the invitation is for a regular user", action)
+	default:
+		return refuseIn(inv.State, action)
+	}
+}
+
+func refuseIn(state State, action string) error {
+	return Conflict.Refusal("wrongState", "cannot {Action}: the invitation is {Cause}", action, string(state))
+}

@@ -38,7 +38,7 @@ func request(by guest.Person, folders ...string) guest.Request {
 	return req
 }
 
-// inState returns an invitation with one grant that was made, and if at all accepted, at the epoch. It owes nothing.
+// inState returns an invitation with one grant that was made, and if at all accepted, at the epoch. Nothing is left to do.
 func inState(t *testing.T, state guest.State) *guest.Invitation {
 	t.Helper()
 	act := after(0)
@@ -46,7 +46,7 @@ func inState(t *testing.T, state guest.State) *guest.Invitation {
 	require.NoError(t, err)
 	if state.IsGuest() || state == guest.Member || state == guest.Deleted {
 		require.NoError(t, inv.Accept(act, anna))
-		inv.Link(act, guest.User{Person: guest.Person{ID: anna.UserID, UserName: "anna"}, Enabled: true}, guest.History{})
+		inv.Identify(act, guest.User{Person: guest.Person{ID: anna.UserID, UserName: "anna"}, Enabled: true}, guest.History{})
 		settle(inv)
 	}
 	switch state {
@@ -69,17 +69,17 @@ func inState(t *testing.T, state guest.State) *guest.Invitation {
 	return inv
 }
 
-// settle does all that is owed, as the workflow and the store would.
+// settle does all that is due, as the workflow and the store would.
 func settle(inv *guest.Invitation) {
 	inv.GuestRoleGiven()
 	inv.FinishTask(after(0), inv.Account.Task)
 	for _, g := range inv.Grants {
 		if g.Unshare || (g.State == guest.GrantPending && inv.MayShare()) {
-			inv.RecordOutcomes(after(0), []guest.Outcome{{Grant: g, PermissionID: "permission", NoOldShare: true}})
+			inv.RecordShares(after(0), []guest.ShareResult{{Grant: g, PermissionID: "permission", NoOldShare: true}})
 		}
 	}
 	inv.Announce(after(0))
-	inv.Messages, inv.NewEvents, inv.Wake = nil, nil, ""
+	inv.Messages, inv.Changes = nil, guest.Changes{}
 }
 
 // frozen is a deep copy to compare with.
@@ -90,8 +90,8 @@ func frozen(t *testing.T, inv *guest.Invitation) string {
 	return string(data)
 }
 
-// owed names the mails and IdM events that wait, in order.
-func owed(inv *guest.Invitation) (names []string) {
+// queued names the mails and IdM events that wait, in order.
+func queued(inv *guest.Invitation) (names []string) {
 	for _, m := range inv.Messages {
 		names = append(names, string(m.Mail)+string(m.Event))
 	}

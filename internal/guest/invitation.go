@@ -1,8 +1,8 @@
-// Package guest holds the rules of a guest's life and does no I/O.
+// Package guest holds the rules of an invitation and its guest, and does no I/O.
 //
-// Every change is a method on Invitation. A method either refuses and changes nothing, or moves the record and
-// notes what follows from it: audit events, mail and IdM events to send, and work owed to OpenCloud. The store
-// saves all of that in one transaction, and the workflow then does what the record says is owed.
+// Every change is a method on Invitation. A method either refuses and changes nothing, or moves the record, adds to the
+// audit trail, queues mail and IdM events, and says in the Outcome what it did. The store saves all of that in one
+// transaction. What is left to do follows from the record as Steps, and the workflow does those that are due.
 package guest
 
 import (
@@ -11,7 +11,7 @@ import (
 	"time"
 )
 
-// State is where an invitation stands in its life.
+// State is where an invitation stands.
 type State string
 
 // The states.
@@ -42,13 +42,16 @@ func LiveStates() []State { return append([]State{Pending}, GuestStates()...) }
 func CountdownStates() []State { return []State{Pending, Active} }
 
 // Live reports whether an invitation in this state holds its address: a later invite joins it or is refused.
-func (s State) Live() bool { return slices.Contains(LiveStates(), s) }
+func (s State) Live() bool { return s == Pending || s.IsGuest() }
 
 // IsGuest reports whether the invitation was accepted and Guestflow still governs the account.
 func (s State) IsGuest() bool { return slices.Contains(GuestStates(), s) }
 
 // Suspended reports whether the guest's access is taken away but can be given back.
 func (s State) Suspended() bool { return s.IsGuest() && s != Active }
+
+// HasAccess reports whether the account is meant to open what is shared with it.
+func (s State) HasAccess() bool { return s == Active || s == Member }
 
 // Person is an OpenCloud user or a mail recipient, as they were when recorded.
 type Person struct {
@@ -62,85 +65,63 @@ type Person struct {
 // Label returns the best name that is known.
 func (p Person) Label() string { return cmp.Or(p.Name, p.UserName, p.Mail, p.ID) }
 
-// Inviter is someone who takes part in an invitation.
-type Inviter struct {
-	Person
-	Message   string // from their latest invite
-	Withdrawn bool   // they have taken their part in a guest back
-	Gone      bool   // their account is disabled or deleted
-}
-
 // Origin says how an invitation came about, if not by a single invite.
 type Origin string
 
 // The origins.
 const (
-	Imported Origin = "import" // its mail and its onboarding give way to others
+	Imported Origin = "import" // its mail and its onboarding have a low priority
 	Adopted  Origin = "adoption"
 )
 
-// Invitation is the record of one invited address, from the invite to the end of the guest's life.
+// Invitee is who was invited.
+type Invitee struct {
+	Address            Address
+	DisplayName        string
+	GivenName, Surname string // only if the inviter gave them apart
+	Language           string
+}
+
+// Invitation is the record of one invited address, from the invite until the guest is gone.
 type Invitation struct {
-	ID          string
-	State       State
-	Address     Address
-	DisplayName string
-	Message     string
-	Language    string
-	RedirectURL string
-	CC          Person
-	SendMail    bool
-	Origin      Origin
-	Aliases     []Alias // kept in their own records
-	Move        Move
+	ID     string
+	State  State
+	Origin Origin
+	Invitee
+	Move AddressChange
 
-	InvitedBy Person
-	Sponsor   Person // answers for the guest; at first the inviter
-	Inviters  []Inviter
-	Grants    []Grant
-	Account   Account
-	SetUp     SetUp
-	Trouble   Trouble
-	Welcomed  bool // the guest and the inviters have been told of the arrival
-	// HadSeveralInviters stays set when one withdraws, as they still know the shared link.
-	HadSeveralInviters bool
+	InvitedBy Person // who opened it
+	Sponsorship
+	Parts  []Part
+	Grants []Grant // of all parts, oldest first
+	// Aliases and MergedInto are the two ends of a merge. An alias keeps a record of its own.
+	Aliases    []Alias
+	MergedInto string
 
-	CreatedAt         time.Time
-	ModifiedAt        time.Time // the last entry of the audit trail
-	RedeemedAt        time.Time
-	AddressVerifiedAt time.Time // when the guest first accepted with the mailed link
-	ArrivedAt         time.Time // when they last came back from the set-up while still pending
-	LinkMailedAt      time.Time // when they were last mailed a link that someone had asked for
-	UnansweredAt      time.Time // when the inviters hear that nobody has answered; zero once done
-	AcceptedAt        time.Time
-	LastSignIn        time.Time
-	ClockStart        time.Time // the last invite, resend, acceptance or activation
-	ExpiresAt         time.Time // the deadline to accept, or to sign in again; see Expiration
-	AccessEndsAt      time.Time // the end date, if any
-	ReviewAt          time.Time // when the sponsor is asked about it; zero once done
-	WarnedFor         time.Time // the deadline of which the guest was last warned
-	DeleteAt          time.Time // when an inactive guest is deleted, if ever
+	Redemption
+	Account  Account
+	Welcomed bool // the guest and the inviters have been told of the arrival
+	Failures []Failure
 
-	InactiveReason InactiveReason
-	Hold           string // why an overdue guest has not expired
-	Undeliverable  string // why mail to the guest was refused
-	MergedInto     string // the invitation that turned out to hold the same account
-	Erase          bool   // personal data goes once nothing more is owed
-	Erased         bool
+	Lifetime
+	EndDate
+	CreatedAt  time.Time
+	ModifiedAt time.Time // the last entry of the audit trail
+	AcceptedAt time.Time
+	Erase      bool // personal data goes once the invitation is Settled
+	Erased     bool
 
 	Messages   []Message // not yet delivered, oldest first
 	MessageSeq int64
 
-	NewEvents []Event   // audit events that the store has yet to write
-	Wake      EventType // the signal that the store has yet to put in the outbox
-	WakeAt    time.Time
+	Changes
 }
 
 // Clone returns a copy on which a change can be tried.
 func (inv *Invitation) Clone() *Invitation {
 	clone := *inv
-	clone.Aliases, clone.Inviters, clone.Grants = slices.Clone(inv.Aliases), slices.Clone(inv.Inviters), slices.Clone(inv.Grants)
-	clone.Messages, clone.NewEvents = slices.Clone(inv.Messages), slices.Clone(inv.NewEvents)
+	clone.Aliases, clone.Parts, clone.Grants = slices.Clone(inv.Aliases), slices.Clone(inv.Parts), slices.Clone(inv.Grants)
+	clone.Failures, clone.Messages, clone.NewEvents = slices.Clone(inv.Failures), slices.Clone(inv.Messages), slices.Clone(inv.NewEvents)
 	return &clone
 }
 
@@ -149,52 +130,18 @@ func (inv *Invitation) Guest() Person {
 	return Person{UserName: inv.Account.UserName, Name: inv.DisplayName, Mail: string(inv.Address), Language: inv.Language}
 }
 
-// Inviter finds someone who takes part.
-func (inv *Invitation) Inviter(userID string) (Inviter, bool) {
-	i := slices.IndexFunc(inv.Inviters, func(p Inviter) bool { return p.ID == userID })
-	if i < 0 {
-		return Inviter{}, false
-	}
-	return inv.Inviters[i], true
-}
-
 // noTime clears a time.
 var noTime time.Time
 
-// stamp writes a time for a message or the audit trail.
-func stamp(t time.Time) string { return t.UTC().Format(time.RFC3339) }
-
 // enter moves to another state, and ends all that belonged to the old one.
 func (inv *Invitation) enter(act Act, state State, task Task) {
-	inv.State, inv.Hold, inv.InactiveReason, inv.DeleteAt, inv.UnansweredAt = state, "", "", noTime, noTime
-	inv.Account.Confirmed, inv.Account.IdMProblem = false, ""
-	inv.Account.owe(task, act.At)
-	inv.SetUp = SetUp{}
-	inv.dropMail(MailSetUp, MailFreshLink, MailUnanswered)
+	inv.State, inv.InactiveReason, inv.DeleteAt, inv.UnansweredAt, inv.SetUp = state, "", noTime, noTime, SetUp{}
+	inv.clearFailure(StepExpiry, StepIdM)
+	inv.Account.Confirmed = false
+	inv.Account.assign(task, act.At)
 	inv.callOffMove(act, "the guest is "+string(state))
+	inv.dropUntrueMail()
 	if state != Expired && state != Inactive { // those keep the date on which they expired
 		inv.ExpiresAt = noTime
-	}
-}
-
-func (inv *Invitation) startClock(now time.Time, lifetime time.Duration) {
-	inv.ClockStart, inv.ExpiresAt = now, now.Add(lifetime)
-}
-
-// wrongState refuses an action that the present state does not allow.
-func (inv *Invitation) wrongState(action string) error {
-	return Refuse(Conflict, "cannot %s: the invitation is %s", action, inv.describeState())
-}
-
-func (inv *Invitation) describeState() string {
-	switch inv.State {
-	case Pending:
-		return "not accepted yet"
-	case Active:
-		return "accepted and the guest is active"
-	case Member:
-		return "for a regular user"
-	default:
-		return string(inv.State)
 	}
 }

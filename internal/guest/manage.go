@@ -2,29 +2,27 @@ package guest
 
 // Deactivate takes a guest's access away until someone activates them.
 func (inv *Invitation) Deactivate(act Act) error {
-	switch inv.State {
-	case Deactivated:
+	switch {
+	case inv.State == Deactivated:
+		inv.noteAlreadyInState()
 		return nil
-	case Active, Inactive:
-		if inv.Account.State == AccountUndecided {
-			return errUndecided
-		}
-		inv.note(act, EventDeactivated, "")
-		inv.suspend(act, Deactivated, MailDeactivated)
-		inv.tellIdM(act, IdMDeactivated)
-		return nil
-	default:
+	case !inv.State.IsGuest():
 		return inv.wrongState("deactivate")
+	case inv.Account.State == AccountUndecided:
+		return errUndecided
 	}
+	inv.audit(act, EventDeactivated, "")
+	inv.did(Say("guestIsDeactivated", "{Guest} is deactivated, and the account is being disabled", inv.label()))
+	inv.suspend(act, Deactivated, MailDeactivated)
+	inv.tellIdM(act, IdMDeactivated)
+	return nil
 }
 
 // suspend disables the account. Grants not yet made fail, so that no inviter's token is kept without end.
 func (inv *Invitation) suspend(act Act, state State, notice MailKind) {
 	inv.enter(act, state, TaskDisable)
-	inv.failPending(act, "the guest was "+string(state)+" before the share was made")
-	inv.dropMail(MailWelcome, MailShared, MailActivated)
-	inv.dropWarnings()
-	inv.mail(act, notice, Person{})
+	inv.failPending(act, Say("suspendedBeforeShare", "the guest was {Cause} before the share was made", string(state)))
+	inv.mailGuest(act, notice)
 }
 
 // Activate gives a suspended guest their access back and restarts the inactivity clock. For an active guest it enables
@@ -32,18 +30,19 @@ func (inv *Invitation) suspend(act Act, state State, notice MailKind) {
 func (inv *Invitation) Activate(act Act) error {
 	switch a := inv.Account; {
 	case inv.State == Active && (a.State != AccountReady || !a.Disabled):
+		inv.noteAlreadyInState()
 		return nil
 	case !inv.State.IsGuest():
 		return inv.wrongState("activate")
 	case a.State == AccountUndecided:
 		return errUndecided
 	case inv.AccessIsOver(act.At):
-		return Refuse(Conflict, "cannot activate: the guest's end date has passed; extend their access with a new one")
+		return Conflict.Refusal("activateAfterEnd", "cannot activate: the guest's end date has passed; extend their access with a new one")
 	}
 	inv.enter(act, Active, TaskEnable)
 	inv.startClock(act.At, act.Rules.InactivityTTL)
-	inv.note(act, EventActivated, "")
-	inv.dropMail(MailDeactivated, MailInactive, MailAccessEnded)
+	inv.audit(act, EventActivated, "")
+	inv.did(Say("guestIsActivated", "{Guest} is active, and the account is being enabled", inv.label()))
 	inv.tellIdM(act, IdMActivated)
 	return nil
 }
@@ -52,45 +51,59 @@ func (inv *Invitation) Activate(act Act) error {
 // record: their account and their shares stay. With erase, personal data goes once everyone has been told.
 func (inv *Invitation) Delete(act Act, erase bool) error {
 	if inv.Account.Task == TaskConvert && inv.Account.State == AccountChanging {
-		return Refuse(Conflict, "cannot delete: the conversion to a regular user is still in progress")
+		return Conflict.Refusal("deleteDuringConversion", "cannot delete: the conversion to a regular user is still in progress")
 	}
-	if erase && !inv.Erase {
-		inv.Erase = true
-		if inv.State == Deleted {
-			inv.note(act, EventDeleted, "erasure requested")
-		}
+	erases := erase && !inv.Erase
+	if inv.Erase = inv.Erase || erase; erases && inv.State == Deleted {
+		inv.audit(act, EventDeleted, "erasure requested")
 	}
-	was, undecided := inv.State, inv.Account.State == AccountUndecided
 	switch {
 	case inv.Account.State == AccountRemovalHeld:
-		inv.Account.owe(TaskRemove, act.At)
-		inv.note(act, EventDeleted, "in spite of the changed role")
-		return nil
-	case was == Deleted:
-		return nil
-	case undecided: // it may be an employee's, so no middleware is pointed to it
-		inv.Account = Account{}
-		inv.enter(act, Deleted, NoTask)
-	case was.IsGuest():
-		inv.enter(act, Deleted, TaskRemove)
-	default:
-		inv.enter(act, Deleted, NoTask)
+		inv.Account.assign(TaskRemove, act.At)
+		inv.audit(act, EventDeleted, "in spite of the changed role")
+		inv.sayGuestDeleted()
+	case inv.State != Deleted:
+		inv.delete(act)
+	case !erases:
+		inv.noteAlreadyInState()
 	}
-	inv.note(act, EventDeleted, "was "+string(was))
-	inv.revokeAll("")
-	switch {
-	case was == Pending, undecided:
-		inv.dropMail(MailReminder, MailCopy)
-		inv.recallHelpDesk(act)
-		inv.mailCancellation(act)
-		inv.tellIdM(act, IdMRevoked)
-	case was.IsGuest():
-		inv.dropMail(MailWelcome, MailShared, MailActivated)
-		inv.dropWarnings()
-		inv.mail(act, MailDeleted, Person{})
-		inv.tellIdM(act, IdMDeleted)
+	if erases {
+		inv.did(Say("erasing", "the personal data of {Guest} goes once everyone has been told", inv.label()))
 	}
 	return nil
+}
+
+func (inv *Invitation) delete(act Act) {
+	was := inv.State
+	inv.audit(act, EventDeleted, "was "+string(was))
+	switch undecided := inv.Account.State == AccountUndecided; {
+	case was == Pending, undecided:
+		inv.did(Say("invitationDeleted", "the invitation of {Guest} is deleted, and its link no longer works", inv.label()))
+		if undecided { // it may be an employee's, so no middleware is pointed to it
+			inv.Note(Say("undecidedAccountStays", "the account {Name} stays, as it may be a member's", inv.Account.UserName))
+			inv.Account = Account{}
+		}
+		inv.recallHelpDesk(act)
+		inv.mailCancellation(act)
+		inv.enter(act, Deleted, NoTask)
+		inv.tellIdM(act, IdMRevoked)
+	case was.IsGuest():
+		inv.sayGuestDeleted()
+		inv.enter(act, Deleted, TaskRemove)
+		inv.mailGuest(act, MailDeleted)
+		inv.tellIdM(act, IdMDeleted)
+	default:
+		inv.did(Say("recordClosed", "the record of {Guest} is closed", inv.label()))
+		if was == Member {
+			inv.Note(Say("memberAccountStays", "the account and its shares stay, as {Guest} is a regular user", inv.label()))
+		}
+		inv.enter(act, Deleted, NoTask)
+	}
+	inv.revokeAll(act, Sentence{})
+}
+
+func (inv *Invitation) sayGuestDeleted() {
+	inv.did(Say("guestIsDeleted", "{Guest} is deleted, and the account and its shares are being removed", inv.label()))
 }
 
 // Cancel is what cancelling the workflow means: a pending invitation is deleted, and a guest is deactivated.
@@ -105,24 +118,23 @@ func (inv *Invitation) Cancel(act Act) error {
 	}
 }
 
-// EraseIfDue blanks the personal data once nothing that is owed needs it, and reports whether it did.
+// EraseIfDue blanks the personal data once nothing that is left to do needs it, and reports whether it did.
 // The store then blanks the free text in the audit trail.
 func (inv *Invitation) EraseIfDue() bool {
 	if !inv.Erase || inv.Erased || !inv.Settled() {
 		return false
 	}
 	inv.Erased = true
-	inv.Address, inv.DisplayName, inv.Message, inv.Undeliverable, inv.RedirectURL = "", "", "", "", ""
-	inv.CC, inv.Account, inv.LastSignIn = Person{}, Account{Standing: inv.Account.Standing}, noTime
-	inv.Move, inv.Aliases, inv.Trouble = Move{}, nil, Trouble{}
-	for i := range inv.Inviters {
-		inv.Inviters[i].Message = ""
+	inv.Invitee, inv.Account, inv.LastSignIn = Invitee{Language: inv.Language}, Account{Standing: inv.Account.Standing}, noTime
+	inv.Move, inv.Aliases, inv.Failures = AddressChange{}, nil, nil
+	for i := range inv.Parts {
+		inv.Parts[i].forgetWords()
 	}
 	for i := range inv.Grants {
-		inv.Grants[i].Name, inv.Grants[i].Error, inv.Grants[i].PermissionID = "", "", ""
+		inv.Grants[i].Name, inv.Grants[i].Error, inv.Grants[i].PermissionID = "", Sentence{}, ""
 	}
 	if n := len(inv.NewEvents); n > 0 {
-		inv.note(Act{By: Actor{Kind: ByWorkflow}, At: inv.NewEvents[n-1].At}, EventErased, "")
+		inv.audit(Act{By: Actor{Kind: ByWorkflow}, At: inv.NewEvents[n-1].At}, EventErased, "")
 	}
 	return true
 }

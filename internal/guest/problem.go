@@ -1,6 +1,9 @@
 package guest
 
-import "slices"
+import (
+	"slices"
+	"time"
+)
 
 // ProblemCode names a reason why an invitation needs attention.
 type ProblemCode string
@@ -20,6 +23,7 @@ const (
 	ProblemRoleChanged      ProblemCode = "roleChanged"
 	ProblemSponsorGone      ProblemCode = "sponsorGone"
 	ProblemGuestIsManager   ProblemCode = "guestIsManager"
+	ProblemInviterGone      ProblemCode = "inviterGone"
 )
 
 // ProblemCodes lists every problem.
@@ -27,68 +31,93 @@ func ProblemCodes() []ProblemCode {
 	return []ProblemCode{
 		ProblemUndeliverable, ProblemMailDelayed, ProblemGrantFailed, ProblemIdM, ProblemIdMFailed, ProblemExpiryHeld,
 		ProblemAccountStuck, ProblemAccountUndecided, ProblemAccountMissing, ProblemAccountDisabled, ProblemRoleChanged,
-		ProblemSponsorGone, ProblemGuestIsManager,
+		ProblemSponsorGone, ProblemGuestIsManager, ProblemInviterGone,
 	}
 }
 
 // Problem is something that a person should look at.
 type Problem struct {
-	Code    ProblemCode
-	Message string
+	Code ProblemCode
+	Sentence
 }
 
-// Problems lists what needs attention, at most one of each kind.
-func (inv *Invitation) Problems() []Problem {
-	var problems []Problem
-	add := func(code ProblemCode, when bool, message string) {
-		if when && message != "" && !slices.ContainsFunc(problems, func(p Problem) bool { return p.Code == code }) {
-			problems = append(problems, Problem{code, message})
+// Problems lists what the open steps need attention for, at most one of each code.
+func (inv *Invitation) Problems() (problems []Problem) {
+	for _, step := range inv.Steps() {
+		for _, problem := range step.Problems {
+			if !slices.ContainsFunc(problems, func(p Problem) bool { return p.Code == problem.Code }) {
+				problems = append(problems, problem)
+			}
 		}
-	}
-	if p, blocks := inv.accountProblem(); blocks {
-		add(p.Code, true, p.Message)
-	}
-	a := inv.Account
-	add(ProblemAccountStuck, inv.OwesAccessWork(), inv.Trouble.Problem)
-	add(ProblemIdMFailed, true, a.IdMProblem)
-	add(ProblemRoleChanged, a.Role == GuestRoleChanged && inv.State.IsGuest(),
-		"the account's role was changed in OpenCloud, but they are still a guest here; convert them, or make them a guest again to put the role back")
-	add(ProblemGuestIsManager, a.Manager && inv.State == Active,
-		"the guest is the Manager of a space and can let others in; give them another role there")
-	add(ProblemSponsorGone, inv.SponsorGone() && inv.State.Live(),
-		"the sponsor's account is disabled or deleted; hand the guest over to another member")
-	add(ProblemUndeliverable, inv.State.Live(), inv.Undeliverable)
-	add(ProblemExpiryHeld, true, inv.Hold)
-	for _, g := range inv.Grants {
-		add(ProblemGrantFailed, g.State != GrantRevoked && g.Error != "", g.Name+": "+g.Error)
-	}
-	for _, m := range inv.Messages {
-		add(ProblemIdM, m.Event != "", m.LastError)
-		add(ProblemMailDelayed, m.Mail != "", m.LastError)
 	}
 	return problems
 }
 
-// accountProblem returns what keeps the account from matching the invitation until a person acts.
-func (inv *Invitation) accountProblem() (Problem, bool) {
-	switch a := inv.Account; {
-	case a.State == AccountStuck:
-		return Problem{ProblemAccountStuck, a.stuckReason()}, true
-	case a.State == AccountUndecided:
-		return Problem{ProblemAccountUndecided, "the account " + a.UserName + " may be a member's, as " + a.Doubt +
-			"; nothing is shared or changed until an administrator makes it a guest's, converts it, or accepts with the right account"}, true
-	case a.State == AccountAwaited && inv.State == Member:
-		return Problem{ProblemAccountMissing, "OpenCloud has no account " + a.Key() +
-			"; if the name is wrong, accept again with the right one"}, true
-	case a.State == AccountMissing && a.Task != TaskRemove:
-		return Problem{ProblemAccountMissing,
-			"OpenCloud no longer shows the account; if it was deleted on purpose, delete the guest, and otherwise look at OpenCloud's directory"}, true
-	case a.State == AccountRemovalHeld:
-		return Problem{ProblemRoleChanged,
-			"the account was not deleted, as its role had been changed in OpenCloud; delete the guest again to remove it, or convert them to keep it"}, true
-	case a.State == AccountReady && a.Disabled && inv.State == Active:
-		return Problem{ProblemAccountDisabled,
-			"the account is disabled in OpenCloud although the guest is active; activate the guest to enable it, or deactivate them"}, true
+// patience is how long a step may wait for the IdM, or fail in OpenCloud, before an admin is told.
+const patience = time.Hour
+
+// Failure says that a kind of step has not succeeded since some time. An invitation has at most one for each kind.
+type Failure struct {
+	Step   StepKind
+	Since  time.Time
+	Detail string // the other side's answer; for the workflow's steps, empty until an admin should know
+}
+
+// Failure returns the failure of a kind of step.
+func (inv *Invitation) Failure(kind StepKind) (Failure, bool) {
+	if i := slices.IndexFunc(inv.Failures, func(f Failure) bool { return f.Step == kind }); i >= 0 {
+		return inv.Failures[i], true
 	}
-	return Problem{}, false
+	return Failure{}, false
+}
+
+func (inv *Invitation) setFailure(act Act, kind StepKind, detail string) {
+	if i := slices.IndexFunc(inv.Failures, func(f Failure) bool { return f.Step == kind }); i >= 0 {
+		inv.Failures[i].Detail = detail
+		return
+	}
+	inv.Failures = append(inv.Failures, Failure{Step: kind, Since: act.At, Detail: detail})
+}
+
+func (inv *Invitation) clearFailure(kinds ...StepKind) {
+	inv.Failures = slices.DeleteFunc(inv.Failures, func(f Failure) bool { return slices.Contains(kinds, f.Step) })
+}
+
+// withFailure completes a step with its kind, and with the workflow's failure at it.
+func (inv *Invitation) withFailure(kind StepKind, step Step) Step {
+	if f, _ := inv.Failure(kind); step.Due && f.Detail != "" {
+		step.Problems = append(step.Problems, Problem{ProblemAccountStuck, keepsFailing(f.Detail)})
+	}
+	step.Kind = kind
+	return step
+}
+
+func keepsFailing(detail string) Sentence {
+	return Say("keepsFailing", "the work in OpenCloud keeps failing, and is still being retried").Because(Verbatim(detail))
+}
+
+// FailedTry is why one try at a kind of step failed.
+type FailedTry struct {
+	Detail  string
+	Refused bool // OpenCloud has said no, which waiting will not change
+}
+
+// RecordTries stores which kinds of step failed in a pass of the workflow. An admin is told once one has failed for an
+// hour, and at once if OpenCloud refuses to take access away.
+func (inv *Invitation) RecordTries(act Act, failed map[StepKind]FailedTry) {
+	for _, kind := range inv.WorkOrder() {
+		try, isFailed := failed[kind]
+		before, failedBefore := inv.Failure(kind)
+		urgent := try.Refused && slices.ContainsFunc(inv.Steps(), func(s Step) bool { return s.Kind == kind && s.Undoes })
+		switch {
+		case !isFailed:
+			inv.clearFailure(kind)
+		case before.Detail != "":
+		case urgent, failedBefore && act.At.Sub(before.Since) >= patience:
+			inv.setFailure(act, kind, Excerpt(try.Detail))
+			inv.audit(act, EventAccountStuck, keepsFailing(Excerpt(try.Detail)).Message)
+		default:
+			inv.setFailure(act, kind, "")
+		}
+	}
 }

@@ -57,11 +57,11 @@ func (r Rules) IsStaff(addr Address) bool { return slices.ContainsFunc(r.StaffDo
 func (r Rules) CheckDomain(addr Address) error {
 	switch {
 	case r.IsStaff(addr):
-		return Refuse(Forbidden, "%s is a staff domain, and its addresses never become guests; share once the person has an account", addr.Domain())
+		return Forbidden.Refusal("staffDomain", "{Domain} is a staff domain, and its addresses never become guests; share once the person has an account", addr.Domain())
 	case slices.ContainsFunc(r.BlockedDomains, addr.In):
-		return Refuse(Forbidden, "guests from the domain %s are blocked", addr.Domain())
+		return Forbidden.Refusal("domainBlocked", "guests from the domain {Domain} are blocked", addr.Domain())
 	case len(r.AllowedDomains) > 0 && !slices.ContainsFunc(r.AllowedDomains, addr.In):
-		return Refuse(Forbidden, "the domain %s is not among those allowed for guests", addr.Domain())
+		return Forbidden.Refusal("domainNotAllowed", "the domain {Domain} is not among those allowed for guests", addr.Domain())
 	}
 	return nil
 }

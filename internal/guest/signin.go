@@ -69,7 +69,7 @@ func (inv *Invitation) SignedIn(act Act, at time.Time) {
 		return
 	}
 	deadline := at.Add(act.Rules.InactivityTTL)
-	if inv.Hold != "" || deadline.Before(inv.ExpiresAt) {
+	if inv.ExpiryHeld() || deadline.Before(inv.ExpiresAt) {
 		inv.wake(act, Changed)
 	}
 	inv.ExpiresAt = deadline

@@ -12,7 +12,7 @@ const (
 	StandingUndecided Standing = "undecided" // the signs contradict each other, and an admin has to say
 )
 
-// Decider says on whose word an account has its standing.
+// Decider says who decided an account's standing.
 type Decider string
 
 // The deciders. A guest whom nobody had to vouch for has none.
@@ -58,7 +58,7 @@ type History struct {
 // Holder returns the invitation whose guest has the account or is having it removed, or nil.
 func (h History) Holder() *Invitation {
 	for _, inv := range h.Invitations {
-		if inv.governsAccount() && inv.Account.Linked() {
+		if inv.governsAccount() && inv.Account.Identified() {
 			return inv
 		}
 	}
@@ -78,7 +78,7 @@ func (h History) Governed() bool {
 // wasRemoved reports whether the account is that of a deleted guest, which OpenCloud may keep for a retention time.
 func (h History) wasRemoved() bool {
 	for _, inv := range h.Invitations {
-		if inv.State == Deleted && inv.Account.Linked() {
+		if inv.State == Deleted && inv.Account.Identified() {
 			return true
 		}
 	}
@@ -103,7 +103,7 @@ func (r Rules) StandingOf(user User, history History) Standing {
 	return StandingRegular
 }
 
-// standingAsClaimed judges an account that was named for an invitation and is not linked yet. OpenCloud keeps no
+// standingAsClaimed judges an account that was named for an invitation and is not identified yet. OpenCloud keeps no
 // creation date and starts every account as a user, so an employee's account differs from a new guest's only by signs.
 // Any such sign leaves it undecided, with the doubt in words.
 func (r Rules) standingAsClaimed(inv *Invitation, user User, history History) (standing Standing, doubt string) {
@@ -137,9 +137,9 @@ func (r Rules) standingAsClaimed(inv *Invitation, user User, history History) (s
 	return StandingUndecided, doubt
 }
 
-// isInInvitersDomain stands in for the staff domains at a site that has named none.
+// isInInvitersDomain takes the place of the staff domains at a site that has named none.
 func (inv *Invitation) isInInvitersDomain() bool {
-	for _, inviter := range inv.Inviters {
+	for _, inviter := range inv.Parts {
 		if Address(inviter.Mail).Domain() == inv.Address.Domain() {
 			return true
 		}
@@ -148,7 +148,7 @@ func (inv *Invitation) isInInvitersDomain() bool {
 }
 
 // TrustsAddressOf reports whether a regular account's address shows whose it is. People can often edit their own
-// address unverified, so where the staff domains are known, an address outside them needs the record's word.
+// address unverified, so where the staff domains are known, an address outside them counts only if the record vouches for it.
 func (r Rules) TrustsAddressOf(user User, vouchedByRecord bool) bool {
 	return len(r.StaffDomains) == 0 || r.IsStaff(Address(user.Mail)) || vouchedByRecord
 }

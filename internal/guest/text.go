@@ -1,6 +1,7 @@
 package guest
 
 import (
+	"strconv"
 	"strings"
 	"unicode"
 	"unicode/utf8"
@@ -43,7 +44,7 @@ func Paragraphs(text string) string {
 // CheckLength refuses text of more than limit characters.
 func CheckLength(field, text string, limit int) error {
 	if n := utf8.RuneCountInString(text); n > limit {
-		return Refuse(Invalid, "%s has %d characters; the limit is %d", field, n, limit)
+		return Invalid.Refusal("textTooLong", "{Field} has {Count} characters; the limit is {Limit}", field, strconv.Itoa(n), strconv.Itoa(limit))
 	}
 	return nil
 }

@@ -117,7 +117,7 @@ func TestARefusalNamesItsCauseAndChangesNothing(t *testing.T) {
 			join(request(bob, "Budget")), after(day), guest.Invalid, "at most 2000 grants",
 		},
 		"too many inviters": {
-			guest.Active, func(inv *guest.Invitation) { inv.Inviters = make([]guest.Inviter, guest.MaxInviters) },
+			guest.Active, func(inv *guest.Invitation) { inv.Parts = make([]guest.Part, guest.MaxInviters) },
 			join(request(bob)), after(day), guest.Invalid, "at most 200 inviters",
 		},
 		"resend twice": {
@@ -147,21 +147,21 @@ func TestARefusalNamesItsCauseAndChangesNothing(t *testing.T) {
 	assert.Equal(t, guest.Invalid, guest.KindOf(err))
 }
 
-func TestEachChangeOwesItsMailItsEventAndItsWork(t *testing.T) {
+func TestEachChangeQueuesItsMailItsEventAndItsWork(t *testing.T) {
 	tick := func(inv *guest.Invitation, act guest.Act) error { act.At = inv.ExpiresAt; return inv.Tick(act, always) }
 	for _, c := range []struct {
-		state guest.State
-		do    action
-		task  guest.Task
-		owed  []string
+		state  guest.State
+		do     action
+		task   guest.Task
+		queued []string
 	}{
 		{guest.Pending, (*guest.Invitation).Resend, guest.NoTask, []string{"invitation", "invitation.resent"}},
 		{guest.Pending, accept(anna), guest.TaskSetUp, []string{"invitation.accepted"}},
 		{guest.Pending, (*guest.Invitation).Decline, guest.NoTask, []string{"declined", "invitation.declined"}},
-		{guest.Pending, (*guest.Invitation).Reject, guest.NoTask, []string{"rejected", "cancelled", "invitation.revoked"}},
+		{guest.Pending, (*guest.Invitation).Reject, guest.NoTask, []string{"cancelled", "rejected", "invitation.revoked"}},
 		{guest.Pending, remove, guest.NoTask, []string{"cancelled", "invitation.revoked"}},
 		{guest.Pending, tick, guest.NoTask, []string{"expired", "invitation.expired"}},
-		{guest.Pending, join(request(bob, "Budget")), guest.NoTask, nil},
+		{guest.Pending, join(request(bob, "Budget")), guest.NoTask, []string{"invitation"}},
 		{guest.Active, tick, guest.TaskDisable, []string{"inactive", "guest.expired"}},
 		{guest.Active, (*guest.Invitation).Deactivate, guest.TaskDisable, []string{"deactivated", "guest.deactivated"}},
 		{guest.Active, (*guest.Invitation).Convert, guest.TaskConvert, []string{"guest.converted"}},
@@ -171,7 +171,7 @@ func TestEachChangeOwesItsMailItsEventAndItsWork(t *testing.T) {
 	} {
 		inv := inState(t, c.state)
 		require.NoError(t, c.do(inv, after(day)))
-		assert.Equal(t, c.owed, owed(inv), "%s when %s", inv.Wake, c.state)
+		assert.Equal(t, c.queued, queued(inv), "%s when %s", inv.Wake, c.state)
 		assert.Equal(t, c.task, inv.Account.Task, "%s when %s", inv.Wake, c.state)
 	}
 }

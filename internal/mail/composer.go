@@ -87,7 +87,9 @@ func (c *Composer) compose(letter Letter) (*Message, error) {
 		return nil, fmt.Errorf("the recipient: %w", err)
 	}
 	var replyTo *netmail.Address
-	if repliesToInviter(letter.Kind) {
+	traits := letter.Kind.Traits()
+	// A reply quotes the mail, and with a proof the inviter could set up the account.
+	if traits.Reader != guest.ToMember && traits.Link != guest.LinkProof {
 		// An inviter without a usable address must not hold up the mail.
 		replyTo, _ = mailbox(letter.Inviter.Name, letter.Inviter.Mail)
 	}
@@ -122,6 +124,11 @@ func (c *Composer) compose(letter Letter) (*Message, error) {
 		mime.SetDateWithValue(letter.Date)
 	}
 	mime.SetGenHeader(gomail.HeaderContentLang, language.Tag())
+	// These keep out-of-office replies away: the standard header, and Exchange's. Ticket systems drop mail with the first.
+	if traits.Reader != guest.ToHelpDesk {
+		mime.SetGenHeader("Auto-Submitted", "auto-generated")
+	}
+	mime.SetGenHeader(gomail.HeaderXAutoResponseSuppress, "OOF, AutoReply")
 	if m.raw, err = c.encode(mime, m); err != nil {
 		return nil, fmt.Errorf("encode the mail: %w", err)
 	}
@@ -132,9 +139,6 @@ func (c *Composer) compose(letter Letter) (*Message, error) {
 func (c *Composer) encode(mime *gomail.Msg, m *Message) ([]byte, error) {
 	mime.Subject(m.Subject)
 	mime.SetMessageIDWithValue(m.ID)
-	// These keep out-of-office replies away: the standard header, and Exchange's.
-	mime.SetGenHeader("Auto-Submitted", "auto-generated")
-	mime.SetGenHeader(gomail.HeaderXAutoResponseSuppress, "OOF, AutoReply")
 	mime.SetBodyString(gomail.TypeTextPlain, m.Text)
 	mime.AddAlternativeString(gomail.TypeTextHTML, m.HTML)
 	// A logo that the layout does not show would appear as an attachment.

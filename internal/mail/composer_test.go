@@ -43,7 +43,7 @@ Please do not forward this email. Its link is for you alone, and whoever has it 
 
 On the invitation page you can accept or decline. If you were not expecting this email, you can ignore it: the invitation will simply expire.
 
-Any questions? A reply to this email goes to Marie Dupré (marie@acme.example).
+Any questions? Write a new email to Marie Dupré (marie@acme.example), without this link.
 
 `+"-- "+`
 Acme sent this email automatically to anna@example.com. We will never ask you to send us a password.
@@ -51,7 +51,7 @@ Acme sent this email automatically to anna@example.com. We will never ask you to
 	for name, want := range map[string]string{
 		"Subject":          "Marie Dupré invites you to Acme",
 		"From":             `"Acme" <guests@acme.example>`,
-		"Reply-To":         "Marie Dupré <marie@acme.example>",
+		"Reply-To":         "",
 		"Message-ID":       "<7c1e.invitation.en@acme.example>",
 		"Date":             "Mon, 01 Mar 2027 09:30:00 +0000",
 		"Auto-Submitted":   "auto-generated",
@@ -107,7 +107,7 @@ func TestInvitersLearnTheCauseAndGuestsDoNot(t *testing.T) {
 	assert.NotContains(t, compose(t, letter(guest.MailDeactivated, "en")).Text, "No contract")
 
 	failed := letter(guest.MailGrantFailed, "en")
-	failed.Items[0].Problem = "The folder was deleted."
+	failed.Items[0].Problem = guest.Verbatim("The folder was deleted.")
 	message := compose(t, failed)
 	assert.Contains(t, message.Text, "- Floor plans · Folder\n  The folder was deleted.\n")
 	assert.Contains(t, message.HTML, "The folder was deleted.")
@@ -152,7 +152,7 @@ func TestMailsSayWhenAndWhyAccessEnds(t *testing.T) {
 	}
 	ended := letter(guest.MailAccessEnded, "en")
 	assert.Contains(t, compose(t, ended).Text, "that time is over")
-	ended.EndedEarly = true
+	ended.Variant = mail.EndedEarly
 	assert.Contains(t, compose(t, ended).Text, "no longer needed")
 
 	review := letter(guest.MailReview, "en")
@@ -231,7 +231,7 @@ func TestUsersTextStaysText(t *testing.T) {
 		strings.Repeat("ü", 2000):           strings.Repeat("ü", 254) + "…",
 		strings.Repeat("x", 2000) + "\n.\n": strings.Repeat("x", 254) + "…",
 	} {
-		l := letter(guest.MailInvitation, "en")
+		l := letter(guest.MailShared, "en")
 		l.To.Name, l.Inviter.Name, l.Items[0].Name, l.Message = name, name, name, name+"\r\n.\r\nQUIT"
 		got := deliver(t, l)
 

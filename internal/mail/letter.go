@@ -3,7 +3,6 @@
 package mail
 
 import (
-	"slices"
 	"time"
 
 	"github.com/guestflow/guestflow/internal/guest"
@@ -22,7 +21,7 @@ type Letter struct {
 	To    guest.Person
 	Guest guest.Person
 	// Inviter is the inviter or the sponsor. If they have an address, replies
-	// from the guest, the cc and the help desk go there.
+	// from the guest, the cc and the help desk go there, unless the mail holds a proof.
 	Inviter guest.Person
 
 	InvitationID string
@@ -36,16 +35,25 @@ type Letter struct {
 	Inactivity time.Duration
 	// AccessEnds is the guest's end date.
 	AccessEnds time.Time
-	// EndedEarly says that someone ended the access, and not its end date.
-	EndedEarly bool
+	Variant    Variant
 	// OtherAddress is, in a mail about a change of address, the new address for
 	// the guest and the old one for the help desk.
 	OtherAddress string
-	// SponsorGone says that the recipient stands in for a sponsor who has left.
+	// SponsorGone says that the recipient is the deputy of a sponsor who has left.
 	SponsorGone bool
-	// Link is the mailed link, the set-up link, OpenCloud or the dashboard, as fits the kind.
+	// Link is the mailed link, OpenCloud or the dashboard, as fits the kind.
 	Link string
 }
+
+// Variant picks other texts for a kind: mail.<kind>.<variant>.<part>, or for the intro mail.<kind>.<variant>.
+type Variant string
+
+// The variants.
+const (
+	EndedEarly    Variant = "early" // someone ended the access, and not its end date
+	NoEnd         Variant = "noEnd"
+	NothingShared Variant = "empty"
+)
 
 // Item is something that is shared with the guest.
 type Item struct {
@@ -55,7 +63,7 @@ type Item struct {
 	// SharedBy is the name of the person who shares it.
 	SharedBy string
 	// Problem says why it could not be shared.
-	Problem string
+	Problem guest.Sentence
 	Expires time.Time
 }
 
@@ -76,31 +84,4 @@ type Message struct {
 	from                     string
 	envelopeFrom, envelopeTo string
 	raw                      []byte
-}
-
-// repliesToInviter reports whether a reply to this kind of mail should reach
-// the inviter, which is so unless it is written to them.
-func repliesToInviter(kind guest.MailKind) bool {
-	switch kind {
-	case guest.MailAccepted, guest.MailDeclined, guest.MailRejected, guest.MailExpired,
-		guest.MailUndeliverable, guest.MailGrantFailed, guest.MailSponsorWarning, guest.MailSponsorAssigned,
-		guest.MailUnanswered, guest.MailReview:
-		return false
-	default:
-		return true
-	}
-}
-
-// hasPersonalLink reports whether this kind of mail holds a link that lets its holder act as the guest.
-func hasPersonalLink(kind guest.MailKind) bool {
-	return slices.Contains([]guest.MailKind{
-		guest.MailInvitation, guest.MailReminder, guest.MailFreshLink, guest.MailSetUp, guest.MailConfirmAddress,
-	}, kind)
-}
-
-func isForHelpDesk(kind guest.MailKind) bool {
-	return slices.Contains([]guest.MailKind{
-		guest.MailHelpDesk, guest.MailHelpDeskDisable, guest.MailHelpDeskEnable, guest.MailHelpDeskDelete,
-		guest.MailHelpDeskConvert, guest.MailHelpDeskDemote, guest.MailHelpDeskAddress,
-	}, kind)
 }

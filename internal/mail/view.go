@@ -79,7 +79,8 @@ func newWriter(letter Letter, language locale.Language, organisation string) wri
 
 // view returns all but the logo. canReply says whether a reply reaches the inviter.
 func (w writer) view(canReply bool) view {
-	letter := w.letter
+	letter, traits := w.letter, w.letter.Kind.Traits()
+	hasProof := traits.Link == guest.LinkProof && letter.Link != ""
 	v := view{
 		Kind:         string(letter.Kind),
 		Language:     w.language.Tag(),
@@ -98,9 +99,10 @@ func (w writer) view(canReply bool) view {
 			when(letter.Inactivity > 0, w.part("inactivity")),
 		),
 		Notes: present(
-			when(hasPersonalLink(letter.Kind) && letter.Link != "", w.common("personalLink")),
+			when(hasProof, w.common("personalLink")),
 			when(letter.SponsorGone, w.common("sponsorGone")),
 			w.part("note"),
+			when(hasProof && letter.Inviter.Mail != "", w.common("ask")),
 			when(canReply, w.common("reply")),
 		),
 		Footer: w.common("footer"),
@@ -108,10 +110,7 @@ func (w writer) view(canReply bool) view {
 	if label := w.part("action"); label != "" && letter.Link != "" {
 		v.Action = &action{Label: label, URL: letter.Link, Hint: w.common("linkHint")}
 	}
-	if letter.EndedEarly {
-		v.Intro = cmp.Or(w.part("early"), v.Intro)
-	}
-	if isForHelpDesk(letter.Kind) {
+	if traits.Reader == guest.ToHelpDesk {
 		v.Facts = w.helpDeskFacts()
 	}
 	if letter.Kind == guest.MailHelpDesk {
@@ -134,11 +133,13 @@ func (w writer) helpDeskFacts() []entry {
 
 // part returns a text of the letter's kind, or "" if the kind has no such part.
 func (w writer) part(name string) string {
-	id := "mail." + string(w.letter.Kind) + "." + name
-	if !w.language.Has(id) {
-		return ""
+	kind := "mail." + string(w.letter.Kind) + "."
+	for _, id := range []string{kind + string(w.letter.Variant) + strings.TrimSuffix("."+name, ".intro"), kind + name} {
+		if w.language.Has(id) {
+			return w.language.T(id, w.args)
+		}
 	}
-	return w.language.T(id, w.args)
+	return ""
 }
 
 func (w writer) common(name string) string { return w.language.T("mail."+name, w.args) }
@@ -181,19 +182,14 @@ func (w writer) item(item Item) listItem {
 	if by := oneLine(item.SharedBy, maxNameLength); by != "" && by != w.args["InviterName"] {
 		details = append(details, w.language.T("mail.item.sharedBy", locale.Args{"Name": by}))
 	}
-	if !item.Expires.IsZero() && !listsLosses(w.letter.Kind) {
+	if !item.Expires.IsZero() && w.letter.Kind.Traits().Items != guest.ItemsLost {
 		details = append(details, w.language.T("mail.item.until", locale.Args{"Deadline": w.language.DateTime(item.Expires)}))
 	}
 	return listItem{
 		Name:    cmp.Or(name, kind, w.language.T("mail.item.unnamed")),
 		Details: strings.Join(details, " · "),
-		Problem: oneLine(item.Problem, maxReasonLength),
+		Problem: oneLine(item.Problem.Message, maxReasonLength),
 	}
-}
-
-// listsLosses reports whether a kind's items are those that the guest does not have, so that their end date is moot.
-func listsLosses(kind guest.MailKind) bool {
-	return slices.Contains([]guest.MailKind{guest.MailUnshared, guest.MailDeclined, guest.MailRejected, guest.MailExpired, guest.MailGrantFailed}, kind)
 }
 
 func name(p guest.Person) string {

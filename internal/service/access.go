@@ -63,7 +63,9 @@ func (s *Service) accessOf(ctx context.Context, c Caller, ids []string, thorough
 	return all, nil
 }
 
-func hasGuestAccount(inv *guest.Invitation) bool { return inv.State.IsGuest() && inv.Account.Linked() }
+func hasGuestAccount(inv *guest.Invitation) bool {
+	return inv.State.IsGuest() && inv.Account.Identified()
+}
 
 func (s *Service) accessOfOne(ctx context.Context, c Caller, inv *guest.Invitation, members []opencloud.SpaceMember, thorough bool) (resource.Access, error) {
 	access := resource.Access{Value: []resource.AccessItem{}, Limits: []resource.Problem{}}
@@ -114,14 +116,14 @@ func (s *Service) spacesOf(ctx context.Context, inv *guest.Invitation, members [
 		if m.UserID == inv.Account.UserID || slices.ContainsFunc(groups, func(g opencloud.Group) bool { return g.ID == m.GroupID }) {
 			spaces = append(spaces, opening{AccessItem: resource.AccessItem{
 				DriveID: m.DriveID, Name: guest.Line(m.Name), Kind: string(opencloud.KindSpace), RoleID: m.RoleID, Manages: m.Manages,
-				ExpirationDateTime: m.Expires, Source: resource.SeenInOpenCloud,
+				ExpirationDateTime: m.Expires, Disabled: m.Disabled, Source: resource.SeenInOpenCloud,
 			}})
 		}
 	}
 	return spaces, nil
 }
 
-// filesByImpersonation asks OpenCloud as the guest, which no admin's call can stand in for. An app token is no sign-in.
+// filesByImpersonation asks OpenCloud as the guest, which no admin's call can replace. An app token is no sign-in.
 func (s *Service) filesByImpersonation(ctx context.Context, inv *guest.Invitation, wanted bool) (files []opening, complete bool) {
 	if !wanted || !s.Tokens.Impersonate || inv.State != guest.Active {
 		return nil, false
@@ -143,7 +145,7 @@ func (s *Service) filesByImpersonation(ctx context.Context, inv *guest.Invitatio
 // filesOnRecord joins Guestflow's own grants with the shares that OpenCloud's events have announced.
 func (s *Service) filesOnRecord(ctx context.Context, inv *guest.Invitation) (files []opening, err error) {
 	for _, g := range inv.Grants {
-		if g.HasShare() && g.ItemID != "" && (g.ExpiresAt.IsZero() || g.ExpiresAt.After(s.Now())) {
+		if g.HasShare() && g.ItemID != "" && !g.HasEnded(s.Now()) {
 			files = append(files, opening{resource.AccessItem{
 				DriveID: g.DriveID, ItemID: g.ItemID, Name: g.Name, Kind: g.Kind, RoleID: g.RoleID, SharedBy: g.InviterName,
 				ExpirationDateTime: g.ExpiresAt, Source: resource.SeenInRecord,

@@ -10,17 +10,17 @@ import (
 )
 
 // ChangeAddress starts a guest's move to a new address, which happens once that mailbox is proved.
-func (s *Service) ChangeAddress(ctx context.Context, c Caller, id, newAddress, reason string) (*guest.Invitation, error) {
+func (s *Service) ChangeAddress(ctx context.Context, c Caller, id, newAddress, reason string) (guest.Outcome, error) {
 	if err := c.CheckAdmin(); err != nil {
-		return nil, err
+		return guest.Outcome{}, err
 	}
 	address, _, err := guest.ParseAddress(newAddress)
 	if err != nil {
-		return nil, err
+		return guest.Outcome{}, err
 	}
 	owners, err := s.Directory.WithAddress(ctx, address, opencloud.Credentials{})
 	if err != nil {
-		return nil, unavailable(err)
+		return guest.Outcome{}, unavailable(err)
 	}
 	return s.applyIn(ctx, s.Store.Transact, c, id, reason, func(tx *store.Tx, inv *guest.Invitation, act guest.Act) error {
 		for _, owner := range owners {
@@ -36,22 +36,22 @@ func (s *Service) ChangeAddress(ctx context.Context, c Caller, id, newAddress, r
 }
 
 // resetRedemption is Microsoft Graph's way to ask for ChangeAddress.
-func (s *Service) resetRedemption(ctx context.Context, c Caller, in resource.InviteRequest) (*guest.Invitation, error) {
+func (s *Service) resetRedemption(ctx context.Context, c Caller, in resource.InviteRequest) (guest.Outcome, error) {
 	switch err := c.CheckAdmin(); {
 	case err != nil:
-		return nil, err
+		return guest.Outcome{}, err
 	case in.InvitedUser.ID == "":
-		return nil, guest.Refuse(guest.Invalid, "resetRedemption needs the guest's account in invitedUser.id")
+		return guest.Outcome{}, guest.Refuse(guest.Invalid, "resetRedemption needs the guest's account in invitedUser.id")
 	case len(in.Grants) > 0 || !in.AccessEndsDateTime.IsZero():
-		return nil, guest.Refuse(guest.Invalid, "resetRedemption changes only the address; share or extend in a call of its own")
+		return guest.Outcome{}, guest.Refuse(guest.Invalid, "resetRedemption changes only the address; share or extend in a call of its own")
 	}
 	history, err := s.Store.History(ctx, guest.Person{ID: guest.Line(in.InvitedUser.ID)})
 	if err != nil {
-		return nil, err
+		return guest.Outcome{}, err
 	}
 	holder := history.Holder()
 	if holder == nil {
-		return nil, guest.Refuse(guest.NotFound, "no guest has the account %q", guest.Excerpt(in.InvitedUser.ID))
+		return guest.Outcome{}, guest.Refuse(guest.NotFound, "no guest has the account %q", guest.Excerpt(in.InvitedUser.ID))
 	}
 	return s.ChangeAddress(ctx, c, holder.ID, in.InvitedUserEmailAddress, "")
 }

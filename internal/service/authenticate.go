@@ -30,7 +30,7 @@ const (
 // ErrUnauthenticated answers missing and wrong credentials alike.
 var ErrUnauthenticated = guest.Refuse(guest.Unauthenticated, "the credentials are missing, wrong or expired")
 
-var errCrowded = &guest.Refusal{Kind: guest.Unavailable, Message: "too many sign-ins are waiting; try again later", RetryAfter: strangersWait}
+var errCrowded = guest.Unavailable.Refusal("crowded", "too many sign-ins are waiting; try again later").Lasting(strangersWait)
 
 // Authenticate asks OpenCloud who is calling and what they may do. The answer is kept for ten seconds.
 //

@@ -73,9 +73,9 @@ func (c Caller) CheckAdmin() error {
 	return nil
 }
 
-// checkSees refuses an invitation in which the caller takes no part, as if it did not exist.
+// checkSees refuses an invitation that does not involve the caller, as if it did not exist.
 func (c Caller) checkSees(inv *guest.Invitation) error {
-	if _, takesPart := inv.Inviter(c.ID); !c.Admin && !takesPart {
+	if !c.Admin && !inv.Involves(c.ID) {
 		return guest.ErrNotFound
 	}
 	return nil
@@ -87,4 +87,12 @@ func (c Caller) view(inv *guest.Invitation) *guest.Invitation {
 		return inv
 	}
 	return inv.SeenBy(c.ID)
+}
+
+// viewOutcome does the same for an outcome.
+func (c Caller) viewOutcome(o guest.Outcome) guest.Outcome {
+	if c.Admin {
+		return o
+	}
+	return o.SeenBy(c.ID)
 }

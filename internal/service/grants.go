@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/guestflow/guestflow/internal/format/resource"
@@ -9,67 +10,158 @@ import (
 	"github.com/guestflow/guestflow/internal/store"
 )
 
-type grantChange func(*guest.Invitation, guest.Act, *guest.Grant) error
-
 // WithdrawGrant takes back one grant.
-func (s *Service) WithdrawGrant(ctx context.Context, c Caller, id, grantID, reason string) (*guest.Invitation, error) {
-	return s.applyToGrant(ctx, c, id, grantID, reason, guest.Grant.HasShare, (*guest.Invitation).WithdrawGrant)
+func (s *Service) WithdrawGrant(ctx context.Context, c Caller, id, grantID, reason string) (guest.Outcome, error) {
+	return s.changeGrant(ctx, c, id, grantID, reason, withdrawing((*guest.Invitation).WithdrawGrant))
 }
 
 // WithdrawGrantOrPart is WithdrawGrant, but an inviter's last grant of a pending invitation takes their part with it.
-func (s *Service) WithdrawGrantOrPart(ctx context.Context, c Caller, id, grantID, reason string) (*guest.Invitation, error) {
-	return s.applyToGrant(ctx, c, id, grantID, reason, guest.Grant.HasShare, func(inv *guest.Invitation, act guest.Act, g *guest.Grant) error {
-		wasOpen := g.State != guest.GrantRevoked
-		if err := inv.WithdrawGrant(act, g); err != nil || !wasOpen || inv.State != guest.Pending || inv.HasGrantBy(g.InviterID) {
-			return err
-		}
-		return inv.Withdraw(act, g.InviterID)
+func (s *Service) WithdrawGrantOrPart(ctx context.Context, c Caller, id, grantID, reason string) (guest.Outcome, error) {
+	return s.changeGrant(ctx, c, id, grantID, reason, withdrawing((*guest.Invitation).WithdrawLastGrant))
+}
+
+func withdrawing(withdraw func(*guest.Invitation, guest.Act, *guest.Grant, string) error) grantChange {
+	return grantChange{
+		callsOpenCloud: func(g guest.Grant) bool { return g.HasShare() && g.State != guest.GrantRevoked },
+		asInviter:      func(inv *guest.Invitation, act guest.Act, g *guest.Grant) error { return withdraw(inv, act, g, "") },
+		asCaller: func(inv *guest.Invitation, act guest.Act, g *guest.Grant, caller guest.Person) error {
+			return withdraw(inv, act, g, caller.ID)
+		},
+	}
+}
+
+// RetryGrant tries a failed grant again. A caller who has to do that with their own credentials takes it over.
+func (s *Service) RetryGrant(ctx context.Context, c Caller, id, grantID, reason string) (guest.Outcome, error) {
+	return s.changeGrant(ctx, c, id, grantID, reason, grantChange{
+		callsOpenCloud: func(g guest.Grant) bool { return g.State == guest.GrantFailed },
+		asInviter:      (*guest.Invitation).RetryGrant,
+		asCaller:       (*guest.Invitation).TakeOverGrant,
+	})
+}
+
+// TakeOverGrant makes the caller a grant's inviter. They must be allowed to share its item.
+func (s *Service) TakeOverGrant(ctx context.Context, c Caller, id, grantID, reason string) (guest.Outcome, error) {
+	return s.changeGrant(ctx, c, id, grantID, reason, grantChange{
+		callsOpenCloud: func(guest.Grant) bool { return true }, asCaller: (*guest.Invitation).TakeOverGrant,
 	})
 }
 
 // ForgetGrant closes, for an admin, a grant whose share Guestflow could not remove. The share is not touched.
-func (s *Service) ForgetGrant(ctx context.Context, c Caller, id, grantID, reason string) (*guest.Invitation, error) {
-	if err := c.CheckAdmin(); err != nil {
-		return nil, err
+func (s *Service) ForgetGrant(ctx context.Context, c Caller, id, grantID, reason string) (guest.Outcome, error) {
+	return s.applyAsAdmin(ctx, c, id, reason, func(inv *guest.Invitation, act guest.Act) error {
+		if g := inv.Grant(grantID); g != nil {
+			return inv.ForgetGrant(act, g)
+		}
+		return errNoGrant
+	})
+}
+
+var errNoGrant = guest.NotFound.Refusal("noGrant", "there is no such grant")
+
+// grantChange is a change whose work in OpenCloud is done as the grant's inviter, or else as the caller.
+type grantChange struct {
+	callsOpenCloud func(guest.Grant) bool
+	asInviter      func(*guest.Invitation, guest.Act, *guest.Grant) error // nil: only as the caller
+	asCaller       func(*guest.Invitation, guest.Act, *guest.Grant, guest.Person) error
+}
+
+// changeGrant lets a grant's inviter and admins change it. Once that inviter has left, or has failed to remove the
+// share, so may whoever OpenCloud lets share its item.
+func (s *Service) changeGrant(ctx context.Context, c Caller, id, grantID, reason string, do grantChange) (guest.Outcome, error) {
+	if err := c.CheckMember(); err != nil {
+		return guest.Outcome{}, err
 	}
-	return s.applyToGrant(ctx, c, id, grantID, reason, func(guest.Grant) bool { return false }, (*guest.Invitation).ForgetGrant)
-}
-
-// RetryGrant tries a failed grant again.
-func (s *Service) RetryGrant(ctx context.Context, c Caller, id, grantID, reason string) (*guest.Invitation, error) {
-	failed := func(g guest.Grant) bool { return g.State == guest.GrantFailed }
-	return s.applyToGrant(ctx, c, id, grantID, reason, failed, (*guest.Invitation).RetryGrant)
-}
-
-// applyToGrant changes a grant. Where needsToken holds, that takes a way to act as the grant's inviter.
-func (s *Service) applyToGrant(
-	ctx context.Context, c Caller, id, grantID, reason string, needsToken func(guest.Grant) bool, do grantChange,
-) (*guest.Invitation, error) {
-	errNoGrant := guest.Refuse(guest.NotFound, "there is no such grant")
-	seen, err := s.Get(ctx, c, id)
+	inv, seen, err := s.grantOpenTo(ctx, c, id, grantID)
 	if err != nil {
-		return nil, err
+		return guest.Outcome{}, unavailable(err)
 	}
-	g := seen.Grant(grantID)
-	if g == nil {
-		return nil, errNoGrant
+	own := seen.InviterID == c.ID
+	asCaller := do.asInviter == nil
+	if !own {
+		if asCaller, err = s.actsAsCaller(ctx, c, inv, seen, do); err != nil {
+			return guest.Outcome{}, err
+		}
 	}
-	own := g.InviterID == c.ID && g.State != guest.GrantRevoked && seen.State != guest.Pending
-	return s.applyIn(ctx, s.transactor(c, own), c, id, reason, func(tx *store.Tx, inv *guest.Invitation, act guest.Act) error {
+	withToken := (own || asCaller) && seen.State != guest.GrantRevoked && (inv.State != guest.Pending || asCaller)
+	outcome, err := s.record(ctx, s.transactor(c, withToken), c.actor, id, reason, func(tx *store.Tx, inv *guest.Invitation, act guest.Act) (err error) {
 		g := inv.Grant(grantID)
-		if g == nil {
+		if g == nil || g.InviterID != seen.InviterID {
 			return errNoGrant
 		}
-		needs := needsToken(*g)
-		if err := do(inv, act, g); err != nil || !needs {
+		calls := do.callsOpenCloud(*g)
+		if asCaller {
+			return do.asCaller(inv, act, g, c.Person)
+		}
+		if err := do.asInviter(inv, act, g); err != nil || !calls {
 			return err
 		}
 		can, err := s.Tokens.CanActAs(tx, g.InviterID)
 		if err == nil && !can {
-			err = guest.Refuse(guest.Conflict, "only %s can change this share, as Guestflow holds no token of theirs; deactivating the guest ends all access", g.InviterName)
+			err = errCannotActAs(seen)
 		}
 		return err
 	})
+	if err != nil {
+		return outcome, err
+	}
+	return c.viewOutcome(outcome), nil
+}
+
+func errCannotActAs(g guest.Grant) error {
+	return guest.Conflict.Refusal("onlyInviter", "only {Name}, or someone else who may share the item, can change this share, as Guestflow cannot act as them; deactivating the guest ends all access", g.InviterName)
+}
+
+// grantOpenTo finds a grant that the record lets the caller change. For another's, it first looks whether they have left.
+func (s *Service) grantOpenTo(ctx context.Context, c Caller, id, grantID string) (*guest.Invitation, guest.Grant, error) {
+	inv, err := s.Store.Follow(ctx, id)
+	if err != nil {
+		return nil, guest.Grant{}, err
+	}
+	g := inv.Grant(grantID)
+	if g != nil && g.InviterID != c.ID && g.State != guest.GrantRevoked && !c.Credentials.IsZero() {
+		if inv, err = s.observeMember(ctx, system, inv, g.InviterID); err != nil {
+			return nil, guest.Grant{}, err
+		}
+	}
+	if g == nil || (!c.Admin && g.InviterID != c.ID && !inv.IsOrphaned(*g) && !g.RemovalFailed()) {
+		return nil, guest.Grant{}, cmp.Or(c.checkSees(inv), error(errNoGrant))
+	}
+	if g.InviterID == c.ID {
+		err = c.checkSees(inv)
+	}
+	return inv, *g, err
+}
+
+// actsAsCaller decides as whom another's grant is changed, and refuses a caller who may not change it at all.
+func (s *Service) actsAsCaller(ctx context.Context, c Caller, inv *guest.Invitation, g guest.Grant, do grantChange) (bool, error) {
+	orphaned := inv.IsOrphaned(g)
+	responsible := c.Admin || (orphaned && c.AnswersFor(inv))
+	if responsible && !do.callsOpenCloud(g) {
+		return false, nil
+	}
+	asInviter := c.Admin && !orphaned && do.asInviter != nil
+	if asInviter && !g.RemovalFailed() {
+		stored, err := s.Store.Delegation(ctx, g.InviterID)
+		if err != nil || s.Tokens.Impersonate || stored.Live {
+			return false, err
+		}
+	}
+	var err error = errCannotActAs(g)
+	if at := (opencloud.Resource{DriveID: g.DriveID, ItemID: g.ItemID}); !c.Credentials.IsZero() {
+		_, _, err = s.shareable(ctx, c, at, false)
+		err = explainItem(err, at)
+	}
+	switch kind := guest.KindOf(err); {
+	case err == nil:
+		return do.callsOpenCloud(g) || do.asInviter == nil, nil
+	case kind == guest.Unavailable, kind == guest.Unauthenticated:
+		return false, err
+	case asInviter:
+		return false, nil
+	case responsible:
+		return false, errCannotActAs(g)
+	}
+	return false, cmp.Or(c.checkSees(inv), error(errNoGrant))
 }
 
 // GrantsOn returns the grants on an item that have not become shares, to a caller who may list its shares.
@@ -82,7 +174,7 @@ func (s *Service) GrantsOn(ctx context.Context, c Caller, at opencloud.Resource)
 	case c.Credentials.IsZero():
 		return nil, guest.Refuse(guest.Invalid, "this needs OpenCloud credentials, by which OpenCloud says who may see the item's shares")
 	}
-	item, sharing, err := s.itemAndSharing(ctx, c, at)
+	item, sharing, err := s.itemAndSharing(ctx, c, at, false)
 	if err != nil {
 		return nil, explainItem(err, at)
 	}
@@ -93,7 +185,7 @@ func (s *Service) GrantsOn(ctx context.Context, c Caller, at opencloud.Resource)
 			unapplied := g.State == guest.GrantPending || g.State == guest.GrantFailed
 			onItem, own := g.DriveID == item.DriveID && g.ItemID == item.ItemID, g.InviterID == c.ID
 			if unapplied && onItem && (own || sharing.MayList) && !inv.Lapsed(s.Now()) {
-				grants = append(grants, resource.PresentItemGrant(inv, g, own || c.Admin))
+				grants = append(grants, resource.PresentItemGrant(inv, g, own || c.Admin || (inv.IsOrphaned(g) && sharing.MayShare)))
 			}
 		}
 	}

@@ -70,7 +70,7 @@ func (s *site) addAccount(user cloud.User) cloud.User {
 func (s *site) invite(address string, grants ...resource.Target) *guest.Invitation {
 	inv, err := s.Invite(s.t.Context(), s.as("alan"), resource.InviteRequest{InvitedUserEmailAddress: address, Grants: grants})
 	require.NoError(s.t, err)
-	return inv
+	return inv.Invitation
 }
 
 // onboard returns the active guest <name>@example.com.

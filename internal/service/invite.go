@@ -3,7 +3,7 @@ package service
 import (
 	"cmp"
 	"context"
-	"fmt"
+	"strconv"
 	"sync"
 	"time"
 
@@ -14,29 +14,34 @@ import (
 
 // Invite opens an invitation, joins the live one for the address, or shares directly with an ordinary account.
 // Repeating it changes nothing for a guest. If it refuses, nothing is stored.
-func (s *Service) Invite(ctx context.Context, c Caller, in resource.InviteRequest) (*guest.Invitation, error) {
+func (s *Service) Invite(ctx context.Context, c Caller, in resource.InviteRequest) (guest.Outcome, error) {
 	if in.ResetRedemption {
 		return s.resetRedemption(ctx, c, in)
 	}
-	inv, _, err := s.invite(ctx, c, in)
-	return inv, err
+	outcome, _, err := s.invite(ctx, c, in)
+	return outcome, err
 }
 
 // invite also returns the shares as OpenCloud named them.
-func (s *Service) invite(ctx context.Context, c Caller, in resource.InviteRequest) (*guest.Invitation, []guest.Share, error) {
+func (s *Service) invite(ctx context.Context, c Caller, in resource.InviteRequest) (guest.Outcome, []guest.Share, error) {
 	if err := c.CheckMember(); err != nil {
-		return nil, nil, err
+		return guest.Outcome{}, nil, err
 	}
 	req, err := s.read(c, in)
 	if err != nil {
-		return nil, nil, err
+		return guest.Outcome{}, nil, err
 	}
 	live, err := s.live(ctx, req.Address)
 	if err == nil {
 		err = c.checkMayInvite(live, len(in.Grants))
 	}
+	if err == nil && c.Admin && len(in.InvitedUserSponsors) > 0 {
+		var sponsor guest.User
+		sponsor, err = s.findSponsor(ctx, c, in.InvitedUserSponsors[0].ID)
+		req.Sponsor = sponsor.Person
+	}
 	if err != nil {
-		return nil, nil, err
+		return guest.Outcome{}, nil, err
 	}
 	transact := s.Store.Transact
 	if len(in.Grants) > 0 && !c.Credentials.IsZero() {
@@ -50,10 +55,10 @@ func (s *Service) invite(ctx context.Context, c Caller, in resource.InviteReques
 	if live == nil {
 		lookup.Go(func() { member, lookupErr = s.ordinaryAccount(ctx, c, req.Address) })
 	}
-	req.Shares, err = s.checkShares(ctx, c, in.Grants)
+	req.Shares, err = s.checkShares(ctx, c, in.Grants, live)
 	lookup.Wait()
 	if err = cmp.Or(err, lookupErr); err != nil {
-		return nil, nil, err
+		return guest.Outcome{}, nil, err
 	}
 
 	var inv *guest.Invitation
@@ -64,9 +69,12 @@ func (s *Service) invite(ctx context.Context, c Caller, in resource.InviteReques
 		return err
 	})
 	if err != nil {
-		return nil, nil, unavailable(err)
+		return guest.Outcome{}, nil, unavailable(err)
 	}
-	return c.view(inv), req.Shares, nil
+	if named := in.InvitedUserSponsors; len(named) > 1 || (len(named) == 1 && !c.Admin && named[0].ID != inv.Sponsor.ID) {
+		inv.Note(guest.Say("sponsorNotTaken", "the sponsor is {Name}: a guest has one, and only an administrator can name another", inv.Sponsor.Label()))
+	}
+	return c.viewOutcome(inv.Outcome()), req.Shares, nil
 }
 
 // live returns the invitation that an invite to the address would join, or nil.
@@ -125,8 +133,6 @@ func (s *Service) checkDailyLimit(tx *store.Tx, c Caller, now time.Time) error {
 	if err != nil || len(times) < limit {
 		return err
 	}
-	return &guest.Refusal{
-		Kind: guest.TooMany, RetryAfter: times[limit-1].Add(24 * time.Hour).Sub(now),
-		Message: fmt.Sprintf("you have reached the limit of %d new invitations in 24 hours", limit),
-	}
+	return guest.TooMany.Refusal("dailyLimit", "you have reached the limit of {Limit} new invitations in 24 hours", strconv.Itoa(limit)).
+		Lasting(times[limit-1].Add(24 * time.Hour).Sub(now))
 }

@@ -58,7 +58,7 @@ func (p proof) holdsFor(address guest.Address) bool {
 	return p.address != "" && p.address == address && !p.expired
 }
 
-func (s *Service) behind(ctx context.Context, link Link) (*guest.Invitation, error) {
+func (s *Service) invitationOf(ctx context.Context, link Link) (*guest.Invitation, error) {
 	id, err := s.Links.Key.InvitationOf(link.Token)
 	if err != nil {
 		return nil, ErrBadLink
@@ -66,9 +66,9 @@ func (s *Service) behind(ctx context.Context, link Link) (*guest.Invitation, err
 	return s.Store.Follow(ctx, id)
 }
 
-// Open returns what is behind a link, and changes nothing. An invitation whose time is up shows as expired.
+// Open returns what a link leads to, and changes nothing. An invitation whose time is up shows as expired.
 func (s *Service) Open(ctx context.Context, link Link) (LinkView, error) {
-	inv, err := s.behind(ctx, link)
+	inv, err := s.invitationOf(ctx, link)
 	if err != nil {
 		return LinkView{}, err
 	}
@@ -115,13 +115,13 @@ func (s *Service) showSetUp(view *LinkView, inv *guest.Invitation, now time.Time
 func sharesPending(inv *guest.Invitation) bool {
 	state := inv.Account.State
 	underWay := state == guest.AccountNamed || state == guest.AccountChanging || state == guest.AccountReady
-	return (inv.State == guest.Active || inv.State == guest.Member) && underWay &&
-		slices.ContainsFunc(inv.Grants, func(g guest.Grant) bool { return g.State == guest.GrantPending && g.Error == "" })
+	return inv.State.HasAccess() && underWay &&
+		slices.ContainsFunc(inv.Grants, func(g guest.Grant) bool { return g.State == guest.GrantPending && g.Error.IsZero() })
 }
 
 // Redeem is the guest's Accept. It asks the IdM for an account, and gives no access by itself. On the link that was
 // mailed to a new address, it confirms that address.
-func (s *Service) Redeem(ctx context.Context, link Link) error {
+func (s *Service) Redeem(ctx context.Context, link Link) (guest.Outcome, error) {
 	return s.answer(ctx, link, func(tx *store.Tx, inv *guest.Invitation, act guest.Act) error {
 		switch p := s.proofOf(link, inv, act.At); {
 		case p.holdsFor(inv.Move.To):
@@ -140,7 +140,7 @@ func (s *Service) Redeem(ctx context.Context, link Link) error {
 }
 
 // Decline is the guest's Decline.
-func (s *Service) Decline(ctx context.Context, link Link) error {
+func (s *Service) Decline(ctx context.Context, link Link) (guest.Outcome, error) {
 	return s.answer(ctx, link, func(_ *store.Tx, inv *guest.Invitation, act guest.Act) error {
 		if s.proofOf(link, inv, act.At).address == inv.Address {
 			return inv.Decline(act)
@@ -151,20 +151,24 @@ func (s *Service) Decline(ctx context.Context, link Link) error {
 
 // Arrive tells the IdM that the guest is back from the set-up, if it has yet to accept them.
 func (s *Service) Arrive(ctx context.Context, link Link) error {
-	if inv, err := s.behind(ctx, link); err != nil || !inv.AwaitsArrival(s.Now()) {
+	if inv, err := s.invitationOf(ctx, link); err != nil || !inv.AwaitsArrival(s.Now()) {
 		return err
 	}
-	return s.answer(ctx, link, func(_ *store.Tx, inv *guest.Invitation, act guest.Act) error {
+	_, err := s.answer(ctx, link, func(_ *store.Tx, inv *guest.Invitation, act guest.Act) error {
 		inv.Arrive(act)
 		return nil
 	})
+	return err
 }
 
-func (s *Service) answer(ctx context.Context, link Link, do txChange) error {
+func (s *Service) answer(ctx context.Context, link Link, do txChange) (guest.Outcome, error) {
 	id, err := s.Links.Key.InvitationOf(link.Token)
 	if err != nil {
-		return ErrBadLink
+		return guest.Outcome{}, ErrBadLink
 	}
-	_, err = s.record(ctx, s.Store.Transact, byGuest, id, "", do)
-	return err
+	outcome, err := s.record(ctx, s.Store.Transact, byGuest, id, "", do)
+	if err != nil {
+		return outcome, err
+	}
+	return outcome.SeenBy(""), nil
 }

@@ -30,7 +30,7 @@ func (c Caller) scope(filters []store.Filter) ([]store.Filter, error) {
 	if c.Admin {
 		return filters, nil
 	}
-	return append(slices.Clip(filters), store.TakesPart(c.ID)), c.CheckMember()
+	return append(slices.Clip(filters), store.Involves(c.ID)), c.CheckMember()
 }
 
 // List returns one page of the invitations that the caller may see.

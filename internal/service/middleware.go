@@ -48,7 +48,7 @@ func (m Middleware) List(ctx context.Context, q store.Query) (page store.Page, e
 	}
 }
 
-func (m Middleware) apply(ctx context.Context, id, reason string, do change) (*guest.Invitation, error) {
+func (m Middleware) apply(ctx context.Context, id, reason string, do change) (guest.Outcome, error) {
 	return m.s.record(ctx, m.s.Store.Transact, guest.Actor{Kind: guest.ByIdM, Name: m.name}, id, reason, func(_ *store.Tx, inv *guest.Invitation, act guest.Act) error {
 		if !m.owns(inv) {
 			return guest.ErrNotFound
@@ -58,12 +58,12 @@ func (m Middleware) apply(ctx context.Context, id, reason string, do change) (*g
 }
 
 // Accept names the account that was made or found for an invitation.
-func (m Middleware) Accept(ctx context.Context, id string, claim guest.Claim) (*guest.Invitation, error) {
+func (m Middleware) Accept(ctx context.Context, id string, claim guest.Claim) (guest.Outcome, error) {
 	return m.apply(ctx, id, "", accepting(claim))
 }
 
 // Reject refuses to make an account. The inviters are told the reason.
-func (m Middleware) Reject(ctx context.Context, id, reason string) (*guest.Invitation, error) {
+func (m Middleware) Reject(ctx context.Context, id, reason string) (guest.Outcome, error) {
 	return m.apply(ctx, id, reason, (*guest.Invitation).Reject)
 }
 

@@ -17,6 +17,11 @@ func (s *Service) Observe(ctx context.Context, by guest.Actor, inv *guest.Invita
 	if err != nil {
 		return false, err
 	}
+	if found && hasGuestAccount(inv) && !user.LastSignIn.IsZero() {
+		if err := s.Store.MarkWorking(ctx, guest.SourceGraph); err != nil {
+			return found, err
+		}
+	}
 	read := inv.Account
 	observe := func(inv *guest.Invitation) error {
 		act := s.Act(by, "")
@@ -40,26 +45,47 @@ func (s *Service) Observe(ctx context.Context, by guest.Actor, inv *guest.Invita
 	return found, err
 }
 
-// ObserveInviters records which of a guest's inviters have left, as far as it matters for who is warned.
-func (s *Service) ObserveInviters(ctx context.Context, by guest.Actor, inv *guest.Invitation) error {
-	for range inv.Inviters {
+// ObserveReviewer records which of a guest's members have left, as far as it matters for who is warned.
+func (s *Service) ObserveReviewer(ctx context.Context, by guest.Actor, inv *guest.Invitation) (err error) {
+	for range len(inv.Parts) + 1 {
 		reviewer, ok := inv.Reviewer()
-		if !ok || reviewer.ID == operatorID {
+		if !ok {
 			break
 		}
-		user, found, err := s.Directory.Find(ctx, reviewer.ID)
-		if err != nil || (found && user.Enabled) {
-			return err
-		}
-		inv, err = s.Store.Update(ctx, inv.ID, func(inv *guest.Invitation) error {
-			inv.ObserveInviter(s.Act(by, ""), reviewer.ID, true)
-			return nil
-		})
-		if err != nil {
-			return err
+		if inv, err = s.observeMember(ctx, by, inv, reviewer.ID); err != nil || inv.IsAnsweredForBy(reviewer.ID) {
+			break
 		}
 	}
-	return nil
+	return err
+}
+
+// observeMember records whether an inviter or the sponsor has left, and returns the invitation as it then stands.
+func (s *Service) observeMember(ctx context.Context, by guest.Actor, inv *guest.Invitation, memberID string) (*guest.Invitation, error) {
+	if memberID == operatorID {
+		return inv, nil
+	}
+	askedAt := s.Act(by, "").At
+	user, found, err := s.Directory.Find(ctx, memberID)
+	gone := !found || !user.Enabled
+	if err != nil || gone == inv.MembersGone()[memberID] {
+		return inv, err
+	}
+	return s.Store.Update(ctx, inv.ID, func(inv *guest.Invitation) error {
+		inv.ObserveMember(s.Act(by, ""), memberID, gone, askedAt)
+		return nil
+	})
+}
+
+// GraphCoversSignIns reports whether an account's time of sign-in in OpenCloud can be trusted. A directory may count as
+// writable although guests' entries cannot take that time, so it must have been seen on one of them.
+func (s *Service) GraphCoversSignIns(ctx context.Context) (bool, error) {
+	if !s.Rules.Uses(guest.SourceGraph) {
+		return false, nil
+	}
+	if seen, err := s.Store.SeenWorking(ctx, guest.SourceGraph); err != nil || !seen {
+		return false, err
+	}
+	return s.Directory.Writable(ctx)
 }
 
 // RecordSignIns takes sign-ins from any source.
@@ -67,7 +93,7 @@ func (s *Service) RecordSignIns(ctx context.Context, signIns []guest.SignIn) err
 	return s.Store.RecordSignIns(ctx, s.Act(system, ""), signIns)
 }
 
-// ObserveShare takes OpenCloud's word that a file or a folder was shared, or no longer is.
+// ObserveShare takes OpenCloud's event that a file or a folder was shared, or no longer is.
 func (s *Service) ObserveShare(ctx context.Context, e opencloud.ShareEvent) error {
 	if !e.Removed {
 		return s.Store.AnnounceShare(ctx, e.UserID, store.AnnouncedShare{

@@ -16,26 +16,26 @@ import (
 const MaxRecipients = 100
 
 // ShareWith does OpenCloud's sharing call for one recipient who is an address or an invitation.
-func (s *Service) ShareWith(ctx context.Context, c Caller, at opencloud.Resource, in resource.ShareRequest, to resource.ShareRecipient) (resource.Permission, error) {
+func (s *Service) ShareWith(ctx context.Context, c Caller, at opencloud.Resource, in resource.ShareRequest, to resource.ShareRecipient) (resource.Permission, guest.Outcome, error) {
 	if err := c.CheckMember(); err != nil {
-		return resource.Permission{}, err
+		return resource.Permission{}, guest.Outcome{}, err
 	}
 	if len(in.Roles) != 1 || len(in.Actions) > 0 {
-		return resource.Permission{}, guest.Refuse(guest.Invalid, "sharing with a guest takes exactly one role, and no custom actions")
+		return resource.Permission{}, guest.Outcome{}, guest.Refuse(guest.Invalid, "sharing with a guest takes exactly one role, and no custom actions")
 	}
 	address, err := s.addressOf(ctx, to)
 	if err != nil {
-		return resource.Permission{}, err
+		return resource.Permission{}, guest.Outcome{}, err
 	}
-	inv, shares, err := s.invite(ctx, c, resource.InviteRequest{
+	outcome, shares, err := s.invite(ctx, c, resource.InviteRequest{
 		InvitedUserEmailAddress: address, SendInvitationMessage: in.SendInvitation, AccessEndsDateTime: in.AccessEndsDateTime,
 		InvitedUserMessageInfo: resource.MessageInfo{CustomizedMessageBody: in.Message},
-		Grants:                 []resource.Target{{DriveID: at.DriveID, ItemID: at.ItemID, RoleID: in.Roles[0], ExpirationDateTime: in.ExpirationDateTime}},
+		Grants:                 []resource.Target{{DriveID: at.DriveID, ItemID: at.ItemID, RoleID: in.Roles[0], ExpirationDateTime: in.ExpirationDateTime, NoEnd: in.NoEnd}},
 	})
 	if err != nil {
-		return resource.Permission{}, err
+		return resource.Permission{}, guest.Outcome{}, err
 	}
-	return resource.PresentPermission(inv, *inv.GrantFor(c.ID, shares[0].Target)), nil
+	return resource.PresentPermission(outcome.Invitation, *outcome.GrantFor(c.ID, shares[0].Target)), outcome, nil
 }
 
 func checkRecipient(to resource.ShareRecipient) error {
@@ -67,7 +67,7 @@ func (s *Service) PassOn(ctx context.Context, c Caller, path string, in resource
 	}
 	// OpenCloud takes one recipient a call, wants its type spelt out, and refuses fields that it does not know.
 	to.Type = cmp.Or(to.Type, "user")
-	in.Recipients, in.Message, in.SendInvitation, in.AccessEndsDateTime = []resource.ShareRecipient{to}, "", nil, time.Time{}
+	in.Recipients, in.Message, in.SendInvitation, in.AccessEndsDateTime, in.NoEnd = []resource.ShareRecipient{to}, "", nil, time.Time{}, false
 	body, err := json.Marshal(in)
 	if err != nil {
 		return opencloud.Answer{}, err

@@ -18,12 +18,10 @@ func (s *Service) read(c Caller, in resource.InviteRequest) (guest.Request, erro
 	}
 	info := in.InvitedUserMessageInfo
 	req := guest.Request{
-		Address: addr, DisplayName: cmp.Or(guest.Line(in.InvitedUserDisplayName), pastedName),
-		Message: guest.Paragraphs(info.CustomizedMessageBody), Language: guest.Line(info.MessageLanguage),
-		RedirectURL: strings.TrimSpace(in.InviteRedirectURL), Inviter: c.Person,
+		Address: addr, DisplayName: cmp.Or(guest.Line(in.InvitedUserDisplayName), pastedName), Language: guest.Line(info.MessageLanguage),
+		Message: guest.Paragraphs(info.CustomizedMessageBody), RedirectURL: strings.TrimSpace(in.InviteRedirectURL), Inviter: c.Person, ByAdmin: c.Admin,
 		SendMail: in.SendInvitationMessage == nil || *in.SendInvitationMessage,
 	}
-	req.MayExtend = c.MayInvite && !in.AccessEndsDateTime.IsZero()
 	if req.AccessEndsAt, err = s.Rules.AccessEnd(in.AccessEndsDateTime, s.Act(c.actor, "").At, c.Admin); err == nil {
 		req.CC, err = readCC(info.CCRecipients, addr)
 	}

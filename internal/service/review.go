@@ -11,11 +11,8 @@ import (
 	"github.com/guestflow/guestflow/internal/store"
 )
 
-// AnswersFor reports whether the caller is the guest's sponsor, or stands in for one who has left.
-func (c Caller) AnswersFor(inv *guest.Invitation) bool {
-	reviewer, ok := inv.Reviewer()
-	return ok && reviewer.ID == c.ID
-}
+// AnswersFor reports whether the caller is the guest's sponsor, or the deputy of one who has left.
+func (c Caller) AnswersFor(inv *guest.Invitation) bool { return inv.IsAnsweredForBy(c.ID) }
 
 func (c Caller) checkAnswersFor(inv *guest.Invitation) error {
 	if !c.Admin && !c.AnswersFor(inv) {
@@ -24,21 +21,23 @@ func (c Caller) checkAnswersFor(inv *guest.Invitation) error {
 	return nil
 }
 
-// Extend sets a guest's end date. The zero time, which only an admin may give, takes it away.
-func (s *Service) Extend(ctx context.Context, c Caller, id string, until time.Time, reason string) (*guest.Invitation, error) {
-	return s.apply(ctx, c, id, reason, func(inv *guest.Invitation, act guest.Act) error {
-		if c.Admin {
-			return inv.SetAccessEnd(act, until)
-		}
+// Extend moves a guest's end date, for their sponsor or an admin. The zero time, which only an admin may give, takes it away.
+func (s *Service) Extend(ctx context.Context, c Caller, id string, until time.Time, reason string) (guest.Outcome, error) {
+	return s.extend(ctx, c, id, guest.Extension{Until: until}, reason)
+}
+
+func (s *Service) extend(ctx context.Context, c Caller, id string, e guest.Extension, reason string) (guest.Outcome, error) {
+	e.ByAdmin = c.Admin
+	return s.applyIn(ctx, s.transactor(c, e.WithShares && !c.Guest), c, id, reason, func(_ *store.Tx, inv *guest.Invitation, act guest.Act) error {
 		if err := c.checkAnswersFor(inv); err != nil {
 			return err
 		}
-		return inv.Extend(act, until)
+		return inv.Extend(act, e)
 	})
 }
 
 // EndAccess makes a guest inactive now. A sponsor may do that only to a guest who has an end date.
-func (s *Service) EndAccess(ctx context.Context, c Caller, id, reason string) (*guest.Invitation, error) {
+func (s *Service) EndAccess(ctx context.Context, c Caller, id, reason string) (guest.Outcome, error) {
 	return s.apply(ctx, c, id, reason, func(inv *guest.Invitation, act guest.Act) error {
 		if err := c.checkAnswersFor(inv); err != nil {
 			return err

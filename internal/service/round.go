@@ -26,17 +26,24 @@ type round struct {
 	*Service
 	began time.Time
 
-	accounts map[string]guest.User // by id, and by user name in lower case
-	complete bool                  // as far as the round has seen, the list has every account
-	checks   int
+	accounts  map[string]guest.User // by id, and by user name in lower case
+	complete  bool                  // as far as the round has seen, the list has every account
+	checks    int
+	sawSignIn bool // on a guest's account
 
-	spacesRead bool
-	spaces     map[string]map[string]opencloud.SpaceMember // by drive and user
-	managers   map[string]bool
+	spacesAskedAt time.Time                                   // zero: they could not be read
+	spaces        map[string]map[string]opencloud.SpaceMember // by drive and user
+	managers      map[string]bool
 
-	inviterGone      map[string]bool // as read singly in this round
+	members          map[string]memberReading // as read singly in this round
 	failures, inARow int
 	lastFailure      error
+}
+
+// memberReading is whether an inviter or a sponsor had left when OpenCloud was asked.
+type memberReading struct {
+	gone    bool
+	askedAt time.Time
 }
 
 // RoundReport is what a round could not read, though it went on.
@@ -48,13 +55,16 @@ type RoundReport struct {
 // ReadAccounts keeps the last sign-ins current, and notices what has happened to guests and sponsors in OpenCloud.
 // Expiry does not depend on it: a workflow reads its own guest's account at the deadline.
 func (s *Service) ReadAccounts(ctx context.Context) (RoundReport, error) {
-	r := &round{Service: s, began: s.Act(system, "").At, inviterGone: map[string]bool{}}
+	r := &round{Service: s, began: s.Act(system, "").At, members: map[string]memberReading{}}
 	err := s.eachPage(ctx, []store.Filter{store.Watched(r.began)}, func(page []*guest.Invitation) error { return r.comparePage(ctx, page) })
 	report := RoundReport{r.failures, r.lastFailure}
-	if err != nil || r.failures > 0 || !s.Rules.Uses(guest.SourceGraph) {
+	if err == nil && r.sawSignIn {
+		err = s.Store.MarkWorking(ctx, guest.SourceGraph)
+	}
+	if err != nil || r.failures > 0 {
 		return report, err
 	}
-	if writable, err := s.Directory.Writable(ctx); err != nil || !writable {
+	if covers, err := s.GraphCoversSignIns(ctx); err != nil || !covers {
 		return report, err
 	}
 	return report, s.Store.Cover(ctx, guest.SourceGraph, guest.Coverage{Until: r.began})
@@ -78,8 +88,12 @@ func (r *round) readLists(ctx context.Context) error {
 	if err := r.Directory.Gently(ctx); err != nil {
 		return err
 	}
+	askedAt := r.Act(system, "").At
 	members, err := r.Directory.SpaceMembers(ctx)
-	r.spacesRead, r.spaces, r.managers = err == nil, map[string]map[string]opencloud.SpaceMember{}, map[string]bool{}
+	if err == nil {
+		r.spacesAskedAt = askedAt
+	}
+	r.spaces, r.managers = map[string]map[string]opencloud.SpaceMember{}, map[string]bool{}
 	for _, m := range members {
 		if r.spaces[m.DriveID] == nil {
 			r.spaces[m.DriveID] = map[string]opencloud.SpaceMember{}
@@ -98,10 +112,11 @@ func (r *round) comparePage(ctx context.Context, page []*guest.Invitation) error
 	}
 	var signIns []guest.SignIn
 	for _, inv := range page {
-		if user := r.accounts[inv.Account.UserID]; r.Rules.Uses(guest.SourceGraph) && user.LastSignIn.After(inv.LastSignIn) {
+		user := r.accounts[inv.Account.UserID]
+		if r.sawSignIn = r.sawSignIn || (hasGuestAccount(inv) && !user.LastSignIn.IsZero()); r.Rules.Uses(guest.SourceGraph) && user.LastSignIn.After(inv.LastSignIn) {
 			signIns = append(signIns, guest.SignIn{UserID: user.ID, At: user.LastSignIn})
 		}
-		for _, compare := range []func(context.Context, *guest.Invitation) error{r.compareAccount, r.compareInviters, r.compareSpaces} {
+		for _, compare := range []func(context.Context, *guest.Invitation) error{r.compareAccount, r.compareMembers, r.compareSpaces} {
 			if err := compare(ctx, inv); err != nil {
 				return err
 			}
@@ -125,7 +140,7 @@ func (r *round) tolerate(err error) error {
 
 func (r *round) compareAccount(ctx context.Context, inv *guest.Invitation) error {
 	a := inv.Account
-	if !a.Linked() && (a.State != guest.AccountAwaited || a.Task != guest.NoTask) {
+	if !a.Identified() && (a.State != guest.AccountAwaited || a.Task != guest.NoTask) {
 		return nil // there is none, or its workflow or an admin has it in hand
 	}
 	user, inList := r.accounts[a.Key()]
@@ -154,27 +169,28 @@ func (r *round) compareAccount(ctx context.Context, inv *guest.Invitation) error
 	return r.tolerate(err)
 }
 
-func (r *round) compareInviters(ctx context.Context, inv *guest.Invitation) error {
-	for _, inviter := range inv.Inviters {
-		user, inList := r.accounts[inviter.ID]
-		asRecorded := (inList && user.Enabled) != inviter.Gone
-		if inviter.ID == operatorID || !inv.State.Live() || (asRecorded && (inList || r.complete)) {
+func (r *round) compareMembers(ctx context.Context, inv *guest.Invitation) error {
+	for id, recordedGone := range inv.MembersGone() {
+		user, inList := r.accounts[id]
+		asRecorded := (inList && user.Enabled) != recordedGone
+		if id == operatorID || !inv.State.Live() || (asRecorded && (inList || r.complete)) {
 			continue
 		}
-		gone, read := r.inviterGone[inviter.ID]
+		reading, read := r.members[id]
 		if !read {
 			if err := r.Directory.Gently(ctx); err != nil {
 				return err
 			}
-			user, found, err := r.Directory.Find(ctx, inviter.ID)
+			reading.askedAt = r.Act(system, "").At
+			user, found, err := r.Directory.Find(ctx, id)
 			if err != nil {
 				return r.tolerate(err)
 			}
-			gone, r.complete = !found || !user.Enabled, r.complete && (inList || !found)
-			r.inviterGone[inviter.ID] = gone
+			reading.gone, r.complete = !found || !user.Enabled, r.complete && (inList || !found)
+			r.members[id] = reading
 		}
-		if gone != inviter.Gone {
-			if err := r.update(ctx, inv.ID, func(inv *guest.Invitation, act guest.Act) { inv.ObserveInviter(act, inviter.ID, gone) }); err != nil {
+		if reading.gone != recordedGone {
+			if err := r.update(ctx, inv.ID, func(inv *guest.Invitation, act guest.Act) { inv.ObserveMember(act, id, reading.gone, reading.askedAt) }); err != nil {
 				return err
 			}
 		}
@@ -184,15 +200,22 @@ func (r *round) compareInviters(ctx context.Context, inv *guest.Invitation) erro
 
 func (r *round) compareSpaces(ctx context.Context, inv *guest.Invitation) error {
 	observe := func(inv *guest.Invitation, act guest.Act) {
-		if !r.spacesRead || !hasGuestAccount(inv) {
+		userID := inv.Account.UserID
+		if r.spacesAskedAt.IsZero() || !hasGuestAccount(inv) {
 			return
 		}
-		// A membership made since the round began is not in the list, and a missing account is in no space.
-		settled := inv.ModifiedAt.Before(r.began) && r.accounts[inv.Account.UserID].ID != ""
-		inv.ObserveSpaces(act, r.managers[inv.Account.UserID], func(driveID string) bool {
-			_, member := r.spaces[driveID][inv.Account.UserID]
-			return settled && r.spaces[driveID] != nil && !member
-		})
+		inv.ObserveManager(act, r.managers[userID])
+		for _, g := range inv.Grants {
+			// An account that the directory does not show is in no space, and a space that is not listed may be back tomorrow.
+			if g.ItemID != "" || g.State != guest.GrantApplied || r.spaces[g.DriveID] == nil || r.accounts[userID].ID == "" {
+				continue
+			}
+			var membership *guest.Permission
+			if m, isMember := r.spaces[g.DriveID][userID]; isMember {
+				membership = &guest.Permission{UserID: userID, RoleID: m.RoleID, ExpiresAt: m.Expires}
+			}
+			inv.ObserveMembership(act, g.DriveID, membership, r.spacesAskedAt)
+		}
 	}
 	trial := inv.Clone()
 	if observe(trial, r.Act(system, "")); trial.Account == inv.Account && len(trial.NewEvents) == 0 {

@@ -1,7 +1,7 @@
 // Package service holds the use cases that the API, the pages and the signals share: who may do what, and in which
 // order OpenCloud is asked and the record is changed. The rules themselves are in package guest.
 //
-// An error meant for the caller is a *guest.Refusal.
+// A use case that changes anything returns a guest.Outcome. An error meant for the caller is a *guest.Refusal.
 package service
 
 import (
@@ -45,14 +45,20 @@ func (s *Service) Present(inv *guest.Invitation) resource.Invitation {
 	return s.Links.Present(inv, s.Now())
 }
 
+// PresentOutcome does the same for the invitation after a change, with what the change did.
+func (s *Service) PresentOutcome(o guest.Outcome) resource.Invitation {
+	out := s.Present(o.Invitation)
+	out.Outcome = resource.PresentOutcome(o)
+	return out
+}
+
 // unavailable turns a failure of OpenCloud into a refusal that leaks nothing. Other errors pass.
 func unavailable(err error) error {
 	if _, refused := errors.AsType[*opencloud.Error](err); guest.KindOf(err) != 0 || (!refused && !opencloud.Temporary(err)) {
 		return err
 	}
-	message := "OpenCloud is not answering; try again later"
 	if !opencloud.Temporary(err) {
-		message = "OpenCloud refused a call that Guestflow needs; an administrator should run guestflow doctor"
+		return guest.Unavailable.Refusal("cloudRefuses", "OpenCloud refused a call that Guestflow needs; an administrator should run guestflow doctor").Wrapping(err)
 	}
-	return &guest.Refusal{Kind: guest.Unavailable, Message: message, Cause: err}
+	return guest.Unavailable.Refusal("cloudDown", "OpenCloud is not answering; try again later").Wrapping(err)
 }

@@ -74,16 +74,6 @@ func (s *Service) openSetUp(inv *guest.Invitation) (setUp resource.SetUp, err er
 	return setUp, nil
 }
 
-// SetUpForMail returns the link and its end for the set-up mail. Whatever is more than a link is only shown on the
-// guest's page, so the mail leads there.
-func (s *Service) SetUpForMail(inv *guest.Invitation) (resource.SetUp, error) {
-	setUp, err := s.openSetUp(inv)
-	if err != nil || setUp.IsBareLink() {
-		return setUp, err
-	}
-	return resource.SetUp{URL: s.Links.Mailed(inv.ID, inv.Address, s.Now())}, nil
-}
-
 // accept is the guest's Accept. A one-time password or the provider's mail answers one Accept only: the IdM is about
 // to replace it, and the page must not show the old one meanwhile.
 func (s *Service) accept(inv *guest.Invitation, act guest.Act, proved bool) error {
@@ -91,7 +81,7 @@ func (s *Service) accept(inv *guest.Invitation, act guest.Act, proved bool) erro
 	if err != nil {
 		return err
 	}
-	if inv.AcceptAsksIdM(act.At, proved) && (earlier.OneTimePassword != "" || earlier.ProviderMail != nil) {
+	if inv.AcceptAsksIdM(act, proved) && (earlier.OneTimePassword != "" || earlier.ProviderMail != nil) {
 		inv.SetUp = guest.SetUp{}
 	}
 	if proved {

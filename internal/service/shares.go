@@ -13,14 +13,16 @@ import (
 	"github.com/guestflow/guestflow/internal/opencloud"
 )
 
-// checkShares asks OpenCloud, as the caller, whether they may share each target with its role.
-func (s *Service) checkShares(ctx context.Context, c Caller, targets []resource.Target) ([]guest.Share, error) {
+// checkShares asks OpenCloud, as the caller, whether they may share each target with its role. Who has access
+// already matters only where the live invitation, if there is one, has made a share.
+func (s *Service) checkShares(ctx context.Context, c Caller, targets []resource.Target, live *guest.Invitation) ([]guest.Share, error) {
 	if len(targets) > 0 && c.Credentials.IsZero() {
 		return nil, guest.Refuse(guest.Invalid, "sharing needs OpenCloud credentials, as each share is made by its inviter")
 	}
 	var shares []guest.Share
+	withList := live != nil && slices.ContainsFunc(live.Grants, guest.Grant.HasShare)
 	for _, t := range targets {
-		share, err := s.checkShare(ctx, c, t)
+		share, err := s.checkShare(ctx, c, t, withList)
 		if err != nil {
 			return nil, explainItem(err, opencloud.Resource{DriveID: t.DriveID, ItemID: t.ItemID})
 		}
@@ -29,7 +31,7 @@ func (s *Service) checkShares(ctx context.Context, c Caller, targets []resource.
 	return shares, nil
 }
 
-func (s *Service) checkShare(ctx context.Context, c Caller, t resource.Target) (guest.Share, error) {
+func (s *Service) checkShare(ctx context.Context, c Caller, t resource.Target, withList bool) (guest.Share, error) {
 	switch {
 	case t.DriveID == "" || t.RoleID == "":
 		return guest.Share{}, guest.Refuse(guest.Invalid, "a grant needs a driveId and a roleId")
@@ -37,14 +39,20 @@ func (s *Service) checkShare(ctx context.Context, c Caller, t resource.Target) (
 		return guest.Share{}, guest.Refuse(guest.Invalid, "an id in a grant is longer than %d characters", guest.MaxID)
 	case !t.ExpirationDateTime.IsZero() && !t.ExpirationDateTime.After(s.Now()):
 		return guest.Share{}, guest.Refuse(guest.Invalid, "a grant's expirationDateTime must be in the future")
+	case t.NoEnd && !t.ExpirationDateTime.IsZero():
+		return guest.Share{}, guest.Invalid.Refusal("shareEndTwice", "a grant has either an expirationDateTime or noEnd")
 	}
-	item, sharing, err := s.shareable(ctx, c, opencloud.Resource{DriveID: t.DriveID, ItemID: t.ItemID})
+	askedAt := s.Act(c.actor, "").At
+	item, sharing, err := s.shareable(ctx, c, opencloud.Resource{DriveID: t.DriveID, ItemID: t.ItemID}, withList)
 	if err != nil {
 		return guest.Share{}, err
 	}
 	share := guest.Share{
 		Target: guest.Target{DriveID: item.DriveID, ItemID: item.ItemID, RoleID: t.RoleID, ExpiresAt: t.ExpirationDateTime.UTC().Truncate(time.Millisecond)},
-		Name:   guest.Line(item.Name), Kind: string(item.Kind),
+		Name:   guest.Line(item.Name), Kind: string(item.Kind), NoEnd: t.NoEnd,
+	}
+	if withList && sharing.MayList {
+		share.ListedAt = askedAt
 	}
 	if !slices.ContainsFunc(sharing.Roles, func(r opencloud.Role) bool { return r.ID == t.RoleID }) {
 		return share, guest.Refuse(guest.Invalid, "the role %q cannot be given on the %s %q", guest.Line(t.RoleID), item.Kind, share.Name)
@@ -62,14 +70,20 @@ func PermissionOf(p opencloud.Permission) guest.Permission {
 }
 
 // itemAndSharing makes its two calls at once, as someone waits for them.
-func (s *Service) itemAndSharing(ctx context.Context, c Caller, at opencloud.Resource) (opencloud.Item, opencloud.Sharing, error) {
+func (s *Service) itemAndSharing(ctx context.Context, c Caller, at opencloud.Resource, withList bool) (opencloud.Item, opencloud.Sharing, error) {
 	var (
 		session    = s.Cloud.As(c.Credentials)
 		listing    sync.WaitGroup
 		sharing    opencloud.Sharing
 		sharingErr error
 	)
-	listing.Go(func() { sharing, sharingErr = session.Sharing(ctx, at) })
+	listing.Go(func() {
+		if withList {
+			sharing, sharingErr = session.Sharing(ctx, at)
+		} else {
+			sharing.Rights, sharingErr = session.Rights(ctx, at)
+		}
+	})
 	item, err := session.Item(ctx, at)
 	listing.Wait()
 	if err == nil && item.Kind == opencloud.KindPersonal {
@@ -79,8 +93,8 @@ func (s *Service) itemAndSharing(ctx context.Context, c Caller, at opencloud.Res
 }
 
 // shareable refuses an item that the caller may not share.
-func (s *Service) shareable(ctx context.Context, c Caller, at opencloud.Resource) (opencloud.Item, opencloud.Sharing, error) {
-	item, sharing, err := s.itemAndSharing(ctx, c, at)
+func (s *Service) shareable(ctx context.Context, c Caller, at opencloud.Resource, withList bool) (opencloud.Item, opencloud.Sharing, error) {
+	item, sharing, err := s.itemAndSharing(ctx, c, at, withList)
 	if err == nil && (!sharing.MayShare || (!c.MayShare && item.Kind != opencloud.KindSpace)) {
 		err = guest.Refuse(guest.Forbidden, "you may not share the %s %q", item.Kind, guest.Line(item.Name))
 	}
@@ -91,6 +105,8 @@ func (s *Service) shareable(ctx context.Context, c Caller, at opencloud.Resource
 func explainItem(err error, at opencloud.Resource) error {
 	id := cmp.Or(at.ItemID, at.DriveID)
 	switch {
+	case errors.Is(err, opencloud.ErrSpaceDisabled):
+		return guest.Conflict.Refusal("shareInDisabledSpace", "the space is disabled; enable it first")
 	case errors.Is(err, opencloud.ErrNotFound):
 		return guest.Refuse(guest.NotFound, "the item %q does not exist, or you cannot see it", guest.Excerpt(id))
 	case errors.Is(err, opencloud.ErrForbidden):
@@ -121,7 +137,7 @@ func (s *Service) Browse(ctx context.Context, c Caller, at opencloud.Resource) (
 func (s *Service) GuestRoles(ctx context.Context, c Caller, at opencloud.Resource) (item opencloud.Item, roles []opencloud.Role, err error) {
 	defer func() { err = explainItem(err, at) }()
 	session := s.Cloud.As(c.Credentials)
-	item, sharing, err := s.shareable(ctx, c, at)
+	item, sharing, err := s.shareable(ctx, c, at, false)
 	if err != nil {
 		return item, nil, err
 	}

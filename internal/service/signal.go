@@ -24,24 +24,22 @@ func (s *Service) ApplySignal(ctx context.Context, id string, signal Signal) err
 		guest.EventRedeemed: (*guest.Invitation).Redeem, guest.EventAccepted: accepting(signal.Claim),
 		guest.EventDeclined: (*guest.Invitation).Decline, guest.EventRejected: (*guest.Invitation).Reject,
 		guest.EventResent: (*guest.Invitation).Resend, guest.EventActivated: (*guest.Invitation).Activate,
-		guest.EventConverted: (*guest.Invitation).Convert,
+		guest.EventConverted: (*guest.Invitation).Convert, guest.EventDeactivated: (*guest.Invitation).Deactivate,
 	}
 	var err error
 	switch do, isPlain := plain[signal.Name]; {
 	case isPlain:
 		_, err = s.record(ctx, s.Store.Transact, by, id, reason, do.inTx)
-	case signal.Name == guest.EventDeactivated:
-		_, err = s.takeAway(ctx, by, id, reason, (*guest.Invitation).Deactivate)
 	case signal.Name == guest.EventDeleted:
 		_, err = s.delete(ctx, by, id, signal.Erase, reason)
 	case signal.Name == guest.Cancelled:
-		_, err = s.takeAway(ctx, by, id, "the workflow was cancelled", (*guest.Invitation).Cancel)
+		_, err = s.record(ctx, s.Store.Transact, by, id, "the workflow was cancelled", change((*guest.Invitation).Cancel).inTx)
 	default:
 		err = guest.Refuse(guest.Invalid, "there is no such signal")
 	}
 	if refusal := err; guest.KindOf(refusal) != 0 {
 		_, err = s.Store.Update(ctx, id, func(inv *guest.Invitation) error {
-			inv.NoteRefusedSignal(s.Act(by, ""), signal.Name, refusal)
+			inv.RecordRefusedSignal(s.Act(by, ""), signal.Name, refusal)
 			return nil
 		})
 	}

@@ -18,30 +18,35 @@ func (s *Service) standingOf(ctx context.Context, user guest.User) (guest.Standi
 }
 
 // Convert makes a guest, or an undecided account's holder, a regular user.
-func (s *Service) Convert(ctx context.Context, c Caller, id, reason string) (*guest.Invitation, error) {
-	return s.applyAsAdmin(ctx, c, id, reason, (*guest.Invitation).Convert)
+func (s *Service) Convert(ctx context.Context, c Caller, id, reason string) (guest.Outcome, error) {
+	return s.applyAsAdmin(ctx, c, id, reason, func(inv *guest.Invitation, act guest.Act) error {
+		if err := checkNoAlias(id, inv); err != nil {
+			return err
+		}
+		return inv.Convert(act)
+	})
 }
 
 // MakeGuest says that an undecided account is a guest's, puts a changed role back, or undoes a wrong member.
-func (s *Service) MakeGuest(ctx context.Context, c Caller, id, reason string) (*guest.Invitation, error) {
+func (s *Service) MakeGuest(ctx context.Context, c Caller, id, reason string) (guest.Outcome, error) {
 	if err := c.CheckAdmin(); err != nil {
-		return nil, err
+		return guest.Outcome{}, err
 	}
 	seen, err := s.Store.Follow(ctx, id)
 	if err != nil {
-		return nil, err
+		return guest.Outcome{}, err
 	}
 	var user guest.User
-	if a := seen.Account; (a.Linked() || a.State == guest.AccountUndecided) && (seen.State.IsGuest() || seen.State == guest.Member) {
+	if a := seen.Account; (a.Identified() || a.State == guest.AccountUndecided) && (seen.State.IsGuest() || seen.State == guest.Member) {
 		if user, err = s.existingUser(ctx, a.Key()); err != nil {
-			return nil, err
+			return guest.Outcome{}, err
 		}
 	}
 	return s.applyIn(ctx, s.Store.Transact, c, id, reason, func(tx *store.Tx, inv *guest.Invitation, act guest.Act) error {
-		if inv.Account.UserID != seen.Account.UserID || inv.Account.Linked() != seen.Account.Linked() {
+		if inv.Account.UserID != seen.Account.UserID || inv.Account.Identified() != seen.Account.Identified() {
 			return guest.Refuse(guest.Conflict, "the invitation's account has changed meanwhile; look again")
 		}
-		if inv.State == guest.Member && inv.Account.Linked() {
+		if inv.State == guest.Member && inv.Account.Identified() {
 			if err := checkFree(tx, user, inv.Address); err != nil {
 				return err
 			}
@@ -80,27 +85,45 @@ func checkAddressFree(tx *store.Tx, address guest.Address, exceptID string) erro
 }
 
 // Split makes an alias a pending invitation again.
-func (s *Service) Split(ctx context.Context, c Caller, aliasID, reason string) (*guest.Invitation, error) {
+func (s *Service) Split(ctx context.Context, c Caller, aliasID, reason string) (guest.Outcome, error) {
 	if err := c.CheckAdmin(); err != nil {
-		return nil, err
+		return guest.Outcome{}, err
 	}
 	var alias *guest.Invitation
 	_, err := s.applyIn(ctx, s.Store.Transact, c, aliasID, reason, func(tx *store.Tx, holder *guest.Invitation, act guest.Act) (err error) {
 		if holder.ID == aliasID {
-			return guest.Refuse(guest.Conflict, "cannot split: the invitation is no alias; give an id from the guest's aliases")
+			return guest.Conflict.Refusal("notAnAlias", "cannot split: the invitation is no alias; give an id from the guest's aliases")
 		}
 		if alias, err = tx.Get(aliasID); err == nil {
+			err = alias.SplitFrom(act, holder)
+		}
+		if err == nil {
 			err = checkAddressFree(tx, alias.Address, holder.ID)
 		}
 		if err != nil {
 			return err
 		}
-		return alias.SplitFrom(act, holder)
+		return s.noteGrantsWithoutToken(tx, alias, holder)
 	})
 	if err != nil {
-		return nil, err
+		return guest.Outcome{}, err
 	}
-	return alias, nil
+	return alias.Outcome(), nil
+}
+
+// noteGrantsWithoutToken names the shares that a split can neither remove nor make anew.
+func (s *Service) noteGrantsWithoutToken(tx *store.Tx, alias, holder *guest.Invitation) error {
+	for _, g := range alias.Grants {
+		can, err := s.Tokens.CanActAs(tx, g.InviterID)
+		if err != nil {
+			return err
+		}
+		if !can {
+			alias.Note(guest.Say("splitWithoutToken", "Guestflow holds no token of {Inviter}, who must take {Name} away from {Holder} and share it with {Guest} again",
+				g.InviterName, guest.Quote(g.Name), holder.Address.Unicode(), alias.Address.Unicode()))
+		}
+	}
+	return nil
 }
 
 // Adoptable returns, by address, the accounts with the guest role that no invitation governs.
@@ -129,10 +152,10 @@ func (s *Service) Adoptable(ctx context.Context, c Caller) (adoptable []guest.Us
 }
 
 // Adopt puts one such account on the clock.
-func (s *Service) Adopt(ctx context.Context, c Caller, in resource.AdoptRequest) (inv *guest.Invitation, err error) {
+func (s *Service) Adopt(ctx context.Context, c Caller, in resource.AdoptRequest) (outcome guest.Outcome, err error) {
 	for _, err := range []error{c.CheckAdmin(), guest.Claim{UserID: in.UserID}.Check(), guest.CheckLength("the reason", in.Reason, guest.MaxReason)} {
 		if err != nil {
-			return nil, err
+			return outcome, err
 		}
 	}
 	sponsor := guest.User{Person: c.Person}
@@ -143,12 +166,13 @@ func (s *Service) Adopt(ctx context.Context, c Caller, in resource.AdoptRequest)
 		err = guest.Refuse(guest.Invalid, "name a sponsor, who answers for the guest")
 	}
 	if err != nil {
-		return nil, err
+		return outcome, err
 	}
 	user, err := s.existingUser(ctx, in.UserID)
 	if err != nil {
-		return nil, err
+		return outcome, err
 	}
+	var inv *guest.Invitation
 	err = s.Store.Transact(ctx, func(tx *store.Tx) error {
 		history, err := tx.History(user.Person)
 		if err == nil {
@@ -162,5 +186,8 @@ func (s *Service) Adopt(ctx context.Context, c Caller, in resource.AdoptRequest)
 		}
 		return err
 	})
-	return inv, err
+	if err != nil {
+		return outcome, err
+	}
+	return inv.Outcome(), nil
 }

@@ -4,6 +4,7 @@ import (
 	"crypto/sha256"
 	"database/sql/driver"
 	"encoding/binary"
+	"encoding/json"
 	"fmt"
 	"math"
 	"strconv"
@@ -79,13 +80,12 @@ func invitationColumns(inv *guest.Invitation) columns {
 	a := &inv.Account
 	cs := columns{
 		{"id", &inv.ID}, {"state", &inv.State}, {"address", &inv.Address}, {"display_name", &inv.DisplayName},
-		{"message", &inv.Message}, {"language", &inv.Language}, {"redirect_url", &inv.RedirectURL},
-		{"cc_name", &inv.CC.Name}, {"cc_mail", &inv.CC.Mail}, {"send_mail", &inv.SendMail},
+		{"given_name", &inv.GivenName}, {"surname", &inv.Surname}, {"language", &inv.Language}, {"send_mail", &inv.SendMail},
 		{"user_id", &a.UserID}, {"user_name", &a.UserName}, {"standing", &a.Standing}, {"decided_by", &a.DecidedBy},
 		{"doubt", &a.Doubt}, {"account_state", &a.State}, {"account_since", (*millis)(&a.Since)}, {"task", &a.Task},
-		{"confirmed", &a.Confirmed}, {"idm_problem", &a.IdMProblem}, {"guest_role", &a.Role}, {"disabled", &a.Disabled},
-		{"manager", &a.Manager}, {"trouble", &inv.Trouble.Problem}, {"trouble_since", (*millis)(&inv.Trouble.Since)},
-		{"welcomed", &inv.Welcomed}, {"origin", &inv.Origin}, {"several_inviters", &inv.HadSeveralInviters},
+		{"confirmed", &a.Confirmed}, {"guest_role", &a.Role}, {"disabled", &a.Disabled},
+		{"manager", &a.Manager}, {"sponsor_gone", &inv.SponsorGone},
+		{"welcomed", &inv.Welcomed}, {"origin", &inv.Origin}, {"several_inviters", &inv.LinkKnownToSeveral},
 		{"set_up_link", &inv.SetUp.Sealed}, {"set_up_expires_at", (*millis)(&inv.SetUp.ExpiresAt)}, {"set_up_by_mail", &inv.SetUp.ByMail},
 		{"new_address", &inv.Move.To}, {"new_address_until", (*millis)(&inv.Move.Until)}, {"previous_address", &inv.Move.From},
 		{"created_at", (*millis)(&inv.CreatedAt)}, {"modified_at", (*millis)(&inv.ModifiedAt)},
@@ -96,7 +96,7 @@ func invitationColumns(inv *guest.Invitation) columns {
 		{"clock_start", (*millis)(&inv.ClockStart)}, {"lifetime_ends_at", (*millis)(&inv.ExpiresAt)},
 		{"access_ends_at", (*millis)(&inv.AccessEndsAt)}, {"review_at", (*millis)(&inv.ReviewAt)},
 		{"warned_for", (*millis)(&inv.WarnedFor)}, {"delete_at", (*millis)(&inv.DeleteAt)}, {"inactive_reason", &inv.InactiveReason},
-		{"hold", &inv.Hold}, {"undeliverable", &inv.Undeliverable}, {"merged_into", &inv.MergedInto},
+		{"former_end", (*millis)(&inv.FormerEnd)}, {"merged_into", &inv.MergedInto},
 		{"erase", &inv.Erase}, {"erased", &inv.Erased}, {"message_seq", &inv.MessageSeq},
 	}
 	return append(append(cs, personColumns("inviter_", &inv.InvitedBy)...), personColumns("sponsor_", &inv.Sponsor)...)
@@ -112,14 +112,17 @@ func derivedColumns(inv *guest.Invitation) columns {
 		search += "\n" + string(alias.Address)
 	}
 	expiration := inv.Expiration()
-	var inviters strings.Builder
-	for _, p := range inv.Inviters {
-		inviters.WriteString(inviterMark(p.ID))
+	var members strings.Builder
+	for _, p := range inv.Parts {
+		members.WriteString(memberMark(p.ID))
+	}
+	if inv.PartOf(inv.Sponsor.ID) == nil {
+		members.WriteString(memberMark(inv.Sponsor.ID))
 	}
 	return columns{
-		{"expires_at", (*deadline)(&expiration)}, {"linked", inv.Account.Linked()}, {"regular", inv.Account.Regular()},
+		{"expires_at", (*deadline)(&expiration)}, {"linked", inv.Account.Identified()}, {"regular", inv.Account.Regular()},
 		{"status", inv.Status()}, {"attention", len(inv.Problems()) > 0}, {"settled", inv.Settled()},
-		{"search", fold(search)}, {"inviter_order", fold(inv.InvitedBy.Name)}, {"inviter_marks", inviters.String()},
+		{"search", fold(search)}, {"inviter_order", fold(inv.InvitedBy.Name)}, {"inviter_marks", members.String()},
 		{"inviter_id_key", key(inv.InvitedBy.ID)}, {"sponsor_id_key", key(inv.Sponsor.ID)},
 		{"inviter_username_key", key(fold(inv.InvitedBy.UserName))}, {"inviter_mail_key", key(fold(inv.InvitedBy.Mail))},
 	}
@@ -131,19 +134,25 @@ func key(text string) int64 {
 	return int64(binary.BigEndian.Uint64(sum[:]))
 }
 
-// inviterMark is how a user stands in the column inviter_marks.
-func inviterMark(userID string) string {
+// memberMark is how an inviter or the sponsor stands in the column inviter_marks.
+func memberMark(userID string) string {
 	return "," + strconv.FormatUint(uint64(key(userID)), 36) + "."
 }
 
 // fold is the form in which text is compared. The databases' own lower() knows only ASCII, or depends on a locale.
 func fold(text string) string { return strings.ToLower(norm.NFC.String(text)) }
 
-func inviterColumns(p *guest.Inviter) columns {
+func partColumns(p *guest.Part) columns {
 	return columns{
-		{"user_id", &p.ID}, {"name", &p.Name}, {"username", &p.UserName}, {"mail", &p.Mail},
-		{"language", &p.Language}, {"message", &p.Message}, {"withdrawn", &p.Withdrawn}, {"gone", &p.Gone},
+		{"user_id", &p.ID}, {"name", &p.Name}, {"username", &p.UserName}, {"mail", &p.Mail}, {"language", &p.Language},
+		{"alias_id", &p.AliasID}, {"message", &p.Message}, {"message_language", &p.MessageLanguage}, {"redirect_url", &p.RedirectURL},
+		{"cc_name", &p.CC.Name}, {"cc_mail", &p.CC.Mail}, {"invited_at", (*millis)(&p.InvitedAt)}, {"mailed", &p.Mailed},
+		{"withdrawn", &p.Withdrawn}, {"gone", &p.Gone},
 	}
+}
+
+func failureColumns(f *guest.Failure) columns {
+	return columns{{"step", &f.Step}, {"since", (*millis)(&f.Since)}, {"detail", &f.Detail}}
 }
 
 func grantColumns(g *guest.Grant) columns {
@@ -151,9 +160,10 @@ func grantColumns(g *guest.Grant) columns {
 		{"id", &g.ID}, {"state", &g.State}, {"unshare", &g.Unshare}, {"announced", &g.Announced},
 		{"drive_id", &g.DriveID}, {"item_id", &g.ItemID}, {"role_id", &g.RoleID}, {"expires_at", (*millis)(&g.ExpiresAt)},
 		{"name", &g.Name}, {"kind", &g.Kind}, {"inviter_id", &g.InviterID}, {"inviter_name", &g.InviterName},
-		{"error", &g.Error}, {"permission_id", &g.PermissionID}, {"created_at", (*millis)(&g.CreatedAt)},
+		{"error", (*sentence)(&g.Error)}, {"permission_id", &g.PermissionID}, {"created_at", (*millis)(&g.CreatedAt)},
 		{"failing_since", (*millis)(&g.FailingSince)},
 		{"foreign_share", &g.Foreign}, {"tried", &g.Tried}, {"quiet", &g.Quiet}, {"alias_id", &g.AliasID},
+		{"remover_id", &g.RemoverID}, {"sharer_id", &g.SharerID}, {"waits", &g.Waits}, {"changed_at", (*millis)(&g.ChangedAt)},
 	}
 }
 
@@ -165,7 +175,7 @@ func aliasColumns(a *guest.Alias) columns {
 func messageColumns(m *guest.Message) columns {
 	return append(columns{
 		{"id", &m.ID}, {"position", &m.Seq}, {"mail", &m.Mail}, {"event", &m.Event}, {"grant_ids", (*idList)(&m.GrantIDs)},
-		{"reason", &m.Reason}, {"created_at", (*millis)(&m.CreatedAt)}, {"last_error", &m.LastError},
+		{"reason", &m.Reason}, {"created_at", (*millis)(&m.CreatedAt)}, {"last_error", &m.LastError}, {"inviter_id", &m.InviterID},
 	}, personColumns("to_", &m.To)...)
 }
 
@@ -173,6 +183,7 @@ func eventColumns(e *guest.Event) columns {
 	return columns{
 		{"at", (*millis)(&e.At)}, {"type", &e.Type}, {"actor_kind", &e.By.Kind}, {"actor_id", &e.By.ID},
 		{"actor_name", &e.By.Name}, {"detail", &e.Detail}, {"why", &e.Reason},
+		{"drive_id", &e.DriveID}, {"item_id", &e.ItemID}, {"role_id", &e.RoleID},
 	}
 }
 
@@ -213,6 +224,27 @@ func (d *deadline) Value() (driver.Value, error) {
 }
 
 func (d *deadline) Scan(src any) error { return (*millis)(d).Scan(src) }
+
+// sentence stores one with a code as JSON, and any other as its text, which is all that format versions 1 and 2 kept.
+type sentence guest.Sentence
+
+const sentenceStart = `{"code":`
+
+func (s *sentence) Value() (driver.Value, error) {
+	if s.Code == "" && !strings.HasPrefix(s.Message, sentenceStart) {
+		return s.Message, nil
+	}
+	data, err := json.Marshal(s)
+	return string(data), err
+}
+
+func (s *sentence) parse(text string) error {
+	if !strings.HasPrefix(text, sentenceStart) {
+		*s = sentence(guest.Verbatim(text))
+		return nil
+	}
+	return json.Unmarshal([]byte(text), s)
+}
 
 // idList stores UUIDs separated by spaces.
 type idList []string

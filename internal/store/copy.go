@@ -189,9 +189,9 @@ func (tx *Tx) advanceSequences(tables []string) error {
 	return err
 }
 
-// ForgetMoment drops what was true only when a backup was made: sign-ins to the pages, which may have been ended
+// ClearSessionsAndJobs drops what was true only when a backup was made: sign-ins to the pages, which may have been ended
 // since, and the times of the periodic jobs, so that each runs at the next start.
-func (s *Store) ForgetMoment(ctx context.Context) error {
+func (s *Store) ClearSessionsAndJobs(ctx context.Context) error {
 	_, err := s.exec(ctx, `DELETE FROM sessions; DELETE FROM jobs`)
 	return err
 }

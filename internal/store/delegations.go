@@ -22,7 +22,7 @@ func (d *Delegation) columns() columns {
 	}
 }
 
-const hasOpenGrant = `EXISTS (SELECT 1 FROM grants WHERE open AND inviter_id = delegations.user_id)`
+const hasOpenGrant = `EXISTS (SELECT 1 FROM grants WHERE open AND actor_id = delegations.user_id)`
 
 func (s *Store) delegations(ctx context.Context, where string, args ...any) (found []Delegation, err error) {
 	err = s.read(ctx).each("SELECT "+new(Delegation).columns().names()+" FROM delegations WHERE "+where, args, func(rows *sql.Rows) error {
@@ -48,9 +48,9 @@ func (s *Store) DelegationsDue(ctx context.Context, expiringBefore time.Time) ([
 	return s.delegations(ctx, "NOT live OR expires_at < ? OR NOT "+hasOpenGrant, expiringBefore.UnixMilli())
 }
 
-// NeedsDelegation reports whether an inviter has a grant on which work is owed.
+// NeedsDelegation reports whether an inviter is the actor of an open grant.
 func (s *Store) NeedsDelegation(ctx context.Context, userID string) (bool, error) {
-	return s.exists(ctx, `SELECT 1 FROM grants WHERE open AND inviter_id = ? LIMIT 1`, userID)
+	return s.exists(ctx, `SELECT 1 FROM grants WHERE open AND actor_id = ? LIMIT 1`, userID)
 }
 
 // PutDelegation stores or replaces an inviter's token.

@@ -68,18 +68,15 @@ func Explain(err error) error {
 	if guest.KindOf(err) != 0 {
 		return err
 	}
-	refusal := &guest.Refusal{Kind: guest.Unavailable, Cause: err}
 	switch OutageOf(err) {
 	case NotAnswering:
-		refusal.Message = "Guestflow's database is not answering; try again later"
+		return guest.Unavailable.Refusal("databaseDown", "Guestflow's database is not answering; try again later").Wrapping(err)
 	case DiskFull:
-		refusal.Message = "Guestflow's disk is full; try again later"
+		return guest.Unavailable.Refusal("diskFull", "Guestflow's disk is full; try again later").Wrapping(err)
 	case WriteRefused:
-		refusal.Message = "Guestflow's database takes no changes just now; try again later"
-	default:
-		return err
+		return guest.Unavailable.Refusal("databaseReadOnly", "Guestflow's database takes no changes just now; try again later").Wrapping(err)
 	}
-	return refusal
+	return err
 }
 
 // noteWrite remembers that a write found no room, as a smaller one may still fit into what the database has.

@@ -103,6 +103,9 @@ func (db database) add(invitations ...*guest.Invitation) {
 		}
 		return nil
 	}))
+	for _, inv := range invitations {
+		inv.Changes = guest.Changes{} // which are never read back
+	}
 }
 
 func (db database) invite(req guest.Request) *guest.Invitation {
@@ -113,7 +116,7 @@ func (db database) invite(req guest.Request) *guest.Invitation {
 	return inv
 }
 
-// onboard stores a guest who accepted at the epoch, and to whom nothing is owed.
+// onboard stores a guest who accepted at the epoch, and for whom nothing is left to do.
 func (db database) onboard(addr guest.Address, userID string) *guest.Invitation {
 	db.t.Helper()
 	act := workflowAfter(0)
@@ -128,11 +131,11 @@ func activate(inv *guest.Invitation, act guest.Act, userID string) error {
 	if err := inv.Accept(act, guest.Claim{UserID: userID}); err != nil {
 		return err
 	}
-	inv.Link(act, guest.User{Person: guest.Person{ID: userID, UserName: "name-of-" + userID}, Enabled: true}, guest.History{})
+	inv.Identify(act, guest.User{Person: guest.Person{ID: userID, UserName: "name-of-" + userID}, Enabled: true}, guest.History{})
 	inv.GuestRoleGiven()
 	inv.FinishTask(act, guest.TaskSetUp)
 	for _, g := range inv.Grants {
-		inv.RecordOutcomes(act, []guest.Outcome{{Grant: g, PermissionID: "permission"}})
+		inv.RecordShares(act, []guest.ShareResult{{Grant: g, PermissionID: "permission"}})
 	}
 	inv.Announce(act)
 	inv.Messages = nil

@@ -25,8 +25,9 @@ func (tx *Tx) History(user guest.Person) (history guest.History, err error) {
 		history.Invitations = append(history.Invitations, inv)
 	}
 	history.Regular, err = tx.exists(`
-		SELECT 1 FROM inviters WHERE user_id = ?
-		UNION ALL SELECT 1 FROM invitations WHERE user_id = ? AND regular AND linked LIMIT 1`, user.ID, user.ID)
+		SELECT 1 FROM parts WHERE user_id = ?
+		UNION ALL SELECT 1 FROM invitations WHERE sponsor_id = ?
+		UNION ALL SELECT 1 FROM invitations WHERE user_id = ? AND regular AND linked LIMIT 1`, user.ID, user.ID, user.ID)
 	return history, err
 }
 

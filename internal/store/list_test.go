@@ -49,7 +49,7 @@ func crowd(t *testing.T, n int) (all []*guest.Invitation) {
 		switch kind := random.IntN(7); kind {
 		case 0:
 		case 1:
-			inv.Undeliverable = "550"
+			inv.Failures = []guest.Failure{{Step: guest.StepMail, Detail: "550"}}
 		case 2:
 			require.NoError(t, inv.Decline(after(at)))
 			inv.Messages, inv.Grants = nil, nil
@@ -115,8 +115,8 @@ func TestEveryFilterWorksInEveryOrder(t *testing.T) {
 			"user name":   {[]store.Filter{store.InviterNamed("öMER", "nobody")}, func(i inv) bool { return i.InvitedBy == oemer }},
 			"user mail":   {[]store.Filter{store.Not(store.InviterNamed("oemer@EXAMPLE.org"))}, func(i inv) bool { return i.InvitedBy != oemer }},
 			"sponsor":     {[]store.Filter{store.In(store.SponsorID, oemer.ID)}, func(i inv) bool { return i.Sponsor == oemer }},
-			"takes part":  {[]store.Filter{store.TakesPart(oemer.ID)}, func(i inv) bool { _, ok := i.Inviter(oemer.ID); return ok }},
-			"attention":   {[]store.Filter{store.NeedsAttention()}, func(i inv) bool { return i.Undeliverable != "" }},
+			"takes part":  {[]store.Filter{store.Involves(oemer.ID)}, func(i inv) bool { return i.Involves(oemer.ID) }},
+			"attention":   {[]store.Filter{store.NeedsAttention()}, func(i inv) bool { return i.Undeliverable() != "" }},
 			"unfinished":  {[]store.Filter{store.Unfinished()}, func(i inv) bool { return i.State != guest.Declined }},
 			"created":     {[]store.Filter{store.Between(store.CreatedAt, on(2), on(2))}, func(i inv) bool { return i.CreatedAt.Equal(on(2)) }},
 			"accepted":    {[]store.Filter{store.Between(store.AcceptedAt, on(4), open)}, func(i inv) bool { return !i.AcceptedAt.Before(on(4)) }},
@@ -124,8 +124,8 @@ func TestEveryFilterWorksInEveryOrder(t *testing.T) {
 			"expires":     {[]store.Filter{store.Between(store.ExpiresAt, on(35), open)}, func(i inv) bool { return !i.ExpiresAt.Before(on(35)) }},
 			"search":      {[]store.Filter{store.Search("G1")}, func(i inv) bool { return i.Address[1] == '1' }},
 			"several": {
-				[]store.Filter{store.Search("G1"), store.InviterNamed("alice", "zed"), store.TakesPart(alice.ID), store.Not(store.NeedsAttention())},
-				func(i inv) bool { return i.Address[1] == '1' && i.InvitedBy == alice && i.Undeliverable == "" },
+				[]store.Filter{store.Search("G1"), store.InviterNamed("alice", "zed"), store.Involves(alice.ID), store.Not(store.NeedsAttention())},
+				func(i inv) bool { return i.Address[1] == '1' && i.InvitedBy == alice && i.Undeliverable() == "" },
 			},
 		} {
 			want := slices.DeleteFunc(slices.Clone(all), func(i inv) bool { return !c.matches(i) })

@@ -55,8 +55,8 @@ func In[T ~string](field Field, values ...T) Filter {
 		f = hasKey("inviter_id_key", values)
 		f.candidates = candidates
 	case SponsorID:
-		f = hasKey("sponsor_id_key", values) // a sponsor always takes part
-		f.candidates = statement{"SELECT invitation_id FROM inviters WHERE user_id IN (" + placeholders(len(values)) + ")", candidates.args}
+		f = hasKey("sponsor_id_key", values)
+		f.candidates = candidates
 	}
 	return f
 }
@@ -101,10 +101,13 @@ func InviterNamed(names ...string) Filter {
 	return f
 }
 
-// TakesPart matches the invitations in which a user takes part.
-func TakesPart(userID string) Filter {
-	f := contains("inviter_marks", inviterMark(userID))
-	f.candidates = statement{"SELECT invitation_id FROM inviters WHERE user_id = ?", []any{storable(userID)}}
+// Involves matches the invitations in which a member has a part or is the sponsor.
+func Involves(userID string) Filter {
+	f := contains("inviter_marks", memberMark(userID))
+	f.candidates = statement{
+		"SELECT invitation_id FROM parts WHERE user_id = ? UNION SELECT id FROM invitations WHERE sponsor_id = ?",
+		[]any{storable(userID), storable(userID)},
+	}
 	return f
 }
 

@@ -36,7 +36,7 @@ func TestConcurrentInvitesOfOneAddressShareOneInvitation(t *testing.T) {
 		ids := db.ids(store.Query{Limit: 10})
 		require.Len(t, ids, 1)
 		inv := db.get(ids[0])
-		assert.Len(t, inv.Inviters, 16)
+		assert.Len(t, inv.Parts, 16)
 		assert.Len(t, inv.Grants, 16)
 		assert.Len(t, inv.Messages, 2, "one mail and one event")
 		assert.Len(t, db.trail(inv.ID), 16)
@@ -164,18 +164,18 @@ func TestReadersSeeWholeChangesOnly(t *testing.T) {
 					inv, err = db.Get(t.Context(), id)
 				} else {
 					inv, err = db.Update(t.Context(), id, func(inv *guest.Invitation) error {
-						inv.Hold += "x"
-						inv.Grants[0].Error += "x"
+						inv.Surname += "x"
+						inv.Grants[0].Name = inv.Surname
 						return nil
 					})
 				}
-				if err == nil && inv.Hold != inv.Grants[0].Error {
-					err = fmt.Errorf("the invitation is at %q and its grant at %q", inv.Hold, inv.Grants[0].Error)
+				if err == nil && inv.Surname != "" && inv.Surname != inv.Grants[0].Name {
+					err = fmt.Errorf("the invitation is at %q and its grant at %q", inv.Surname, inv.Grants[0].Name)
 				}
 			}
 			return err
 		})...))
-		assert.Len(t, db.get(id).Hold, 80)
+		assert.Len(t, db.get(id).Surname, 80)
 	})
 }
 

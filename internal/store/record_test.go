@@ -30,6 +30,8 @@ func (f *filler) fill(v reflect.Value) {
 	switch {
 	case v.Type() == reflect.TypeFor[time.Time]():
 		v.Set(reflect.ValueOf(epoch.Add(time.Duration(f.n) * time.Millisecond)))
+	case v.Type() == reflect.TypeFor[guest.Sentence]():
+		v.Set(reflect.ValueOf(guest.Say("code", "{Name} fails", fmt.Sprintf(`ü'"\-%d`, f.n)).Because(guest.Verbatim("of this"))))
 	case v.Kind() == reflect.String:
 		v.SetString(fmt.Sprintf(`ü'"\?$1%%_😀-%d`, f.n))
 	case v.Kind() == reflect.Bool:
@@ -41,7 +43,9 @@ func (f *filler) fill(v reflect.Value) {
 		}
 	case v.Kind() == reflect.Struct:
 		for _, field := range v.Fields() {
-			f.fill(field)
+			if field.CanSet() {
+				f.fill(field)
+			}
 		}
 	default:
 		v.SetInt(f.n)
@@ -51,16 +55,18 @@ func (f *filler) fill(v reflect.Value) {
 func (f *filler) invitation(id string) *guest.Invitation {
 	inv := &guest.Invitation{}
 	f.fill(reflect.ValueOf(inv).Elem())
-	inv.ID, inv.NewEvents, inv.Wake, inv.WakeAt = id, nil, "", time.Time{}
-	inv.Aliases = nil                                           // they are other records
-	inv.CC = guest.Person{Name: inv.CC.Name, Mail: inv.CC.Mail} // a cc is no user
+	inv.ID, inv.Changes = id, guest.Changes{}
+	inv.Aliases = nil // they are other records
+	for i, part := range inv.Parts {
+		inv.Parts[i].CC = guest.Person{Name: part.CC.Name, Mail: part.CC.Mail} // a cc is no user
+	}
 	return inv
 }
 
 func TestEveryFieldComesBackAsItWasSaved(t *testing.T) {
 	onBoth(t, func(t *testing.T, db database) {
 		// Each round sets the flags by another bit of their number, which tells any two of them apart.
-		for bit := range 5 {
+		for bit := range 6 {
 			flag := 0
 			f := filler{truth: func() bool { flag++; return flag>>bit&1 == 1 }}
 			added := f.invitation(uuid.NewString())
@@ -68,7 +74,7 @@ func TestEveryFieldComesBackAsItWasSaved(t *testing.T) {
 			require.Equal(t, added, db.get(added.ID))
 
 			changed := f.invitation(added.ID)
-			changed.Grants[1].ID, changed.Inviters[2].ID, changed.Messages[0].ID = added.Grants[0].ID, added.Inviters[1].ID, added.Messages[2].ID
+			changed.Grants[1].ID, changed.Parts[2].ID, changed.Messages[0].ID = added.Grants[0].ID, added.Parts[1].ID, added.Messages[2].ID
 			db.change(added.ID, func(inv *guest.Invitation) error { *inv = *changed; return nil })
 			require.Equal(t, changed, db.get(added.ID))
 			require.Equal(t, changed, db.change(added.ID, func(*guest.Invitation) error { return nil }))

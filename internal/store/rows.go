@@ -18,8 +18,8 @@ import (
 // separator stands between the columns of a packed row. It is a control character that is never stored.
 const separator = "\x1f"
 
-// packed selects the columns as one text. That lets a single statement read rows of four tables, which saves
-// PostgreSQL five round trips out of six, and SQLite's driver charges for each column.
+// packed selects the columns as one text. That lets a single statement read the rows of several tables, which saves
+// PostgreSQL a round trip for each, and SQLite's driver charges for each column.
 func (cs columns) packed() string { return "concat_ws('" + separator + "', " + cs.names() + ")" }
 
 // unpack fills the fields from what packed selected.
@@ -44,6 +44,8 @@ func (cs columns) unpack(row string) error {
 			if text != "" {
 				*field = strings.Fields(text)
 			}
+		case *sentence:
+			err = field.parse(text)
 		case sql.Scanner: // a time
 			var n int64
 			n, err = strconv.ParseInt(text, 10, 64)
@@ -58,26 +60,28 @@ func (cs columns) unpack(row string) error {
 	return nil
 }
 
-// The parts of an invitation.
+// The kinds of row that make up an invitation.
 const (
-	ownPart = iota
-	inviterPart
-	grantPart
-	messagePart
-	aliasPart
+	ownRow = iota
+	partRow
+	grantRow
+	failureRow
+	messageRow
+	aliasRow
 )
 
 // selectWhole reads every row of the invitations whose ids match.
 func selectWhole(match string) string {
-	part := func(part int, table, id, position string, cs columns) string {
-		return fmt.Sprintf("SELECT %d, %s, %s, %s FROM %s WHERE %s %s", part, id, position, cs.packed(), table, id, match)
+	rows := func(kind int, table, id, position string, cs columns) string {
+		return fmt.Sprintf("SELECT %d, %s, %s, %s FROM %s WHERE %s %s", kind, id, position, cs.packed(), table, id, match)
 	}
 	return strings.Join([]string{
-		part(ownPart, "invitations", "id", "0", invitationColumns(&guest.Invitation{})),
-		part(inviterPart, "inviters", "invitation_id", "position", inviterColumns(&guest.Inviter{})),
-		part(grantPart, "grants", "invitation_id", "position", grantColumns(&guest.Grant{})),
-		part(messagePart, "messages", "invitation_id", "position", messageColumns(&guest.Message{})),
-		part(aliasPart, "invitations", "merged_into", "created_at", aliasColumns(&guest.Alias{})) + " AND merged_into <> '' AND NOT erased",
+		rows(ownRow, "invitations", "id", "0", invitationColumns(&guest.Invitation{})),
+		rows(partRow, "parts", "invitation_id", "position", partColumns(&guest.Part{})),
+		rows(failureRow, "failures", "invitation_id", "since", failureColumns(&guest.Failure{})),
+		rows(grantRow, "grants", "invitation_id", "position", grantColumns(&guest.Grant{})),
+		rows(messageRow, "messages", "invitation_id", "position", messageColumns(&guest.Message{})),
+		rows(aliasRow, "invitations", "merged_into", "created_at", aliasColumns(&guest.Alias{})) + " AND merged_into <> '' AND NOT erased",
 	}, " UNION ALL ")
 }
 
@@ -97,34 +101,36 @@ func (tx *Tx) load(ids ...string) ([]*guest.Invitation, error) {
 		query, arg = selectManySQLite, string(list)
 	}
 	type row struct {
-		part, position int64
+		kind, position int64
 		id, packed     string
 	}
 	var found []row
 	err := tx.each(query, []any{arg}, func(rows *sql.Rows) error {
 		var r row
-		err := rows.Scan(&r.part, &r.id, &r.position, &r.packed)
+		err := rows.Scan(&r.kind, &r.id, &r.position, &r.packed)
 		found = append(found, r)
 		return err
 	})
 	if err != nil {
 		return nil, err
 	}
-	slices.SortFunc(found, func(a, b row) int { return cmp.Or(cmp.Compare(a.part, b.part), cmp.Compare(a.position, b.position)) })
+	slices.SortFunc(found, func(a, b row) int { return cmp.Or(cmp.Compare(a.kind, b.kind), cmp.Compare(a.position, b.position)) })
 	byID := make(map[string]*guest.Invitation, len(ids))
 	for _, r := range found {
 		var cs columns
-		switch inv := byID[r.id]; r.part {
-		case ownPart:
+		switch inv := byID[r.id]; r.kind {
+		case ownRow:
 			byID[r.id] = &guest.Invitation{}
 			cs = invitationColumns(byID[r.id])
-		case inviterPart:
-			cs = inviterColumns(grow(&inv.Inviters))
-		case grantPart:
+		case partRow:
+			cs = partColumns(grow(&inv.Parts))
+		case failureRow:
+			cs = failureColumns(grow(&inv.Failures))
+		case grantRow:
 			cs = grantColumns(grow(&inv.Grants))
-		case messagePart:
+		case messageRow:
 			cs = messageColumns(grow(&inv.Messages))
-		case aliasPart:
+		case aliasRow:
 			cs = aliasColumns(grow(&inv.Aliases))
 		}
 		if err := cs.unpack(r.packed); err != nil {
@@ -141,7 +147,7 @@ func (tx *Tx) load(ids ...string) ([]*guest.Invitation, error) {
 }
 
 // grow adds an empty element and points to it.
-func grow[T guest.Inviter | guest.Grant | guest.Message | guest.Alias](list *[]T) *T {
+func grow[T guest.Part | guest.Failure | guest.Grant | guest.Message | guest.Alias](list *[]T) *T {
 	*list = append(*list, *new(T))
 	return &(*list)[len(*list)-1]
 }

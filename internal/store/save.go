@@ -2,6 +2,7 @@ package store
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/guestflow/guestflow/internal/guest"
@@ -19,13 +20,16 @@ type snapshot map[rowKey]columns
 func snapshotOf(inv *guest.Invitation) (snapshot, error) {
 	rows := snapshot{{"invitations", inv.ID}: append(invitationColumns(inv), derivedColumns(inv)...)}
 	owner := column{"invitation_id", inv.ID}
-	for i := range inv.Inviters {
-		p := &inv.Inviters[i]
-		rows[rowKey{"inviters", p.ID}] = append(inviterColumns(p), owner, column{"position", i})
+	for i := range inv.Parts {
+		rows[rowKey{"parts", strconv.Itoa(i)}] = slices.Concat(columns{{"position", i}, owner}, partColumns(&inv.Parts[i]))
+	}
+	for i := range inv.Failures {
+		f := &inv.Failures[i]
+		rows[rowKey{"failures", string(f.Step)}] = append(failureColumns(f), owner)
 	}
 	for i := range inv.Grants {
 		g := &inv.Grants[i]
-		rows[rowKey{"grants", g.ID}] = append(grantColumns(g), owner, column{"position", i}, column{"open", g.Open()})
+		rows[rowKey{"grants", g.ID}] = append(grantColumns(g), owner, column{"position", i}, column{"open", g.Open()}, column{"actor_id", g.Actor()})
 	}
 	for i := range inv.Messages {
 		m := &inv.Messages[i]
@@ -51,6 +55,7 @@ const eventsPerInsert = 12
 
 func (tx *Tx) save(t tracked) error {
 	inv := t.inv
+	address := inv.Address
 	erased := inv.EraseIfDue()
 	after, err := snapshotOf(inv)
 	if err != nil {
@@ -75,7 +80,7 @@ func (tx *Tx) save(t tracked) error {
 		}
 	}
 	if erased || (inv.Erased && len(events) > 0) {
-		return tx.eraseTrail(inv.ID)
+		return tx.eraseTrail(inv.ID, address)
 	}
 	return nil
 }
@@ -133,23 +138,4 @@ func insertion(table string, rows ...columns) statement {
 		s.args = append(s.args, row.fields()...)
 	}
 	return s
-}
-
-// eraseTrail blanks the free text of an audit trail, and the records that were merged into the invitation.
-// What happened, when, and which member or system did it stays.
-func (tx *Tx) eraseTrail(id string) error {
-	tx.erased = true
-	const family = "(SELECT id FROM invitations WHERE id = ? UNION ALL SELECT id FROM invitations WHERE merged_into = ? AND merged_into <> '')"
-	for _, statement := range []string{
-		`UPDATE events SET detail = '', why = '' WHERE invitation_id IN ` + family,
-		`DELETE FROM announced_shares WHERE invitation_id IN ` + family,
-		`UPDATE inviters SET message = '' WHERE invitation_id IN ` + family,
-		`UPDATE invitations SET address = '', display_name = '', search = '', message = '', cc_name = '', cc_mail = '',
-			undeliverable = '', redirect_url = '', last_sign_in = 0, erase = TRUE, erased = TRUE WHERE id IN ` + family,
-	} {
-		if _, err := tx.exec(statement, id, id); err != nil {
-			return err
-		}
-	}
-	return nil
 }

@@ -99,3 +99,19 @@ func (s *Store) Coverage(ctx context.Context) (map[string]guest.Coverage, error)
 		return err
 	})
 }
+
+func workingMark(source string) string { return "seenWorking:" + source }
+
+// SeenWorking reports whether a source has ever shown a guest's sign-in.
+func (s *Store) SeenWorking(ctx context.Context, source string) (bool, error) {
+	return s.exists(ctx, `SELECT 1 FROM site WHERE name = ?`, workingMark(source))
+}
+
+// MarkWorking records that it has.
+func (s *Store) MarkWorking(ctx context.Context, source string) error {
+	seen, err := s.SeenWorking(ctx, source)
+	if err == nil && !seen {
+		_, err = s.exec(ctx, `INSERT INTO site (name, value) VALUES (?, '') ON CONFLICT (name) DO NOTHING`, workingMark(source))
+	}
+	return err
+}

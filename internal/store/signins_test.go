@@ -49,7 +49,7 @@ func TestTheLatestSignInMovesTheDeadlineAndWakesNobody(t *testing.T) {
 func TestASignInWakesAWorkflowWhoseTimerIsTooLateOrOnHold(t *testing.T) {
 	onBoth(t, func(t *testing.T, db database) {
 		shortened, held := db.onboard("a@example.com", "shortened"), db.onboard("b@example.com", "held")
-		require.NotEmpty(t, db.change(held.ID, func(inv *guest.Invitation) error { return inv.Tick(workflowAfter(120*day), nil) }).Hold)
+		require.True(t, db.change(held.ID, func(inv *guest.Invitation) error { return inv.Tick(workflowAfter(120*day), nil) }).ExpiryHeld())
 
 		db.signIn("shortened", 10*day, day)
 		db.signIn("held", 120*day, 121*day)

@@ -1,6 +1,6 @@
 // Package store keeps the record in SQLite or PostgreSQL.
 //
-// A change to an invitation, its audit events, the messages it owes and its outbox row are one transaction.
+// A change to an invitation, its audit events, the messages it queues and its outbox row are one transaction.
 package store
 
 import (
@@ -87,6 +87,9 @@ func start(ctx context.Context, s *Store) (*Store, error) {
 		err = s.whileOthersWait(ctx, func() error { return s.migrate(ctx) })
 	} else {
 		err = s.migrate(ctx)
+	}
+	if err == nil {
+		err = s.refreshDerived(ctx)
 	}
 	if err != nil {
 		return nil, errors.Join(fmt.Errorf("open the database: %w", err), s.Close())

@@ -173,7 +173,7 @@ func TestABackupOfABusyServerHoldsWholeTransactions(t *testing.T) {
 			record := fresh.record()
 			require.NotEmpty(t, record)
 			for _, inv := range record {
-				assert.Len(t, inv.Inviters, 1)
+				assert.Len(t, inv.Parts, 1)
 				assert.Len(t, inv.Messages, 1)
 			}
 		})

@@ -92,7 +92,7 @@ func prepare(ctx context.Context, path string, keyed config.Site) (n int, err er
 		return 0, fmt.Errorf("the backup cannot be used: %w", err)
 	}
 	defer func() { err = errors.Join(err, db.Close()) }()
-	if err := cmp.Or(db.ForgetMoment(ctx), wakeAll(ctx, db)); err != nil {
+	if err := cmp.Or(db.ClearSessionsAndJobs(ctx), wakeAll(ctx, db)); err != nil {
 		return 0, err
 	}
 	return db.Count(ctx)

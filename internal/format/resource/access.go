@@ -35,5 +35,6 @@ type AccessItem struct {
 	SharedBy           string    `json:"sharedBy,omitempty"`
 	ExpirationDateTime time.Time `json:"expirationDateTime,omitzero"`
 	Source             string    `json:"source"`
+	Disabled           bool      `json:"disabled,omitempty"` // the space is; the guest can open it again once it is enabled
 	Hidden             bool      `json:"hidden,omitempty"`
 }

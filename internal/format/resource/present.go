@@ -3,6 +3,7 @@ package resource
 import (
 	"cmp"
 	"net/url"
+	"slices"
 	"strconv"
 	"time"
 
@@ -48,18 +49,20 @@ func (l Links) Destination(inv *guest.Invitation) string {
 			items[item] = true
 		}
 	}
-	if inv.RedirectURL == "" && len(items) == 1 && item != "" {
+	redirect := inv.Lead().RedirectURL
+	if redirect == "" && len(items) == 1 && item != "" {
 		return l.OpenCloudURL + "/f/" + url.PathEscape(item)
 	}
-	return cmp.Or(inv.RedirectURL, l.OpenCloudURL)
+	return cmp.Or(redirect, l.OpenCloudURL)
 }
 
 // Present turns an invitation into its JSON form.
 func (l Links) Present(inv *guest.Invitation, now time.Time) Invitation {
+	lead := inv.Lead()
 	out := Invitation{
 		ID: inv.ID, InvitedUserEmailAddress: string(inv.Address), InvitedUserDisplayName: inv.DisplayName,
-		InvitedUserMessageInfo: &MessageInfo{CustomizedMessageBody: inv.Message, MessageLanguage: inv.Language},
-		InvitedUserType:        "Member", SendInvitationMessage: inv.SendMail, InviteRedirectURL: cmp.Or(inv.RedirectURL, l.OpenCloudURL),
+		InvitedUserMessageInfo: &MessageInfo{CustomizedMessageBody: lead.Message, MessageLanguage: cmp.Or(lead.MessageLanguage, inv.Language)},
+		InvitedUserType:        "Member", SendInvitationMessage: inv.SendMail, InviteRedirectURL: cmp.Or(lead.RedirectURL, l.OpenCloudURL),
 		Status: string(inv.Status()), State: string(inv.State),
 		InvitedBy: identityOf(inv.InvitedBy), Sponsor: identityOf(inv.Sponsor),
 		CreatedDateTime: inv.CreatedAt, RedeemedDateTime: inv.RedeemedAt, AcceptedDateTime: inv.AcceptedAt,
@@ -77,8 +80,8 @@ func (l Links) Present(inv *guest.Invitation, now time.Time) Invitation {
 	for _, alias := range inv.Aliases {
 		out.Aliases = append(out.Aliases, Alias{ID: alias.ID, Address: string(alias.Address)})
 	}
-	if inv.CC.Mail != "" {
-		out.InvitedUserMessageInfo.CCRecipients = []Recipient{{EmailAddress{Address: inv.CC.Mail, Name: inv.CC.Name}}}
+	if lead.CC.Mail != "" {
+		out.InvitedUserMessageInfo.CCRecipients = []Recipient{{EmailAddress{Address: lead.CC.Mail, Name: lead.CC.Name}}}
 	}
 	if a := inv.Account; a.Key() != "" {
 		out.InvitedUser = &User{ID: a.UserID, UserName: a.UserName, DisplayName: inv.DisplayName, Mail: string(inv.Address)}
@@ -90,8 +93,13 @@ func (l Links) Present(inv *guest.Invitation, now time.Time) Invitation {
 		out.Grants = append(out.Grants, Grant{
 			ID: g.ID, Target: Target{DriveID: g.DriveID, ItemID: g.ItemID, RoleID: g.RoleID, ExpirationDateTime: g.ExpiresAt},
 			Name: g.Name, Kind: g.Kind, InvitedBy: Identity{ID: g.InviterID, DisplayName: g.InviterName},
-			State: string(g.State), Error: g.Error,
+			State: string(g.ShownState()), Error: g.Error.Message, InviterGone: inv.IsOrphaned(g),
 		})
+	}
+	for _, s := range inv.Steps() {
+		if step := (Step{Kind: string(s.Kind), Message: s.Says.Message}); step.Message != "" && !slices.Contains(out.OpenSteps, step) {
+			out.OpenSteps = append(out.OpenSteps, step)
+		}
 	}
 	for _, p := range inv.Problems() {
 		out.Attention = append(out.Attention, Problem{Code: string(p.Code), Message: p.Message})
@@ -108,7 +116,7 @@ func PresentAdoptable(u guest.User) Adoptable {
 func PresentEvent(e guest.Event) Event {
 	return Event{
 		ID: strconv.FormatInt(e.ID, 10), DateTime: e.At, Type: string(e.Type), Detail: e.Detail, Reason: e.Reason,
-		Actor: Actor{Type: string(e.By.Kind), ID: e.By.ID, DisplayName: e.By.Name},
+		Actor: Actor{Type: string(e.By.Kind), ID: e.By.ID, DisplayName: e.By.Name}, DriveID: e.DriveID, ItemID: e.ItemID, RoleID: e.RoleID,
 	}
 }
 

@@ -17,6 +17,7 @@ type InviteRequest struct {
 	InviteRedirectURL       string      `json:"inviteRedirectUrl,omitempty"`
 	Grants                  []Target    `json:"grants,omitempty"`
 	AccessEndsDateTime      time.Time   `json:"accessEndsDateTime,omitzero"`
+	InvitedUserSponsors     []UserRef   `json:"invitedUserSponsors,omitempty"`
 	// With ResetRedemption, the guest whom InvitedUser names moves to the address.
 	ResetRedemption Flag    `json:"resetRedemption,omitempty"`
 	InvitedUser     UserRef `json:"invitedUser,omitzero"`
@@ -60,6 +61,13 @@ type ActionRequest struct {
 	State              string    `json:"state,omitempty"`
 	AccessEndsDateTime time.Time `json:"accessEndsDateTime,omitzero"`
 	NoEnd              bool      `json:"noEnd,omitempty"`
+	ExtendShares       bool      `json:"extendShares,omitempty"`
+
+	// The API has these in a path, a query or a call of their own.
+	GrantID string `json:"-"`
+	AliasID string `json:"-"`
+	Address string `json:"-"`
+	Erase   bool   `json:"-"`
 }
 
 // SignInReport is what an IdM knows of its users' activity.

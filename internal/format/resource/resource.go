@@ -42,6 +42,15 @@ type Invitation struct {
 	Aliases                 []Alias   `json:"aliases,omitempty"`
 	PendingEmailAddress     string    `json:"pendingEmailAddress,omitempty"`
 	PreviousEmailAddress    string    `json:"previousEmailAddress,omitempty"`
+	OpenSteps               []Step    `json:"openSteps,omitempty"`
+
+	Outcome // only in the answer to a change
+}
+
+// Step is something that has yet to happen.
+type Step struct {
+	Kind    string `json:"kind"`
+	Message string `json:"message"`
 }
 
 // Alias is another invitation that was accepted with the same account.
@@ -96,6 +105,7 @@ type Target struct {
 	ItemID             string    `json:"itemId,omitempty"`
 	RoleID             string    `json:"roleId"`
 	ExpirationDateTime time.Time `json:"expirationDateTime,omitzero"`
+	NoEnd              bool      `json:"noEnd,omitempty"` // when sharing again, takes the share's end away
 }
 
 // Grant is one share or membership.
@@ -107,6 +117,8 @@ type Grant struct {
 	InvitedBy Identity `json:"invitedBy"`
 	State     string   `json:"state"`
 	Error     string   `json:"error,omitempty"`
+	// InviterGone says that anyone who may share the item can take the grant over or withdraw it.
+	InviterGone bool `json:"inviterGone,omitempty"`
 }
 
 // Problem is a reason why an invitation needs attention.
@@ -123,6 +135,9 @@ type Event struct {
 	Actor    Actor     `json:"actor"`
 	Detail   string    `json:"detail,omitempty"`
 	Reason   string    `json:"reason,omitempty"`
+	DriveID  string    `json:"driveId,omitempty"`
+	ItemID   string    `json:"itemId,omitempty"`
+	RoleID   string    `json:"roleId,omitempty"`
 }
 
 // Actor is who made a change.
@@ -162,4 +177,5 @@ type Error struct {
 type InnerError struct {
 	Date      time.Time `json:"date"`
 	RequestID string    `json:"request-id"`
+	Code      string    `json:"code,omitempty"` // of this very refusal
 }

@@ -17,6 +17,7 @@ type ShareRequest struct {
 	Message            string           `json:"message,omitempty"`
 	SendInvitation     *bool            `json:"sendInvitation,omitempty"`
 	AccessEndsDateTime time.Time        `json:"accessEndsDateTime,omitzero"`
+	NoEnd              bool             `json:"noEnd,omitempty"`
 }
 
 // ShareRecipient is an address, an invitation, or one of OpenCloud's users or groups.
@@ -33,6 +34,7 @@ func (r ShareRecipient) IsGuest() bool { return r.Email != "" || r.Type == "invi
 type ShareResult struct {
 	Value  []json.RawMessage `json:"value"`
 	Errors []ShareError      `json:"@guestflow.errors,omitempty"`
+	Outcome
 }
 
 // ShareError says why one of several recipients got no share.
@@ -58,7 +60,7 @@ type Permission struct {
 // ItemGrant is a grant that has not become a share, as those see it who may list the item's shares.
 type ItemGrant struct {
 	Permission
-	// These are set only for the grant's own inviter and for admins. So is the invitation's id.
+	// These are set only for those who may change the grant. So is the invitation's id.
 	Error         string `json:"@guestflow.error,omitempty"`
 	MayChange     bool   `json:"@guestflow.mayChange"`
 	Undeliverable string `json:"@guestflow.undeliverable,omitempty"` // why the invitation mail was refused
@@ -88,7 +90,7 @@ func PresentPermission(inv *guest.Invitation, g guest.Grant) Permission {
 func PresentItemGrant(inv *guest.Invitation, g guest.Grant, mayChange bool) ItemGrant {
 	out := ItemGrant{Permission: PresentPermission(inv, g), MayChange: mayChange}
 	if mayChange {
-		out.Error, out.Undeliverable = g.Error, inv.Undeliverable
+		out.Error, out.Undeliverable = g.Error.Message, inv.Undeliverable()
 	} else {
 		out.InvitationID, out.GrantedTo.User.ID = "", cmp.Or(inv.Account.UserID, g.ID)
 	}

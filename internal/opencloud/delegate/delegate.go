@@ -70,9 +70,9 @@ func (b *Broker) As(ctx context.Context, inviterID string, fn func(opencloud.Ses
 
 // The reasons why there is no way to act as an inviter.
 var (
-	errNoAccount error = guest.Refuse(guest.Conflict, "the inviter's account no longer exists")
-	errDisabled  error = guest.Refuse(guest.Conflict, "the inviter's account is disabled")
-	errNoToken   error = guest.Refuse(guest.Conflict, "Guestflow no longer holds a working token of the inviter")
+	errNoAccount error = guest.Conflict.Refusal("inviterDeleted", "the inviter's account no longer exists")
+	errDisabled  error = guest.Conflict.Refusal("inviterDisabled", "the inviter's account is disabled")
+	errNoToken   error = guest.Conflict.Refusal("noInviterToken", "Guestflow no longer holds a working token of the inviter")
 )
 
 func (b *Broker) enabledAccount(ctx context.Context, inviterID string) (guest.User, error) {

@@ -28,14 +28,14 @@ var (
 	}
 	// Link stands for OpenCloud showing the account as a new guest's, and taking the role.
 	Link Change = func(inv *guest.Invitation, act guest.Act) error {
-		inv.Link(act, userOf(inv, guest.RoleGuest), guest.History{})
+		inv.Identify(act, userOf(inv, guest.RoleGuest), guest.History{})
 		return Settle(inv, act)
 	}
 	// LinkToAUsedAccount stands for OpenCloud showing an account that may be an employee's.
 	LinkToAUsedAccount Change = func(inv *guest.Invitation, act guest.Act) error {
 		user := userOf(inv, guest.RoleUser)
 		user.Mail, user.LastSignIn = "", act.At
-		inv.Link(act, user, guest.History{})
+		inv.Identify(act, user, guest.History{})
 		return nil
 	}
 	// Settle stands for OpenCloud doing the account's task.

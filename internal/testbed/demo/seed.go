@@ -77,6 +77,9 @@ func seed(ctx context.Context, cfg config.Config, box *sandbox) (err error) {
 		return err
 	}
 	defer s.Close()
+	if err := s.Service.Store.MarkWorking(ctx, guest.SourceGraph); err != nil { // the samples are not lived in the order of time
+		return err
+	}
 	for _, one := range samples {
 		if err := s.live(one); err != nil {
 			return err
@@ -107,7 +110,7 @@ func (s *seeder) live(one sample) error {
 	}
 	switch {
 	case one.fate == declines:
-		err = s.Service.Decline(s.ctx, service.Link{Token: s.Service.Links.Key.RedeemToken(inv.ID)})
+		_, err = s.Service.Decline(s.ctx, service.Link{Token: s.Service.Links.Key.RedeemToken(inv.ID)})
 	case one.fate == isRejected:
 		_, err = s.Service.Middleware("").Reject(s.ctx, inv.ID, "No confidentiality agreement is on file.")
 	case one.fate >= joins:
@@ -133,11 +136,12 @@ func (s *seeder) invite(one sample) (*guest.Invitation, error) {
 	if one.endsIn > 0 {
 		accessEnds = time.Now().UTC().Truncate(24*time.Hour).AddDate(0, 0, one.endsIn).Add(-time.Second)
 	}
-	return s.Service.Invite(s.ctx, inviter, resource.InviteRequest{
+	outcome, err := s.Service.Invite(s.ctx, inviter, resource.InviteRequest{
 		AccessEndsDateTime:      accessEnds,
 		InvitedUserEmailAddress: one.address, InvitedUserMessageInfo: resource.MessageInfo{MessageLanguage: one.language},
 		Grants: []resource.Target{{DriveID: item.DriveID, ItemID: item.ItemID, RoleID: role}},
 	})
+	return outcome.Invitation, err
 }
 
 func (s *seeder) join(one sample, inv *guest.Invitation) error {

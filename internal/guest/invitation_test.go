@@ -13,9 +13,9 @@ import (
 func TestAnInvitationIsRemindedOfOnceAndEndsOnTheDot(t *testing.T) {
 	inv := inState(t, guest.Pending)
 	for _, step := range []struct {
-		at    time.Duration
-		state guest.State
-		owed  []string
+		at     time.Duration
+		state  guest.State
+		queued []string
 	}{
 		{5*day - time.Millisecond, guest.Pending, nil},
 		{5 * day, guest.Pending, []string{"unanswered"}},
@@ -26,7 +26,7 @@ func TestAnInvitationIsRemindedOfOnceAndEndsOnTheDot(t *testing.T) {
 	} {
 		require.NoError(t, inv.Tick(after(step.at), nil))
 		assert.Equal(t, step.state, inv.State, step.at)
-		assert.Equal(t, step.owed, owed(inv), step.at)
+		assert.Equal(t, step.queued, queued(inv), step.at)
 	}
 	assert.Equal(t, guest.GrantRevoked, inv.Grants[0].State)
 }
@@ -53,12 +53,12 @@ func TestSilenceIsNotInactivity(t *testing.T) {
 func TestTheClockRunsFromAcceptanceAndFromActivation(t *testing.T) {
 	inv := inState(t, guest.Pending)
 	require.NoError(t, inv.Accept(after(10*day), anna))
-	assert.Equal(t, epoch.Add(130*day), inv.Deadline(rules))
-	assert.Equal(t, epoch.Add(116*day), inv.WarnAt(rules))
+	assert.Equal(t, epoch.Add(130*day), inv.Deadline(rules).At)
+	assert.Equal(t, epoch.Add(116*day), inv.NextReminder(rules).At)
 	require.NoError(t, inv.Deactivate(after(20*day)))
-	assert.Zero(t, inv.Deadline(rules))
+	assert.Zero(t, inv.Deadline(rules).At)
 	require.NoError(t, inv.Activate(after(200*day)))
-	assert.Equal(t, epoch.Add(320*day), inv.Deadline(rules))
+	assert.Equal(t, epoch.Add(320*day), inv.Deadline(rules).At)
 
 	days, counts := guest.DaysLeft(inv.State, inv.ExpiresAt, epoch.Add(319*day-time.Second))
 	assert.True(t, counts)
@@ -84,23 +84,23 @@ func TestARegularUserKeepsAccountAndShares(t *testing.T) {
 		require.NoError(t, inv.Tick(after(200*day), always))
 		require.Equal(t, guest.Member, inv.State)
 		require.NoError(t, inv.Delete(after(200*day), false))
-		assert.False(t, inv.OwesAccessWork())
+		assert.False(t, inv.HasDueSteps())
 		assert.Equal(t, guest.GrantApplied, inv.Grants[0].State)
 	}
 }
 
 func TestAnInviterWithdrawsAndSeesOnlyTheirOwnPart(t *testing.T) {
 	inv := inState(t, guest.Pending)
-	inv.Message, inv.CC = "From Alice", guest.Person{Mail: "boss@example.org"}
+	inv.Parts[0].Message, inv.Parts[0].CC = "From Alice", guest.Person{Mail: "boss@example.org"}
 	require.NoError(t, inv.Join(after(day), request(bob, "Budget")))
 	seen := inv.SeenBy(bob.ID)
 	assert.Equal(t, inv.Grants[1:], seen.Grants)
-	assert.Empty(t, seen.Message+seen.CC.Mail)
+	assert.Empty(t, seen.Parts[0].Message+seen.Parts[0].CC.Mail)
 
 	require.NoError(t, inv.Withdraw(after(day), alice.ID))
 	assert.Equal(t, []guest.GrantState{guest.GrantRevoked, guest.GrantPending}, []guest.GrantState{inv.Grants[0].State, inv.Grants[1].State})
-	assert.Equal(t, bob, inv.Author())
-	assert.Empty(t, inv.Message)
+	assert.Equal(t, bob, inv.Author().Person)
+	assert.Empty(t, inv.Lead().Message)
 	require.NoError(t, inv.Withdraw(after(day), bob.ID))
 	assert.Equal(t, guest.Deleted, inv.State)
 }
@@ -108,12 +108,14 @@ func TestAnInviterWithdrawsAndSeesOnlyTheirOwnPart(t *testing.T) {
 func TestAFailedGrantHoldsUpNoOtherAndOnlyItsInviterIsTold(t *testing.T) {
 	inv := inState(t, guest.Active)
 	require.NoError(t, inv.Join(after(day), request(bob, "Gone", "Budget")))
-	inv.RecordOutcomes(after(day), []guest.Outcome{{Grant: inv.Grants[1], Problem: "it was deleted"}, {Grant: inv.Grants[2], PermissionID: "p"}})
+	inv.RecordShares(after(day), []guest.ShareResult{{Grant: inv.Grants[1], Problem: guest.Verbatim("it was deleted")}, {Grant: inv.Grants[2], PermissionID: "p"}})
 	inv.Announce(after(day))
-	require.Equal(t, []string{"grantFailed", "shared"}, owed(inv))
+	require.Equal(t, []string{"grantFailed", "shared"}, queued(inv))
 	assert.Equal(t, bob, inv.Messages[0].To)
 	assert.Equal(t, []string{inv.Grants[2].ID}, inv.Messages[1].GrantIDs)
-	assert.Equal(t, []guest.Problem{{Code: guest.ProblemGrantFailed, Message: "Gone: it was deleted"}}, inv.Problems())
+	require.Len(t, inv.Problems(), 1)
+	assert.Equal(t, guest.ProblemGrantFailed, inv.Problems()[0].Code)
+	assert.Equal(t, "Gone: it was deleted", inv.Problems()[0].Message)
 
 	require.NoError(t, inv.RetryGrant(after(day), &inv.Grants[1]))
 	assert.Equal(t, guest.StatusInProgress, inv.Status())
@@ -124,24 +126,24 @@ func TestAShareMadeWhileItsGrantWasWithdrawnIsRemovedAgain(t *testing.T) {
 	inv := inState(t, guest.Active)
 	require.NoError(t, inv.Join(after(day), request(bob, "Budget")))
 	tried := inv.Grants[1]
-	require.NoError(t, inv.WithdrawGrant(after(day), &inv.Grants[1]))
-	inv.RecordOutcomes(after(day), []guest.Outcome{{Grant: tried, PermissionID: "late"}})
+	require.NoError(t, inv.WithdrawGrant(after(day), &inv.Grants[1], ""))
+	inv.RecordShares(after(day), []guest.ShareResult{{Grant: tried, PermissionID: "late"}})
 	assert.Equal(t, guest.GrantRevoked, inv.Grants[1].State)
 	assert.Equal(t, "late", inv.Grants[1].PermissionID)
-	assert.True(t, inv.OwesAccessWork())
+	assert.True(t, inv.HasDueSteps())
 }
 
 func TestMailIsRetriedWithoutEndUnlessTheRefusalIsFinal(t *testing.T) {
 	for _, c := range []struct {
 		at     time.Duration
 		final  bool
-		owed   string
+		queued string
 		status guest.Status
 	}{{3 * day, false, "invitation", guest.StatusPending}, {29 * day, false, "invitation", guest.StatusPending}, {0, true, "undeliverable", guest.StatusError}} {
 		inv, err := guest.Invite(after(0), request(alice))
 		require.NoError(t, err)
 		inv.MailFailed(after(c.at), inv.Messages[1], "no", c.final)
-		assert.Equal(t, []string{"invitation.created", c.owed}, owed(inv))
+		assert.Equal(t, []string{"invitation.created", c.queued}, queued(inv))
 		assert.Equal(t, c.status, inv.Status())
 		assert.Len(t, inv.Problems(), 1)
 	}
