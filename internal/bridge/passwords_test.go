@@ -3,6 +3,7 @@ package bridge_test
 import (
 	"net/http"
 	"net/url"
+	"strings"
 	"testing"
 	"time"
 
@@ -13,6 +14,7 @@ import (
 	"github.com/guestflow/guestflow/internal/guest"
 	. "github.com/guestflow/guestflow/internal/testbed/bridgetest"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/keycloak"
+	"github.com/guestflow/guestflow/internal/testbed/testenv/keycloaktest"
 )
 
 const (
@@ -99,6 +101,40 @@ func TestAOneTimePasswordEndsAfterAnHour(t *testing.T) {
 			s.Poll()
 			assert.Equal(t, guest.Pending, inv.Record().State)
 			assert.NoError(t, r.SignUpWith(inv.Address, lastSetUp(inv.Do(redeemProved)).OneTimePassword, ownPassword))
+		})
+	}
+}
+
+func TestOnTheRealKeycloakAOneTimePasswordFitsThePolicyAndEndsAfterARestart(t *testing.T) {
+	t.Parallel()
+	for name, withLDAP := range map[string]bool{"own users": false, "LDAP": true} {
+		t.Run(name, func(t *testing.T) {
+			s := NewSite(t)
+			r := keycloaktest.Start(t, keycloaktest.Options{LDAP: withLDAP, RedirectURIs: []string{landingPages}})
+			r.Set(`{"bruteForceProtected":false, "passwordPolicy":"` + keycloaktest.CheapHashing + ` and length(30) and upperCase(9) and regexPattern([^-]*)"}`)
+			connectTo(s, r, Env{"KEYCLOAK_SET_UP": "password"})
+			inv := s.Invite("kim").Do(redeemProved)
+			works := func(password string) bool {
+				if withLDAP {
+					return r.Directory.TakesPassword(r.Directory.User(inv.Address).DN, password)
+				}
+				page := keycloaktest.OpenLink(t, lastSetUp(inv).URL).Submit(url.Values{"username": {inv.Address}, "password": {password}})
+				return strings.Contains(page, `name="password-new"`)
+			}
+			first := lastSetUp(inv).OneTimePassword
+			require.True(t, works(first))
+			s.Skip(2 * time.Minute)
+			second := lastSetUp(inv.Do(redeemProved)).OneTimePassword
+			assert.False(t, works(first))
+			require.True(t, works(second))
+
+			s.Start(nil)
+			s.Skip(time.Hour)
+			s.Poll()
+			endPasswords(s)
+			assert.False(t, works(second))
+			assert.Equal(t, guest.Pending, inv.Record().State)
+			assert.Zero(t, r.Mail.Count())
 		})
 	}
 }
