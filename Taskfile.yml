@@ -45,6 +45,14 @@ tasks:
         done
       done
 
+  race:
+    desc: Run the race detector on the packages that do not need the embedded Temporal server
+    cmd: .ci/race
+
+  properties:
+    desc: Run the property tests with a new seed, and CHECKS (default 300) runs each
+    cmd: go test ./workflows -run 'TestNoOrderOfActions|TestWhatACallerIsTold' -timeout 3h -rapid.seed=0 -rapid.checks={{.CHECKS | default 300}}
+
   faults:
     desc: Run 1,000 invitations through crashes and outages
     cmd: GUESTFLOW_TEST_FAULTS=1000 go test ./integration/faults -parallel 2 -timeout 90m -v

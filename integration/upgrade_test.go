@@ -3,6 +3,8 @@ package integration
 import (
 	"net/http"
 	"os"
+	"slices"
+	"strings"
 	"testing"
 	"time"
 
@@ -16,7 +18,7 @@ import (
 	"github.com/guestflow/guestflow/workflows"
 )
 
-// releasedVariable names guestflow as built from the commit of format version 1.
+// releasedVariable names guestflow as built from the commit of format version 1, and with _2 after it that of version 2.
 const releasedVariable = "GUESTFLOW_TEST_RELEASED_BINARY"
 
 func TestADataDirectoryOfTheFirstReleaseCarriesOn(t *testing.T) {
@@ -81,5 +83,102 @@ func TestADataDirectoryOfTheFirstReleaseCarriesOn(t *testing.T) {
 	admin.AwaitState(guests["promoted"].ID, "active")
 	assert.Equal(t, cloud.RoleGuest, roleOf(t, site, accounts["promoted"]))
 	assert.NotContains(t, site.Command(t, "doctor").Stdout, "--unconfirmed-members")
+	assert.NotContains(t, site.Log(), "TMPRL1100", "no workflow has left its history")
+}
+
+func TestWorkThatAReleaseLeftUnfinishedIsFinished(t *testing.T) {
+	t.Parallel()
+	for version, variable := range map[string]string{"1": releasedVariable, "2": releasedVariable + "_2"} {
+		for database, postgres := range map[string]bool{"sqlite": false, "postgres": true} {
+			t.Run("version "+version+" on "+database, func(t *testing.T) {
+				needVariables(t, variable)
+				t.Parallel()
+				finishReleasedWork(t, rig.Prepare(t, rig.Options{Postgres: postgres}), os.Getenv(variable))
+			})
+		}
+	}
+}
+
+func finishReleasedWork(t *testing.T, site *rig.Site, released string) {
+	present := site.Use(released)
+	site.Start()
+	admin, first, second, former := site.Admin(t), site.Cloud.NewInviter(t), site.Cloud.NewInviter(t), site.Cloud.NewInviter(t)
+	plans, talks := first.NewFolder(t, "Plans"), second.NewFolder(t, "Talks")
+	invite := func(by rig.Person, name, message string, item resource.Target) resource.Invitation {
+		return site.As(t, by).InviteWith(resource.InviteRequest{
+			InvitedUserEmailAddress: name + "@example.com", Grants: []resource.Target{item},
+			InvitedUserMessageInfo: resource.MessageInfo{CustomizedMessageBody: message, CCRecipients: []resource.Recipient{{EmailAddress: resource.EmailAddress{Address: "cc@example.com"}}}},
+		})
+	}
+	site.Mail.Refuse("delayed@example.com", 451, "Try again later")
+	site.Mail.Refuse("bounced@example.com", 550, "No such mailbox")
+	guests, accounts := map[string]resource.Invitation{}, map[string]rig.Person{}
+	for _, name := range []string{"joined", "delayed", "bounced", "accepted", "withdrawn", "deactivated", "deleted", "holder"} {
+		guests[name] = invite(first, name, "From the first", plans)
+	}
+	for _, name := range []string{"withdrawn", "deactivated", "deleted", "holder"} {
+		accounts[name] = site.Arrive(t, guests[name])
+	}
+	invite(second, "joined", "From the second", talks)
+	for _, sponsor := range []rig.Person{former, second} {
+		admin.Act(guests["joined"].ID, "sponsor", resource.ActionRequest{UserID: sponsor.ID})
+	}
+	alias := invite(second, "alias", "For the alias", talks)
+	site.Accept(t, alias.ID, resource.ActionRequest{UserID: accounts["holder"].ID})
+	sharingAwait(t, accounts["holder"], talks)
+	for _, name := range []string{"delayed", "bounced"} {
+		admin.Await(guests[name].ID, "the flag", func(inv resource.Invitation) bool { return len(inv.Attention) > 0 })
+	}
+
+	t.Log("OpenCloud takes no change from here on, so the release leaves these half done.")
+	accounts["accepted"] = site.Cloud.NewAccount(t, "", "accepted@example.com")
+	site.Cloud.Gate.Intercept(func(w http.ResponseWriter, r *http.Request) bool {
+		changes := r.Method != http.MethodGet && strings.HasPrefix(r.URL.Path, "/graph/")
+		if changes {
+			w.WriteHeader(http.StatusBadGateway)
+		}
+		return changes
+	})
+	site.Accept(t, guests["accepted"].ID, resource.ActionRequest{UserID: accounts["accepted"].ID})
+	withdrawGrant(t, site.As(t, first), guests["withdrawn"], 0)
+	admin.Act(guests["deactivated"].ID, "deactivate", resource.ActionRequest{})
+	require.Equal(t, http.StatusNoContent, admin.Do(http.MethodDelete, rig.Invitations+"/"+guests["deleted"].ID, "").Status)
+	unfinished := []string{"accepted", "withdrawn", "deactivated", "deleted"}
+	for name, inv := range guests {
+		guests[name] = admin.Get(inv.ID)
+		require.Equal(t, slices.Contains(unfinished, name), guests[name].Status == "InProgress", name)
+	}
+	site.Stop()
+	site.Use(present)
+	site.Start()
+	for name, was := range guests {
+		is := admin.Get(was.ID)
+		assert.Equal(t, []string{was.State, was.Status, was.Sponsor.ID}, []string{is.State, is.Status, is.Sponsor.ID}, name)
+		assert.Equal(t, was.InvitedUserMessageInfo, is.InvitedUserMessageInfo, name)
+		assert.Len(t, is.Grants, len(was.Grants), name)
+	}
+	assert.Equal(t, guests["bounced"].Attention, admin.Get(guests["bounced"].ID).Attention)
+	assert.Equal(t, "From the second", site.As(t, second).Get(guests["joined"].ID).InvitedUserMessageInfo.CustomizedMessageBody)
+	assert.Empty(t, site.As(t, former).List(""), "a former sponsor has no part")
+
+	site.Cloud.Gate.Intercept(func(http.ResponseWriter, *http.Request) bool { return false })
+	site.Mail.Allow("delayed@example.com")
+	for _, name := range unfinished {
+		admin.Await(guests[name].ID, name, isCompleted)
+	}
+	assert.Contains(t, site.AwaitMail(t, "delayed@example.com", "invites you").Text(), "From the first")
+	assert.True(t, accounts["accepted"].Sees(t, plans))
+	assert.False(t, accounts["withdrawn"].Sees(t, plans))
+	deactivated, _ := site.Cloud.Account(t, accounts["deactivated"].ID)
+	_, exists := site.Cloud.Account(t, accounts["deleted"].ID)
+	assert.Equal(t, []bool{false, false}, []bool{deactivated.Enabled, exists})
+	joined := site.Arrive(t, guests["joined"])
+	assert.Equal(t, []bool{true, true}, []bool{joined.Sees(t, plans), joined.Sees(t, talks)})
+
+	t.Log("The alias's part was migrated whole.")
+	split := admin.Act(alias.ID, "split", resource.ActionRequest{})
+	assert.Equal(t, "For the alias", split.InvitedUserMessageInfo.CustomizedMessageBody)
+	require.Len(t, split.Grants, 1)
+	assert.Equal(t, "Talks", split.Grants[0].Name)
 	assert.NotContains(t, site.Log(), "TMPRL1100", "no workflow has left its history")
 }

@@ -1,16 +1,14 @@
 package workflows_test
 
 import (
-	"context"
 	"log/slog"
 	"runtime"
 	"slices"
-	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/stretchr/testify/require"
-	"go.temporal.io/sdk/activity"
+	"go.temporal.io/sdk/interceptor"
 	"go.temporal.io/sdk/log"
 	"go.temporal.io/sdk/temporal"
 	"go.temporal.io/sdk/testsuite"
@@ -42,31 +40,6 @@ type run struct {
 	timers  atomic.Int64   // that have fired
 }
 
-// patient is a registry whose steps hold locks while they run. Unlike a server, the test environment does not wait
-// for a cancelled step before it starts the next, or ends the run.
-type patient struct {
-	*testsuite.TestWorkflowEnvironment
-	underWay *sync.RWMutex
-	main     sync.Mutex
-}
-
-func (p *patient) RegisterActivityWithOptions(a any, options activity.RegisterOptions) {
-	if step, ok := a.(func(context.Context, string) error); ok {
-		line := &p.main
-		if options.Name == workflows.SendMail || options.Name == workflows.TellIdM {
-			line = new(sync.Mutex)
-		}
-		a = func(ctx context.Context, id string) error {
-			p.underWay.RLock()
-			defer p.underWay.RUnlock()
-			line.Lock()
-			defer line.Unlock()
-			return step(ctx, id)
-		}
-	}
-	p.TestWorkflowEnvironment.RegisterActivityWithOptions(a, options)
-}
-
 func (w *world) startRun(id string) *run {
 	var suite testsuite.WorkflowTestSuite
 	suite.SetLogger(log.NewStructuredLogger(slog.New(slog.DiscardHandler)))
@@ -74,9 +47,10 @@ func (w *world) startRun(id string) *run {
 	r.env.SetStartTime(w.now())
 	r.env.SetTestTimeout(time.Minute)
 	r.env.SetWorkflowRunTimeout(100 * 365 * day)
-	r.env.SetWorkerOptions(sdkworker.Options{DeadlockDetectionTimeout: time.Minute})
+	server := &serverManners{w: w}
+	r.env.SetWorkerOptions(sdkworker.Options{DeadlockDetectionTimeout: time.Minute, Interceptors: []interceptor.WorkerInterceptor{server}})
 	r.env.SetOnTimerFiredListener(func(string) { r.timers.Add(1) })
-	w.Steps.Register(&patient{TestWorkflowEnvironment: r.env, underWay: &w.underWay})
+	w.Steps.Register(r.env)
 	var turn func()
 	turn = func() {
 		until, ok := <-r.resume
@@ -163,6 +137,7 @@ func (w *world) pass(d time.Duration) {
 	w.underWay.Lock()
 	defer w.underWay.Unlock()
 	w.set(until)
+	require.False(w.t, w.overlapped.Load(), "two steps of one invitation were under way at once")
 }
 
 func (w *world) passTo(at time.Time) {

@@ -52,12 +52,14 @@ type world struct {
 	mail     *mailbox.Mailbox
 
 	cloudDown, idmDown atomic.Bool
+	cloudHandler       atomic.Pointer[http.HandlerFunc]
 	idmStatus          atomic.Int64
 	mu                 sync.Mutex
 	told               []string // the types of the IdM's events
 
 	runs       []*run
 	underWay   sync.RWMutex
+	overlapped atomic.Bool
 	outboxLate bool // wakes stay in the outbox
 }
 
@@ -75,6 +77,7 @@ func newSite(t tester, settings ...string) *world {
 	w := &world{t: t, ctx: context.Background()}
 	w.set(time.Date(2027, 3, 1, 9, 0, 0, 0, time.UTC))
 	w.cloud = cloud.New(cloud.Options{Now: w.now, Impersonation: true})
+	w.intercept(w.cloud.ServeHTTP)
 	dir, err := os.MkdirTemp("", "guestflow-world-")
 	require.NoError(t, err)
 	t.Cleanup(func() { _ = os.RemoveAll(dir) })
@@ -83,7 +86,7 @@ func newSite(t tester, settings ...string) *world {
 	w.idmStatus.Store(http.StatusNoContent)
 	w.settings = map[string]string{
 		"GUESTFLOW_DATA_DIR": dir, "GUESTFLOW_SMTP_URL": w.mail.URL(), "GUESTFLOW_MAIL_FROM": "guests@example.org",
-		"GUESTFLOW_OPENCLOUD_URL": w.serve(&w.cloudDown, w.cloud.ServeHTTP), "GUESTFLOW_OPENCLOUD_USER": "admin",
+		"GUESTFLOW_OPENCLOUD_URL": w.serve(&w.cloudDown, func(rw http.ResponseWriter, r *http.Request) { (*w.cloudHandler.Load())(rw, r) }), "GUESTFLOW_OPENCLOUD_USER": "admin",
 		"GUESTFLOW_OPENCLOUD_TOKEN": cloud.Password, "GUESTFLOW_IDM_TOKEN": "token",
 		"GUESTFLOW_IDM_WEBHOOK_URL": w.serve(&w.idmDown, w.receive), "GUESTFLOW_IDM_WEBHOOK_SECRET": "whsec_" + strings.Repeat("A", 32),
 	}
@@ -119,6 +122,9 @@ func (w *world) serve(down *atomic.Bool, handler http.HandlerFunc) string {
 	w.t.Cleanup(server.Close)
 	return server.URL
 }
+
+// intercept has another handler answer for OpenCloud.
+func (w *world) intercept(handler http.HandlerFunc) { w.cloudHandler.Store(&handler) }
 
 func (w *world) receive(rw http.ResponseWriter, r *http.Request) {
 	var event resource.IdMEvent
