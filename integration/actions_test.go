@@ -232,7 +232,7 @@ func (s *actionScene) byAdminIfPossible(refused ...string) (cliShell, rig.Person
 		return s.asAdmin, s.site.Cloud.Admin
 	}
 	s.inviter.AwaitNoTokens(s.t)
-	s.asAdmin.fails(5, "only "+s.inviter.Name+" can change this share", refused...)
+	s.asAdmin.fails(5, "only "+s.inviter.Name, refused...)
 	return s.asInviter, s.inviter
 }
 
@@ -298,6 +298,7 @@ func (s *actionScene) testLifetimes() {
 		s.site.Start()
 	}
 
+	s.site.Cloud.SignIn(s.t, guest)
 	restart("1d", "1s")
 	for _, before := range []resource.Invitation{active, pending} {
 		after := operator.invitation("show", before.ID)

@@ -99,6 +99,7 @@ func TestAGuestGoesFromInvitationToExpiryInEachSetUp(t *testing.T) {
 		shares := inviter.SharesWith(t, s.folder, account.ID)
 		require.Len(t, shares, 1)
 		assert.Equal(t, inviter.ID, shares[0].InviterID)
+		site.Cloud.SignIn(t, rig.Person{ID: account.ID, UserName: account.UserName})
 		requireAccount(t, s, true, true)
 	})
 	assert.Len(t, site.Mail.To("helpdesk@example.org"), 1, "only for the domain without a middleware")

@@ -31,6 +31,7 @@ func TestAMiddlewareThatIsDownHoldsNothingUpAndThenGetsEverythingInOrder(t *test
 	site.AwaitMail(t, guest.InvitedUserEmailAddress, "invites you")
 	site.Answer(t, guest.InviteRedeemURL, "accept")
 	account := site.Arrive(t, guest)
+	site.Cloud.SignIn(t, account)
 	awaitDisabled := func() {
 		rig.Eventually(t, "OpenCloud to disable the account", func() error {
 			user, _ := site.Cloud.Account(t, account.ID)
@@ -40,7 +41,7 @@ func TestAMiddlewareThatIsDownHoldsNothingUpAndThenGetsEverythingInOrder(t *test
 	admin.Act(guest.ID, "deactivate", resource.ActionRequest{})
 	awaitDisabled()
 
-	// What is owed also outlasts a restart.
+	// What is queued also outlasts a restart.
 	site.Stop()
 	site.Set("INVITATION_TTL", "1s")
 	site.Set("INACTIVITY_TTL", "2s")

@@ -28,8 +28,8 @@ func doctorComplaints(t *testing.T, site *rig.Site, changes ...string) (complain
 	report := cliDecode[diagnosis.Report](t, got.Stdout)
 	assert.Equal(t, report.Failed(), got.Code == 1, "exit code %d", got.Code)
 	for _, finding := range report {
-		// The tests' OpenCloud has neither a route to this site nor the extension. Package doctor tests both with a proxy.
-		if finding.Level != diagnosis.LevelOK && finding.Check != "proxy route" && finding.Check != "Web extension" {
+		// The tests' OpenCloud has no route to this site, no extension and no policy. Package doctor tests those with a proxy.
+		if finding.Level != diagnosis.LevelOK && !slices.Contains([]string{"proxy route", "Web extension", "guest policy"}, finding.Check) {
 			complaints = append(complaints, string(finding.Level)+" "+finding.Check)
 		}
 	}

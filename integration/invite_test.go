@@ -34,7 +34,7 @@ func TestInviting(t *testing.T) {
 			assert.Equal(t, c.address, inv.InvitedUserEmailAddress)
 			assert.Equal(t, c.name, inv.InvitedUserDisplayName)
 			link := site.AwaitMail(t, c.address, "invites you").Links()[0]
-			assert.Equal(t, inv.ID, site.As(t, inviter).Invite(c.second, folder).ID)
+			assert.Equal(t, inv.ID, site.As(t, inviter).Invite(c.second).ID)
 			assert.Equal(t, http.StatusSeeOther, site.Answer(t, link, "accept").Status)
 			site.Receiver.Await(t, inv.ID, "invitation.redeemed")
 			assert.Len(t, site.Mail.To(c.address), 1)

@@ -49,7 +49,7 @@ func liveWholeLife(t *testing.T, site *rig.Site) {
 
 	invitation := site.AwaitMail(t, address, inviter.Name+" invites you")
 	assert.True(t, invitation.Encrypted)
-	assert.Equal(t, inviter.Mail, invitation.Addresses("Reply-To")[0].Address)
+	assert.Contains(t, invitation.Text(), inviter.Mail)
 	assertMailedLink(t, site, address, inv.InviteRedeemURL)
 	site.Admin(t).AwaitEvent(inv.ID, "mailSent")
 
@@ -90,6 +90,7 @@ func liveWholeLife(t *testing.T, site *rig.Site) {
 	site.Set("INACTIVITY_TTL", "3s")
 	site.Start()
 	assert.Equal(t, inv.ExpirationDateTime, site.Admin(t).Get(inv.ID).ExpirationDateTime)
+	site.Cloud.SignIn(t, anna) // until one has been seen, OpenCloud's silence proves nothing
 	site.Admin(t).Act(inv.ID, "deactivate", resource.ActionRequest{})
 	site.Admin(t).Act(inv.ID, "activate", resource.ActionRequest{})
 	site.Admin(t).AwaitState(inv.ID, "inactive")

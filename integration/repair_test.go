@@ -36,7 +36,7 @@ func repairPopulate(t *testing.T) repairSite {
 		g[name] = s.As(t, s.inviter).Invite(name+"@example.com", s.inviter.NewFolder(t, name))
 	}
 	for _, name := range []string{"active", "inactive", "deactivated", "member", "deleted"} {
-		s.Arrive(t, g[name])
+		s.Cloud.SignIn(t, s.Arrive(t, g[name]))
 	}
 	require.Equal(t, http.StatusOK, s.Accept(t, g["awaited"].ID, resource.ActionRequest{UserName: "awaited"}).Status)
 	admin.Act(g["deactivated"].ID, "deactivate", resource.ActionRequest{})

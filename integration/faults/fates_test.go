@@ -85,6 +85,7 @@ var fates = []fate{
 	}},
 	{name: "expired", timed: true, state: "expired", events: []string{"invitation.expired"}, mails: []string{"has expired"}, script: func(*visitor) {}},
 	{name: "idle", timed: true, state: "inactive", events: []string{"guest.expired"}, mails: []string{"unused guest account"}, script: func(v *visitor) {
+		v.must(v.site.Cloud.StandIn.SignIn(v.awaitAccount()) == nil, "they cannot sign in")
 		v.callBack("accept", resource.ActionRequest{UserName: userNameOf(v.address)}, http.StatusOK)
 	}},
 }

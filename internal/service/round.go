@@ -61,10 +61,10 @@ func (s *Service) ReadAccounts(ctx context.Context) (RoundReport, error) {
 	if err == nil && r.sawSignIn {
 		err = s.Store.MarkWorking(ctx, guest.SourceGraph)
 	}
-	if err != nil || r.failures > 0 {
+	if err != nil || r.failures > 0 || !s.Rules.Uses(guest.SourceGraph) {
 		return report, err
 	}
-	if covers, err := s.GraphCoversSignIns(ctx); err != nil || !covers {
+	if writable, err := s.Directory.Writable(ctx); err != nil || !writable {
 		return report, err
 	}
 	return report, s.Store.Cover(ctx, guest.SourceGraph, guest.Coverage{Until: r.began})

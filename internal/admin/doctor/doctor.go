@@ -36,10 +36,11 @@ type doctor struct {
 	options Options
 	http    *http.Client
 
-	serving  bool                      // Guestflow answers on this machine
-	coverage map[string]guest.Coverage // nil if the record cannot be read
-	backlog  store.Backlog
-	keys     store.KeyHistory
+	serving       bool                      // Guestflow answers on this machine
+	coverage      map[string]guest.Coverage // nil if the record cannot be read
+	graphUnproven bool
+	backlog       store.Backlog
+	keys          store.KeyHistory
 
 	unconfirmedMembers int
 	sample             []*guest.Invitation

@@ -106,6 +106,7 @@ func (d *doctor) checkDirectory(ctx context.Context, admin serviceAccount) (repo
 	if seen {
 		report = append(report, d.checkCoverage(guest.SourceGraph, 2*d.cfg.SignIns.Refresh.Std()+slack,
 			"make sure that a worker runs; its log names the accounts that it cannot read")...)
+		report = append(report, d.checkGraphHasWorked()...)
 	}
 	return append(report, d.checkSignInsAreSeen(seen, writable)...)
 }

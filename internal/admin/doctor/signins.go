@@ -12,6 +12,7 @@ import (
 	"github.com/guestflow/guestflow/internal/config"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/program/diagnosis"
+	"github.com/guestflow/guestflow/internal/store"
 )
 
 const (
@@ -39,6 +40,23 @@ func (d *doctor) checkCoverage(source string, lag time.Duration, fix string) dia
 			span(watched), span(lifetime-watched))))
 	}
 	return one(diagnosis.OK(check, "complete up to "+span(age)+" ago"))
+}
+
+// graphIsUnproven reports whether there are active guests, and OpenCloud has never shown a sign-in of any guest.
+func graphIsUnproven(ctx context.Context, db *store.Store) (bool, error) {
+	if seen, err := db.SeenWorking(ctx, guest.SourceGraph); err != nil || seen {
+		return false, err
+	}
+	active, err := db.Count(ctx, store.In(store.State, guest.Active))
+	return active > 0, err
+}
+
+func (d *doctor) checkGraphHasWorked() diagnosis.Report {
+	if !d.graphUnproven {
+		return nil
+	}
+	return one(diagnosis.Warn(signInCheck(guest.SourceGraph), "OpenCloud has not shown any guest's sign-in yet, so nobody expires by this source",
+		"if guests do sign in, their directory entries cannot take openCloudLastSignInTimestamp: give them the class openCloudUser, or use another source"))
 }
 
 // checkSignInsAreSeen finds guests who would never expire, as no source can ever vouch for their silence.

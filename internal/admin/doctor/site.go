@@ -86,6 +86,9 @@ func (d *doctor) checkDatabase(ctx context.Context) diagnosis.Finding {
 	if err == nil {
 		d.coverage, err = db.Coverage(ctx)
 	}
+	if err == nil {
+		d.graphUnproven, err = graphIsUnproven(ctx, db)
+	}
 	if err != nil {
 		return diagnosis.Fail(check, err.Error(), fix)
 	}
