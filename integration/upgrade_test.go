@@ -120,7 +120,7 @@ func finishReleasedWork(t *testing.T, site *rig.Site, released string) {
 		accounts[name] = site.Arrive(t, guests[name])
 	}
 	invite(second, "joined", "From the second", talks)
-	for _, sponsor := range []rig.Person{former, second} {
+	for _, sponsor := range []rig.Person{former, first} {
 		admin.Act(guests["joined"].ID, "sponsor", resource.ActionRequest{UserID: sponsor.ID})
 	}
 	alias := invite(second, "alias", "For the alias", talks)

@@ -56,6 +56,7 @@ func addManager(t *testing.T, owner, manager rig.Person, space resource.Target) 
 func withdrawalAfterRepeats(t *testing.T, site *rig.Site, inviter rig.Person) {
 	as := site.As(t, inviter)
 	inv := as.Invite(rig.Address("guest"), inviter.NewFolder(t, "First"))
+	site.AwaitMail(t, inv.InvitedUserEmailAddress, "invites you")
 	account, folder := site.Arrive(t, inv), inviter.NewFolder(t, "Plans")
 	site.AwaitMail(t, account.Mail, "is ready")
 	body := rig.JSON(resource.InviteRequest{InvitedUserEmailAddress: account.Mail, Grants: []resource.Target{folder}})
