@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -54,9 +55,9 @@ func (s *site) adoption(v *visit) (resource.AdoptRequest, error) {
 	end, err := s.calendar(v).accessEnd(form.Get("last-day"))
 	switch n := len(form["id"]); {
 	case n == 0:
-		err = guest.Refuse(guest.Invalid, "tick at least one account")
+		err = guest.Invalid.Refusal("noAccountsTicked", "tick at least one account")
 	case n > maxAdoptable:
-		err = guest.Refuse(guest.TooLarge, "at most %d guests can be selected at once", maxAdoptable)
+		err = guest.TooLarge.Refusal("tooManySelected", "at most {Limit} guests can be selected at once", strconv.Itoa(maxAdoptable))
 	}
 	return resource.AdoptRequest{Sponsor: strings.TrimSpace(form.Get("sponsor")), AccessEndsDateTime: end, Reason: form.Get("reason")}, err
 }

@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/guestflow/guestflow/internal/guest"
@@ -51,7 +52,7 @@ func (s *site) selection(v *visit, form url.Values) (page confirmPage, err error
 	}
 	ids := form["id"]
 	if len(ids) > pageSize {
-		return page, guest.Refuse(guest.TooLarge, "at most %d guests can be selected at once", pageSize)
+		return page, guest.TooLarge.Refusal("tooManySelected", "at most {Limit} guests can be selected at once", strconv.Itoa(pageSize))
 	}
 	for _, id := range ids {
 		inv, err := s.svc.Get(v.ctx(), v.caller, id)
@@ -64,7 +65,7 @@ func (s *site) selection(v *visit, form url.Values) (page confirmPage, err error
 		}
 	}
 	if page.Action.Scope != service.ManyGuests && len(page.Targets) > 1 {
-		return page, guest.Refuse(guest.Invalid, "this can be done for only one guest at a time")
+		return page, guest.Invalid.Refusal("oneAtATime", "this can be done for only one guest at a time")
 	}
 	return page, nil
 }

@@ -103,12 +103,12 @@ func (d draft) request(days calendar) (resource.InviteRequest, error) {
 	for _, p := range d.Picks {
 		grant := resource.Target{DriveID: p.DriveID, ItemID: p.ItemID, RoleID: p.RoleID}
 		if p.RoleID == "" {
-			return in, guest.Refuse(guest.Invalid, "choose a role for %q, or remove it", guest.Excerpt(p.Name))
+			return in, guest.Invalid.Refusal("noRole", "choose a role for {Name}, or remove it", guest.Quote(p.Name))
 		}
 		if p.Until != "" {
 			end, isDate := days.endOf(p.Until)
 			if !isDate {
-				return in, guest.Refuse(guest.Invalid, "the last day for %q is not a date such as 2027-01-31", guest.Excerpt(p.Name))
+				return in, guest.Invalid.Refusal("badLastDay", "the last day for {Name} is not a date such as 2027-01-31", guest.Quote(p.Name))
 			}
 			grant.ExpirationDateTime = end
 		}

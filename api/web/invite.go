@@ -2,6 +2,7 @@ package web
 
 import (
 	"net/http"
+	"strconv"
 	"strings"
 	"time"
 
@@ -85,9 +86,9 @@ func (s *site) sendInvite(v *visit) error {
 	request, err := page.request(s.calendar(v))
 	switch {
 	case len(entries) == 0:
-		err = guest.Refuse(guest.Invalid, "enter at least one email address")
+		err = guest.Invalid.Refusal("noAddresses", "enter at least one email address")
 	case len(entries) > maxAddresses:
-		err = guest.Refuse(guest.Invalid, "these are %d addresses, and the form takes %d at a time; an administrator can import a longer list", len(entries), maxAddresses)
+		err = guest.Invalid.Refusal("tooManyAddresses", "these are {Count} addresses, and the form takes {Limit} at a time; an administrator can import a longer list", strconv.Itoa(len(entries)), strconv.Itoa(maxAddresses))
 	}
 	if err != nil {
 		status, message := s.explain(v, err)

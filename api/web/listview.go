@@ -156,7 +156,7 @@ func (l listView) options() (service.ListOptions, error) {
 		first, errFirst := strconv.ParseUint(from, 10, 16)
 		last, errLast := strconv.ParseUint(to, 10, 16)
 		if errFirst != nil || errLast != nil {
-			return o, guest.Refuse(guest.Invalid, "%q is not a number of days, such as 30 or 8-14", guest.Excerpt(span))
+			return o, guest.Invalid.Refusal("badSpan", "{Text} is not a number of days, such as 30 or 8-14", guest.Quote(span))
 		}
 		conditions = append(conditions, daysLeftBetween(int(first), int(last)))
 	}
@@ -171,7 +171,7 @@ func (l listView) options() (service.ListOptions, error) {
 			return o, nil
 		}
 	}
-	return o, guest.Refuse(guest.Invalid, "the list cannot be sorted by %q", guest.Excerpt(key))
+	return o, guest.Invalid.Refusal("badSort", "the list cannot be sorted by {Name}", guest.Quote(key))
 }
 
 func daysLeftBetween(first, last int) string {

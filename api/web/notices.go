@@ -9,7 +9,7 @@ import (
 // notice is something on a guest's page that a person should look at, with what they can do about it.
 type notice struct {
 	Title, Text string
-	Detail      string // in the server's own words
+	Detail      string
 	Urgent      bool
 	Remedies    []remedy
 }
@@ -45,7 +45,7 @@ func noticesOn(w wording, on subject) (notices []notice) {
 		notices = append(notices, n)
 	}
 	for _, p := range on.Problems() {
-		n := notice{Title: w.code("problem", string(p.Code)), Text: w.code("advice", string(p.Code)), Detail: sentence(p.Message), Urgent: true}
+		n := notice{Title: w.code("problem", string(p.Code)), Text: w.code("advice", string(p.Code)), Detail: w.message(p.Sentence), Urgent: true}
 		add(n, remediesFor(p.Code)...)
 	}
 	if on.Caller.Admin && on.IsUnconfirmedMember() {

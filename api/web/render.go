@@ -64,7 +64,8 @@ func (s *site) parsePages() (map[string]*template.Template, error) {
 
 func (s *site) templateFuncs(w wording) template.FuncMap {
 	return template.FuncMap{
-		"t": w.text, "count": w.count, "withName": w.withName, "code": w.code, "term": w.term, "message": w.message,
+		"t": w.text, "count": w.count, "withName": w.withName, "code": w.code, "message": w.message, "verbatim": guest.Verbatim,
+		"roleName": w.roleName, "roleDescription": w.roleDescription,
 		"language": w.Tag, "name": w.guestName, "placeName": w.placeName, "number": w.Number, "day": w.ShortDate, "moment": w.ShortDateTime,
 		"asset": s.assets.URL, "sentence": sentence,
 		"next": func(n int) int { return n + 1 },

@@ -52,7 +52,7 @@ func (s *site) signInWithToken(v *visit) error {
 	credentials := opencloud.Basic(strings.TrimSpace(form.Get("username")), strings.TrimSpace(form.Get("token")))
 	err := s.begin(v, login{Authorization: credentials.Header()})
 	if guest.KindOf(err) == guest.Unauthenticated {
-		err = guest.Refuse(guest.Unauthenticated, "the user name or the app token is wrong, or the token has expired")
+		err = guest.Unauthenticated.Refusal("wrongToken", "the user name or the app token is wrong, or the token has expired")
 	}
 	if err != nil {
 		return s.renderSignIn(v, form.Get("next"), err)
@@ -85,21 +85,21 @@ func (s *site) finishOIDC(v *visit) error {
 	state := v.r.Form.Get("state")
 	text, err := s.svc.Links.Key.Open("attempt "+state, s.cookie(v, "attempt-"+state))
 	if err != nil || json.Unmarshal([]byte(text), &a) != nil || s.svc.Now().After(a.Until) {
-		return s.renderSignIn(v, a.Next, guest.Refuse(guest.Invalid, "the sign-in took too long or began in another browser; please try again"))
+		return s.renderSignIn(v, a.Next, guest.Invalid.Refusal("signInLate", "the sign-in took too long or began in another browser; please try again"))
 	}
 	s.clearCookie(v, "attempt-"+state)
 	if code := v.r.Form.Get("error"); code != "" {
 		if code == "invalid_scope" && s.provider.mayAskForLess(a) {
 			return s.sendToIssuer(v, a.Next, a.Refusals+1)
 		}
-		return s.renderSignIn(v, a.Next, guest.Refuse(guest.Forbidden, "the sign-in service answered %q", guest.Excerpt(code)))
+		return s.renderSignIn(v, a.Next, guest.Forbidden.Refusal("issuerAnswered", "the sign-in service answered {Code}", guest.Quote(code)))
 	}
 	l, err := s.provider.exchange(v.ctx(), a, v.r.Form.Get("code"), s.svc.Now())
 	if err == nil {
 		err = s.begin(v, l)
 	}
 	if guest.KindOf(err) == guest.Unauthenticated {
-		err = guest.Refuse(guest.Forbidden, "you signed in, but OpenCloud does not accept the account or this client's tokens")
+		err = guest.Forbidden.Refusal("accountRefused", "you signed in, but OpenCloud does not accept the account or this client's tokens")
 	}
 	if err != nil {
 		return s.renderSignIn(v, a.Next, err)

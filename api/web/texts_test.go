@@ -2,16 +2,11 @@ package web
 
 import (
 	"encoding/json"
-	"go/ast"
-	"go/parser"
-	"go/token"
-	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
 	"regexp"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
 
@@ -136,51 +131,4 @@ func TestNoTemplateHoldsWordsOfItsOwn(t *testing.T) {
 	for name, source := range sources(t, "templates/pages/*.html", "templates/*.html") {
 		assert.Empty(t, words.FindAllString(">"+notText.ReplaceAllString(source, "")+"<", -1), name)
 	}
-}
-
-func TestEveryRefusalOfThePagesHasATranslation(t *testing.T) {
-	refusal, verb := regexp.MustCompile(`(?:Refuse\(guest\.\w+, |Message: )("[^"]+")`), regexp.MustCompile(`%\w`)
-	german, seen := catalogOf(t).For("de"), 0
-	for _, source := range sources(t, "*.go") {
-		for _, found := range refusal.FindAllStringSubmatch(source, -1) {
-			format, err := strconv.Unquote(found[1])
-			require.NoError(t, err)
-			_, translated := german.Translate(verb.ReplaceAllString(format, "7"))
-			assert.True(t, translated, format)
-			seen++
-		}
-	}
-	assert.NotZero(t, seen)
-}
-
-// A sentence is recognised by its English words. Whoever rewords one must do so in the messages too.
-func TestTheServerStillWritesEverySentenceThatHasATranslation(t *testing.T) {
-	var literals strings.Builder
-	for _, root := range []string{".", "../../internal", "../../activities"} {
-		require.NoError(t, filepath.WalkDir(root, func(name string, _ fs.DirEntry, err error) error {
-			if err != nil || !strings.HasSuffix(name, ".go") || strings.HasSuffix(name, "_test.go") {
-				return err
-			}
-			file, err := parser.ParseFile(token.NewFileSet(), name, nil, parser.SkipObjectResolution)
-			for node := range ast.Preorder(file) {
-				if literal, ok := node.(*ast.BasicLit); ok && literal.Kind == token.STRING {
-					text, _ := strconv.Unquote(literal.Value)
-					literals.WriteString(text + "\n")
-				}
-			}
-			return err
-		}))
-	}
-	placeholder := regexp.MustCompile(`\{\{\.\w+\}\}`)
-	var gone []string
-	for id, raw := range englishMessages(t, "server") {
-		var english string
-		require.NoError(t, json.Unmarshal(raw, &english))
-		for _, words := range placeholder.Split(english, -1) {
-			if !strings.Contains(literals.String(), words) {
-				gone = append(gone, id+": "+words)
-			}
-		}
-	}
-	assert.Empty(t, gone, "see internal/locale/messages/server.*.json")
 }

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"net/http"
 	"net/url"
+	"strconv"
 	"strings"
 	"time"
 
@@ -42,7 +43,7 @@ func (v *visit) allow(d time.Duration) {
 // handler answers a visit, or returns the error to show instead.
 type handler func(*visit) error
 
-var errForged = guest.Refuse(guest.Forbidden, "this form is out of date or came from another site, so nothing was changed")
+var errForged = guest.Forbidden.Refusal("forged", "this form is out of date or came from another site, so nothing was changed")
 
 // public serves a page that needs no sign-in. Like every page, it takes no form from another origin.
 func (s *site) public(next handler) http.Handler {
@@ -75,10 +76,10 @@ func (v *visit) readForm() error {
 	err := v.r.ParseForm()
 	v.r.Body = body
 	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		return guest.Refuse(guest.TooLarge, "the form holds more than %d KiB", maxFormBytes>>10)
+		return guest.TooLarge.Refusal("formTooLarge", "the form holds more than {Limit} KiB", strconv.Itoa(maxFormBytes>>10))
 	}
 	if err != nil {
-		return guest.Refuse(guest.Invalid, "the address or the form is not well-formed")
+		return guest.Invalid.Refusal("malformed", "the address or the form is not well-formed")
 	}
 	return nil
 }
@@ -156,7 +157,7 @@ func (s *site) explain(v *visit, err error) (status int, message string) {
 	if refusal.Cause != nil {
 		s.logFailure(v.r, refusal.Cause)
 	}
-	return resource.StatusOf(refusal.Kind), v.words.message(refusal.Message)
+	return resource.StatusOf(refusal.Kind), v.words.message(refusal.Sentence)
 }
 
 // logFailure names the route and not the path, which may hold a redeem token.

@@ -102,7 +102,7 @@ func (s *site) routes() http.Handler {
 	mux.Handle("GET /guests/import/run", http.RedirectHandler(home+"import", http.StatusSeeOther))
 	mux.Handle("POST /guests/import/run", s.private(s.guarded(s.runImport)))
 
-	mux.Handle("/guests/", s.public(func(*visit) error { return guest.Refuse(guest.NotFound, "there is no such page") }))
+	mux.Handle("/guests/", s.public(func(*visit) error { return guest.NotFound.Refusal("noPage", "there is no such page") }))
 	return mux
 }
 

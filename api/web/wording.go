@@ -52,19 +52,13 @@ func (w wording) code(group, code string) string {
 	return code
 }
 
-// term translates a word of OpenCloud's, such as the name of a role, if it is a known one.
-func (w wording) term(english string) string {
-	text, _ := w.Translate(english)
-	return text
-}
-
 // message makes a sentence of what the server says. If there is no translation, it says that the English is a quote.
-func (w wording) message(english string) string {
-	text, translated := w.Translate(english)
+func (w wording) message(said guest.Sentence) string {
+	text, translated := w.Translate(said)
 	if translated {
 		return sentence(text)
 	}
-	return w.text("untranslated", "Message", sentence(english))
+	return w.text("untranslated", "Message", sentence(text))
 }
 
 // guestName returns the address, which every guest has until they are erased.

@@ -68,7 +68,6 @@ func Load(opts Options) (*Catalog, error) {
 	if err != nil {
 		return nil, err
 	}
-	sentences := sentencesOf(all["en"]) // before a site rewords them
 	if opts.Dir != "" {
 		if err := all.override(opts.Dir); err != nil {
 			return nil, err
@@ -81,7 +80,7 @@ func Load(opts Options) (*Catalog, error) {
 			return nil, err
 		}
 		catalog.languages = append(catalog.languages, Language{
-			tag: tag, zone: cmp.Or(opts.Zone, time.UTC), numbers: textmessage.NewPrinter(language.Make(tag)), sentences: sentences,
+			tag: tag, zone: cmp.Or(opts.Zone, time.UTC), numbers: textmessage.NewPrinter(language.Make(tag)),
 		})
 	}
 	fallback, ok := match(catalog.languages, cmp.Or(opts.Default, "en"))

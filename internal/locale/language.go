@@ -21,11 +21,10 @@ type Args map[string]string
 // Language writes messages, dates and durations for one reader. Get one from
 // Catalog.For. Its results are plain text, which HTML must still escape.
 type Language struct {
-	tag       string
-	zone      *time.Location
-	books     []*phrasebook // its own, and then those that it falls back on
-	numbers   *message.Printer
-	sentences func() []sentence
+	tag     string
+	zone    *time.Location
+	books   []*phrasebook // its own, and then those that it falls back on
+	numbers *message.Printer
 }
 
 // Tag returns a tag such as "de" or "pt-BR".

@@ -85,26 +85,6 @@ func TestTablesHaveShortDatesAndGroupedNumbers(t *testing.T) {
 	}
 }
 
-func TestTheServersSentencesAreTranslatedButNotTheUsersWordsInThem(t *testing.T) {
-	dir := t.TempDir()
-	writeFile(t, dir, "server.en.json", `{"server.noFile": "pick a file"}`)
-	catalog := load(t, Options{Dir: dir})
-	for _, c := range []struct {
-		english, tag, want string
-		known              bool
-	}{
-		{"choose a file", "de", "wählen Sie eine Datei", true},
-		{"choose a file", "en", "pick a file", true},
-		{"there is no action choose a file", "de", "die Aktion choose a file gibt es nicht", true},
-		{`"{{.x}}" is not an e-mail address: choose a file`, "de", `"{{.x}}" ist keine E-Mail-Adresse: wählen Sie eine Datei`, true},
-		{"choose a file now", "de", "choose a file now", false},
-	} {
-		got, known := catalog.For(c.tag).Translate(c.english)
-		assert.Equal(t, c.want, got)
-		assert.Equal(t, c.known, known, c.english)
-	}
-}
-
 func TestDurationsAreExact(t *testing.T) {
 	catalog := load(t, Options{})
 	for _, c := range []struct {

@@ -67,6 +67,9 @@ func (all texts) override(dir string) error {
 			all[tag] = map[string]*i18n.Message{}
 		}
 		for _, message := range messages {
+			if isRetired(message.ID) {
+				continue
+			}
 			if err := checkOverride(message, all["en"][message.ID]); err != nil {
 				problems = append(problems, fmt.Errorf("%s: message %q: %w", file, message.ID, err))
 				continue

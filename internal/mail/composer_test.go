@@ -111,6 +111,10 @@ func TestInvitersLearnTheCauseAndGuestsDoNot(t *testing.T) {
 	message := compose(t, failed)
 	assert.Contains(t, message.Text, "- Floor plans · Folder\n  The folder was deleted.\n")
 	assert.Contains(t, message.HTML, "The folder was deleted.")
+
+	failed = letter(guest.MailGrantFailed, "de")
+	failed.Items[0].Problem = guest.Say("cloudSilent", "OpenCloud did not answer")
+	assert.Contains(t, compose(t, failed).Text, "  OpenCloud hat nicht geantwortet\n")
 }
 
 func TestHelpDeskGetsTheCommandToRun(t *testing.T) {

@@ -185,10 +185,11 @@ func (w writer) item(item Item) listItem {
 	if !item.Expires.IsZero() && w.letter.Kind.Traits().Items != guest.ItemsLost {
 		details = append(details, w.language.T("mail.item.until", locale.Args{"Deadline": w.language.DateTime(item.Expires)}))
 	}
+	problem, _ := w.language.Translate(item.Problem)
 	return listItem{
 		Name:    cmp.Or(name, kind, w.language.T("mail.item.unnamed")),
 		Details: strings.Join(details, " · "),
-		Problem: oneLine(item.Problem.Message, maxReasonLength),
+		Problem: oneLine(problem, maxReasonLength),
 	}
 }
 

@@ -25,7 +25,7 @@ func (s *Service) ChangeAddress(ctx context.Context, c Caller, id, newAddress, r
 	return s.applyIn(ctx, s.Store.Transact, c, id, reason, func(tx *store.Tx, inv *guest.Invitation, act guest.Act) error {
 		for _, owner := range owners {
 			if owner.ID != inv.Account.UserID {
-				return guest.Refuse(guest.Conflict, "the address %s belongs to the account %s", address, owner.UserName)
+				return guest.Conflict.Refusal("addressOwned", "the address {Address} belongs to the account {Name}", string(address), owner.UserName)
 			}
 		}
 		if err := checkAddressFree(tx, address, inv.ID); err != nil {

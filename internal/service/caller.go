@@ -60,7 +60,7 @@ func (s *Service) Operator(name string) Caller {
 // CheckMember refuses guests, who may do nothing here.
 func (c Caller) CheckMember() error {
 	if c.Guest {
-		return guest.Refuse(guest.Forbidden, "guests cannot invite or see invitations")
+		return guest.Forbidden.Refusal("membersOnly", "guests cannot invite or see invitations")
 	}
 	return nil
 }
@@ -68,7 +68,7 @@ func (c Caller) CheckMember() error {
 // CheckAdmin refuses everyone but admins.
 func (c Caller) CheckAdmin() error {
 	if !c.Admin {
-		return guest.Refuse(guest.Forbidden, "only an administrator may do this")
+		return guest.Forbidden.Refusal("adminsOnly", "only an administrator may do this")
 	}
 	return nil
 }

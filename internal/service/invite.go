@@ -92,7 +92,7 @@ func (c Caller) checkMayInvite(live *guest.Invitation, grants int) error {
 	if c.MayInvite || (live != nil && live.State.IsGuest() && grants > 0) {
 		return nil
 	}
-	return guest.Refuse(guest.Forbidden, "you may not invite guests; ask an administrator to add you to an inviter group")
+	return guest.Forbidden.Refusal("mayNotInvite", "you may not invite guests; ask an administrator to add you to an inviter group")
 }
 
 // admit decides within the transaction, where the live invitation inv, if there is one, cannot change any more.

@@ -108,11 +108,11 @@ func (s *Service) findSponsor(ctx context.Context, c Caller, key string) (guest.
 		return user, unavailable(err)
 	}
 	if user.ID == "" {
-		return user, guest.Refuse(guest.Invalid, "OpenCloud has no user %q", key)
+		return user, guest.Invalid.Refusal("noSuchUser", "OpenCloud has no user {Name}", guest.Quote(key))
 	}
 	standing, err := s.standingOf(ctx, user)
 	if err == nil && (standing != guest.StandingRegular || !user.Enabled) {
-		err = guest.Refuse(guest.Invalid, "%s cannot be a sponsor: the account is a guest's, or disabled", user.Label())
+		err = guest.Invalid.Refusal("badSponsor", "{Name} cannot be a sponsor: the account is a guest's, or disabled", user.Label())
 	}
 	return user, err
 }

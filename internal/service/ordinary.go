@@ -44,11 +44,11 @@ func (s *Service) ordinaryAmong(ctx context.Context, addr guest.Address, users [
 			return member, err
 		case standing == guest.StandingGuest || !s.Rules.TrustsAddressOf(user, vouched):
 		case standing == guest.StandingUndecided:
-			return member, guest.Refuse(guest.Conflict, "the account with the address %s is undecided; an administrator must settle it first", addr)
+			return member, guest.Conflict.Refusal("addressUndecided", "the account with the address {Address} is undecided; an administrator must settle it first", string(addr))
 		case member.ID != "":
-			return member, guest.Refuse(guest.Conflict, "several accounts have the address %s; share with one of them by name", addr)
+			return member, guest.Conflict.Refusal("addressAmbiguous", "several accounts have the address {Address}; share with one of them by name", string(addr))
 		case !user.Enabled:
-			return member, guest.Refuse(guest.Conflict, "the address %s belongs to a disabled account", addr)
+			return member, guest.Conflict.Refusal("addressDisabled", "the address {Address} belongs to a disabled account", string(addr))
 		default:
 			member = user
 		}

@@ -16,7 +16,7 @@ func (c Caller) AnswersFor(inv *guest.Invitation) bool { return inv.IsAnsweredFo
 
 func (c Caller) checkAnswersFor(inv *guest.Invitation) error {
 	if !c.Admin && !c.AnswersFor(inv) {
-		return guest.Refuse(guest.Forbidden, "only the guest's sponsor or an administrator may do this")
+		return guest.Forbidden.Refusal("sponsorsOnly", "only the guest's sponsor or an administrator may do this")
 	}
 	return nil
 }

@@ -38,7 +38,7 @@ func (s *Service) checkShare(ctx context.Context, c Caller, t resource.Target, w
 	case max(len(t.DriveID), len(t.ItemID), len(t.RoleID)) > guest.MaxID:
 		return guest.Share{}, guest.Refuse(guest.Invalid, "an id in a grant is longer than %d characters", guest.MaxID)
 	case !t.ExpirationDateTime.IsZero() && !t.ExpirationDateTime.After(s.Now()):
-		return guest.Share{}, guest.Refuse(guest.Invalid, "a grant's expirationDateTime must be in the future")
+		return guest.Share{}, guest.Invalid.Refusal("shareEndsInPast", "a grant's expirationDateTime must be in the future")
 	case t.NoEnd && !t.ExpirationDateTime.IsZero():
 		return guest.Share{}, guest.Invalid.Refusal("shareEndTwice", "a grant has either an expirationDateTime or noEnd")
 	}
@@ -96,7 +96,7 @@ func (s *Service) itemAndSharing(ctx context.Context, c Caller, at opencloud.Res
 func (s *Service) shareable(ctx context.Context, c Caller, at opencloud.Resource, withList bool) (opencloud.Item, opencloud.Sharing, error) {
 	item, sharing, err := s.itemAndSharing(ctx, c, at, withList)
 	if err == nil && (!sharing.MayShare || (!c.MayShare && item.Kind != opencloud.KindSpace)) {
-		err = guest.Refuse(guest.Forbidden, "you may not share the %s %q", item.Kind, guest.Line(item.Name))
+		err = guest.Forbidden.Refusal("mayNotShare", "you may not share the {Cause} {Name}", string(item.Kind), guest.Quote(guest.Line(item.Name)))
 	}
 	return item, sharing, err
 }
@@ -108,7 +108,7 @@ func explainItem(err error, at opencloud.Resource) error {
 	case errors.Is(err, opencloud.ErrSpaceDisabled):
 		return guest.Conflict.Refusal("shareInDisabledSpace", "the space is disabled; enable it first")
 	case errors.Is(err, opencloud.ErrNotFound):
-		return guest.Refuse(guest.NotFound, "the item %q does not exist, or you cannot see it", guest.Excerpt(id))
+		return guest.NotFound.Refusal("itemGone", "the item {Name} does not exist, or you cannot see it", guest.Quote(id))
 	case errors.Is(err, opencloud.ErrForbidden):
 		return guest.Refuse(guest.Forbidden, "you may not share the item %q", guest.Excerpt(id))
 	case errors.Is(err, opencloud.ErrBadRequest):

@@ -59,7 +59,7 @@ func (s *Service) MakeGuest(ctx context.Context, c Caller, id, reason string) (g
 func (s *Service) existingUser(ctx context.Context, key string) (guest.User, error) {
 	user, found, err := s.Directory.Find(ctx, key)
 	if err == nil && !found {
-		err = guest.Refuse(guest.Conflict, "OpenCloud has no account %q", key)
+		err = guest.Conflict.Refusal("noSuchAccount", "OpenCloud has no account {Name}", guest.Quote(key))
 	}
 	return user, unavailable(err)
 }
@@ -68,7 +68,7 @@ func (s *Service) existingUser(ctx context.Context, key string) (guest.User, err
 func checkFree(tx *store.Tx, user guest.User, address guest.Address) error {
 	history, err := tx.History(user.Person)
 	if err == nil && history.Governed() {
-		return guest.Refuse(guest.Conflict, "%s is known as a guest already", user.Label())
+		return guest.Conflict.Refusal("knownGuest", "{Name} is known as a guest already", user.Label())
 	}
 	if err != nil {
 		return err
@@ -79,7 +79,7 @@ func checkFree(tx *store.Tx, user guest.User, address guest.Address) error {
 func checkAddressFree(tx *store.Tx, address guest.Address, exceptID string) error {
 	live, err := tx.Live(address)
 	if live != nil && live.ID != exceptID {
-		return guest.Refuse(guest.Conflict, "the address %s has another invitation, which is %s; accept or delete that one", address, live.State)
+		return guest.Conflict.Refusal("addressInvited", "the address {Address} has another invitation, which is {Cause}; accept or delete that one", string(address), string(live.State))
 	}
 	return err
 }
