@@ -10,6 +10,7 @@ import (
 	"github.com/gin-gonic/gin"
 
 	"github.com/guestflow/guestflow/internal/config"
+	"github.com/guestflow/guestflow/internal/format/sheet"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/service"
 )
@@ -31,7 +32,7 @@ func New(options Options) http.Handler {
 	gin.SetMode(gin.ReleaseMode)
 	r := gin.New()
 	r.HandleMethodNotAllowed, r.RedirectTrailingSlash = true, false
-	r.Use(s.observe)
+	r.Use(s.observe, func(c *gin.Context) { c.Set(zoneKey, s.Service.Zone) })
 	r.NoRoute(func(c *gin.Context) { fail(c, guest.Refuse(guest.NotFound, "there is no such route")) })
 	r.NoMethod(func(c *gin.Context) { fail(c, errMethod) })
 
@@ -40,15 +41,18 @@ func New(options Options) http.Handler {
 		invitations.POST(path, s.asUser(s.invite))
 		invitations.GET(path, s.asUser(s.list))
 	}
-	invitations.GET("/export", s.asUser(s.export))
+	invitations.GET("/export", s.asUser(s.export(sheet.CSV)))
+	invitations.GET("/export.xlsx", s.asUser(s.export(sheet.Workbook)))
 	invitations.POST("/import", s.asUser(s.importFile))
 	invitations.GET("/me", s.asUser(s.rights))
+	invitations.POST("/read", s.asUser(s.read))
 	invitations.POST("/check", s.asUser(s.checkAddress))
 	invitations.GET("/grants", s.asUser(s.grantsOnItem))
 	invitations.GET("/adoptable", s.asUser(s.adoptable))
 	invitations.POST("/adopt", s.asUser(s.adopt))
 	invitations.GET("/due", s.asUser(s.due))
-	invitations.GET("/reviews", s.asUser(s.exportReviews))
+	invitations.GET("/reviews", s.asUser(s.exportReviews(sheet.CSV)))
+	invitations.GET("/reviews.xlsx", s.asUser(s.exportReviews(sheet.Workbook)))
 	invitations.GET("/events", s.asUser(s.feed))
 	invitations.GET("/:id", s.asUser(s.get))
 	invitations.DELETE("/:id", s.asUser(s.delete))

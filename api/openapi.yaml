@@ -70,12 +70,70 @@ paths:
           description: UTF-8 with a byte-order mark. A failure on the way breaks the connection.
           content: {text/csv: {schema: {type: string}}}
         default: {$ref: "#/components/responses/Error"}
+  /graph/v1.0/invitations/export.xlsx:
+    get:
+      tags: [invitations]
+      operationId: exportInvitationsAsWorkbook
+      summary: The same as an Excel workbook (admin)
+      parameters:
+        - $ref: "#/components/parameters/filter"
+        - $ref: "#/components/parameters/search"
+        - $ref: "#/components/parameters/orderby"
+      responses:
+        "200": {description: The workbook., content: {application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}}}
+        default: {$ref: "#/components/responses/Error"}
+  /graph/v1.0/invitations/reviews.xlsx:
+    get:
+      tags: [invitations]
+      operationId: exportReviewsAsWorkbook
+      summary: The reviews as an Excel workbook (admin)
+      responses:
+        "200": {description: The workbook., content: {application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}}}
+        default: {$ref: "#/components/responses/Error"}
+  /graph/v1.0/invitations/read:
+    post:
+      tags: [invitations]
+      operationId: readInput
+      summary: How the server understands what someone typed or pasted. It changes nothing.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                text: {type: string, maxLength: 50000, description: "Addresses with or without names, or rows of a spreadsheet."}
+                accessEndsDateTime: {$ref: "#/components/schemas/EndDate"}
+      responses:
+        "200":
+          description: Each address once, and each entry that is none.
+          content:
+            application/json:
+              schema:
+                type: object
+                additionalProperties: false
+                required: [value]
+                properties:
+                  value:
+                    type: array
+                    items:
+                      type: object
+                      additionalProperties: false
+                      required: [text]
+                      properties:
+                        text: {type: string, description: "As invitedUserEmailAddress takes it, with the name."}
+                        address: {type: string}
+                        name: {type: string}
+                        message: {type: string, description: Why it is no address.}
+                  accessEndsDateTime: {type: string, format: date-time}
+                  "@guestflow.notes": {$ref: "#/components/schemas/Notes"}
+        default: {$ref: "#/components/responses/Error"}
   /graph/v1.0/invitations/import:
     post:
       tags: [invitations]
       operationId: importInvitations
       summary: Invite the rows of a CSV file or a workbook (admin)
-      description: Running a file again is harmless. At most 50,000 rows and 64 MiB.
+      description: Running a file again is harmless. At most 50,000 rows and 32 MiB.
       parameters:
         - {name: dryRun, in: query, schema: {type: boolean}, description: Make every check and store nothing.}
         - {name: encoding, in: query, schema: {type: string}, description: "Such as windows-1250. Default: detected."}
@@ -155,7 +213,7 @@ paths:
               properties:
                 userId: {type: string, description: Its id or user name.}
                 sponsor: {type: string, description: "An id, user name or address. Default: the caller."}
-                accessEndsDateTime: {type: string, format: date-time}
+                accessEndsDateTime: {$ref: "#/components/schemas/EndDate"}
                 reason: {$ref: "#/components/schemas/Reason"}
       responses:
         "201": {$ref: "#/components/responses/Invitation"}
@@ -326,7 +384,7 @@ paths:
             schema:
               type: object
               properties:
-                accessEndsDateTime: {type: string, format: date-time}
+                accessEndsDateTime: {$ref: "#/components/schemas/EndDate"}
                 noEnd: {type: boolean, description: Take the end date away (admin).}
                 extendShares: {type: boolean, description: The caller's own shares that end sooner last until then too.}
                 reason: {$ref: "#/components/schemas/Reason"}
@@ -524,7 +582,7 @@ paths:
               anyOf: [{required: [url]}, {required: [providerMail]}]
               properties:
                 url: {type: string, maxLength: 8000}
-                expirationDateTime: {type: string, format: date-time}
+                expirationDateTime: {$ref: "#/components/schemas/EndDate"}
                 oneTimePassword:
                   type: string
                   format: password
@@ -682,11 +740,11 @@ components:
               recipients: {type: array, minItems: 1, maxItems: 100, items: {$ref: "#/components/schemas/Recipient"}}
               roles: {type: array, items: {type: string}, description: Exactly one for a guest.}
               "@libre.graph.permissions.actions": {type: array, items: {type: string}, description: Not for guests.}
-              expirationDateTime: {type: string, format: date-time}
+              expirationDateTime: {$ref: "#/components/schemas/EndDate"}
               noEnd: {$ref: "#/components/schemas/NoEnd"}
               message: {type: string, maxLength: 4000, description: For the mail to a guest.}
               sendInvitation: {type: boolean, default: true, description: Whether the guest is mailed.}
-              accessEndsDateTime: {type: string, format: date-time, description: As in an invite.}
+              accessEndsDateTime: {$ref: "#/components/schemas/EndDate"}
   responses:
     Invitation:
       description: The invitation.
@@ -719,6 +777,10 @@ components:
       content: {text/plain: {schema: {type: string}}}
   schemas:
     Reason: {type: string, maxLength: 1000, description: Goes into the audit trail.}
+    EndDate:
+      type: string
+      example: "2027-06-30"
+      description: A time in RFC 3339, or a day, which ends with its last second in TIME_ZONE. A form whose order is unclear is refused.
     State:
       type: string
       enum: [pending, active, inactive, deactivated, member, expired, declined, rejected, deleted]
@@ -731,11 +793,10 @@ components:
         invitedUserDisplayName: {type: string, maxLength: 256}
         invitedUserMessageInfo: {$ref: "#/components/schemas/MessageInfo"}
         invitedUserType: {type: string, description: Guest or absent.}
-        sendInvitationMessage: {type: boolean, default: true}
+        sendInvitationMessage: {oneOf: [{type: boolean}, {type: string}], default: true}
         inviteRedirectUrl: {type: string, maxLength: 2000, description: "Default: OpenCloud. Other origins need REDIRECT_ORIGINS."}
         accessEndsDateTime:
-          type: string
-          format: date-time
+          allOf: [{$ref: "#/components/schemas/EndDate"}]
           description: "When all of the guest's access ends. Default, and limit for all but admins: ACCESS_TTL. A later invite moves the guest's date only if it is the sponsor's or an admin's, and to an earlier one only if nobody else has a part. Otherwise it ends that invite's shares."
         invitedUserSponsors: {type: array, items: {type: object, properties: {id: {type: string}}}, description: The first is the sponsor (admin).}
         resetRedemption:
@@ -752,7 +813,7 @@ components:
               driveId: {type: string}
               itemId: {type: string, description: Absent for a space.}
               roleId: {type: string}
-              expirationDateTime: {type: string, format: date-time}
+              expirationDateTime: {$ref: "#/components/schemas/EndDate"}
               noEnd: {$ref: "#/components/schemas/NoEnd"}
     NoEnd: {type: boolean, description: Sharing an item again keeps its share's end unless this takes it away.}
     Notes:
@@ -785,7 +846,7 @@ components:
       type: object
       properties:
         customizedMessageBody: {type: string, maxLength: 4000}
-        messageLanguage: {type: string, description: A tag such as fr-CA. An unknown one gives the default language.}
+        messageLanguage: {type: string, description: A tag such as fr-CA. One without texts gives the default language and a note.}
         ccRecipients:
           type: array
           nullable: true
@@ -887,6 +948,7 @@ components:
         mayInvite: {type: boolean}
         mayShareWithGuests: {type: boolean, description: With those who have accepted.}
         dashboardUrl: {type: string}
+        timeZone: {type: string, description: In which a day ends.}
         defaultAccessEndsDateTime: {type: string, format: date-time}
     AddressCheck:
       type: object
@@ -1056,6 +1118,9 @@ components:
               address: {type: string}
               name: {type: string}
               result: {type: string, enum: [invited, exists, skipped, failed]}
+              language: {type: string}
+              accessEndsDateTime: {type: string, format: date-time}
+              notes: {type: array, items: {type: string}, description: "What was guessed, or not applied."}
               message: {type: string}
               id: {type: string}
         summary:

@@ -35,7 +35,7 @@ const maxJSON, maxJSONValues = 2 << 20, 50_000
 
 type body interface {
 	resource.InviteRequest | resource.ActionRequest | resource.ShareRequest | resource.SignInReport |
-		resource.AdoptRequest | resource.SetUp
+		resource.AdoptRequest | resource.ReadRequest | resource.SetUp
 }
 
 // readBody undoes a Content-Encoding, and has read take at most limit bytes of that.

@@ -31,23 +31,41 @@ func (s stream) Write(p []byte) (int, error) {
 	return n, control.Flush()
 }
 
-func (s server) export(c *gin.Context, caller service.Caller) error {
-	q, _, err := s.readQuery(c)
+func attachment(c *gin.Context, name string, format sheet.Format) stream {
+	c.Header("Content-Type", format.MediaType())
+	c.Header("Content-Disposition", `attachment; filename="`+name+"."+string(format)+`"`)
+	return stream{c.Writer}
+}
+
+func (s server) export(format sheet.Format) func(*gin.Context, service.Caller) error {
+	return func(c *gin.Context, caller service.Caller) error {
+		q, _, err := s.readQuery(c)
+		if err != nil {
+			return err
+		}
+		return s.Service.Export(c.Request.Context(), caller, q, format, attachment(c, "guests", format))
+	}
+}
+
+func (s server) exportReviews(format sheet.Format) func(*gin.Context, service.Caller) error {
+	return func(c *gin.Context, caller service.Caller) error {
+		if _, err := readOptions(c); err != nil {
+			return err
+		}
+		return s.Service.ExportReviews(c.Request.Context(), caller, format, attachment(c, "reviews", format))
+	}
+}
+
+func (s server) read(c *gin.Context, caller service.Caller) error {
+	in, err := readJSON[resource.ReadRequest](c)
 	if err != nil {
 		return err
 	}
-	c.Header("Content-Type", "text/csv; charset=utf-8")
-	c.Header("Content-Disposition", `attachment; filename="guests.csv"`)
-	return s.Service.Export(c.Request.Context(), caller, q, stream{c.Writer})
-}
-
-func (s server) exportReviews(c *gin.Context, caller service.Caller) error {
-	if _, err := readOptions(c); err != nil {
-		return err
+	reading, err := s.Service.Read(caller, in)
+	if err == nil {
+		c.JSON(http.StatusOK, reading)
 	}
-	c.Header("Content-Type", "text/csv; charset=utf-8")
-	c.Header("Content-Disposition", `attachment; filename="reviews.csv"`)
-	return s.Service.ExportReviews(c.Request.Context(), caller, stream{c.Writer})
+	return err
 }
 
 func (s server) importFile(c *gin.Context, caller service.Caller) error {

@@ -50,7 +50,7 @@ func TestAWorkbookAtAStatedLimitIsReadAndPastItRefused(t *testing.T) {
 		n := limitsStated(t, row)
 		at := rig.Run(t, "guestflow", site.Env, workbook(n), "import", "-", "--dry-run")
 		require.Zero(t, at.Code, "%s: %.300s", row, at.Stderr)
-		assert.Regexp(t, `\n2 +kim@example.com +Kim Müller +would be invited`, at.Stdout)
+		assert.Regexp(t, `\n2 +kim@example.com +Kim Müller .* would be invited`, at.Stdout)
 		assert.True(t, strings.HasPrefix(at.Stderr, `Columns used: "Email" as `), "%.300s", at.Stderr)
 		assert.Contains(t, at.Stderr, `Columns ignored: "x"`)
 

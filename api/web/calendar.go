@@ -4,6 +4,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/guestflow/guestflow/internal/format/day"
 	"github.com/guestflow/guestflow/internal/guest"
 )
 
@@ -11,7 +12,7 @@ import (
 type calendar struct {
 	now   time.Time // in that zone
 	usual time.Time // the end date of an invite that names none, if the site has one
-	limit time.Time // the furthest end date that the caller may set, if there is one
+	limit time.Time // on the last day that the caller may choose, if there is one
 }
 
 func (s *site) calendar(v *visit) calendar {
@@ -20,31 +21,29 @@ func (s *site) calendar(v *visit) calendar {
 		c.usual = c.now.Add(ttl)
 	}
 	if !v.caller.Admin {
-		c.limit = c.usual
+		c.limit = s.svc.Rules.LastDay(c.now)
 	}
 	return c
 }
 
-// endOf returns the last second of a day, and false if day is not a date.
-func (c calendar) endOf(day string) (time.Time, bool) {
-	start, err := time.ParseInLocation(time.DateOnly, day, c.now.Location())
-	return start.AddDate(0, 0, 1).Add(-time.Second), err == nil
+// endOf returns the last second of a day, and false if text is not a date.
+func (c calendar) endOf(text string) (time.Time, bool) {
+	end, err := day.Parse(text, c.now.Location())
+	return end, err == nil
 }
 
-// accessEnd returns the end date for a last day, and zero for none. The day on which the limit falls ends at the limit.
-func (c calendar) accessEnd(day string) (time.Time, error) {
-	if day = strings.TrimSpace(day); day == "" {
+// accessEnd returns the end date for a last day, and zero for none.
+func (c calendar) accessEnd(text string) (time.Time, error) {
+	if strings.TrimSpace(text) == "" {
 		return time.Time{}, nil
 	}
-	end, isDate := c.endOf(day)
+	end, isDate := c.endOf(text)
 	switch {
 	case !isDate:
 		return end, guest.Refuse(guest.Invalid, "the last day of access is not a date such as 2027-01-31")
-	case day < c.Today():
+	case end.Before(c.now):
 		return end, guest.Refuse(guest.Invalid, "the last day of access is in the past")
-	case day == c.Latest():
-		return c.limit, nil
-	case !c.limit.IsZero() && end.After(c.limit):
+	case !c.limit.IsZero() && end.After(day.End(c.limit, c.now.Location())):
 		return end, guest.Refuse(guest.Invalid, "the last day of access can be %s at the latest; only an administrator can set a later one", c.Latest())
 	}
 	return end, nil

@@ -49,7 +49,7 @@ func checkGuestLayout(layout *template.Template) error {
 	}
 	part := passage{"a", "a", []entry{{"a", "a", "file"}}}
 	full, err := execute(layout, guestPage{
-		Situation: linkOpen, Languages: languageChoices("en"), Logo: "a", Styles: []string{"a"}, Message: part, Items: part, Steps: part,
+		Situation: linkOpen, Languages: languageChoices([]string{"en", "de"}, "en"), Logo: "a", Styles: []string{"a"}, Message: part, Items: part, Steps: part,
 		Script: "a", Credentials: []credential{{"a", "a", "a", "a", "a"}},
 		Notes: []string{"a"}, Accept: "a", Decline: part, Open: choice{Label: "a", URL: "a"}, Contact: contact{"a", "a", "a"},
 	})

@@ -53,11 +53,9 @@ type choice struct {
 // maxItemsShown keeps the buttons within reach.
 const maxItemsShown = 12
 
-func languageChoices(current string) []choice {
-	names := map[string]string{"en": "English", "de": "Deutsch", "fr": "Français"}
-	var choices []choice
-	for _, tag := range locale.Supported() {
-		choices = append(choices, choice{Label: names[tag], Value: tag, Current: tag == current})
+func languageChoices(tags []string, current string) (choices []choice) {
+	for _, tag := range tags {
+		choices = append(choices, choice{Label: locale.NameOf(tag), Value: tag, Current: tag == current})
 	}
 	return choices
 }
@@ -74,7 +72,7 @@ func (s *site) guestPage(l locale.Language, at situation, v linkVisit) guestPage
 	}
 	text := func(id string) string { return l.T("page."+id, args) }
 	p := guestPage{
-		Situation: at, Language: l.Tag(), Languages: languageChoices(l.Tag()), Organisation: s.brand.Name,
+		Situation: at, Language: l.Tag(), Languages: languageChoices(s.catalog.Tags(), l.Tag()), Organisation: s.brand.Name,
 		Logo: s.assets.URL("logo"), Icon: s.assets.URL("favicon.svg"), Styles: s.styles("guest.css"),
 		Title: text(string(at) + ".title"), Intro: text(string(at) + ".intro"), Footer: text("footer"),
 	}

@@ -157,7 +157,8 @@ func (p *reportPage) add(row resource.ImportRow) {
 	p.Summary.Add(row)
 	for _, group := range p.Groups {
 		if group.Result == row.Result {
-			if group.Count++; group.Count <= rowsShown {
+			// A row with a note is shown also beyond the first ones.
+			if group.Count++; group.Count <= rowsShown || len(row.Notes) > 0 && len(group.Rows) < 2*rowsShown {
 				group.Rows = append(group.Rows, row)
 			}
 		}

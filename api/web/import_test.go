@@ -13,6 +13,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"github.com/guestflow/guestflow/internal/format/sheet"
+	"github.com/guestflow/guestflow/internal/guest"
 )
 
 func TestAnImportInvitesExactlyWhatThisSessionPreviewed(t *testing.T) {
@@ -91,4 +92,20 @@ func TestALongImportShowsItsProgress(t *testing.T) {
 	assert.Len(t, p.all("h1"), 1)
 	admin.press(p, "Invite 40 guests", "/guests/import/run", nil)
 	assert.Equal(t, 40, s.total())
+}
+
+// Case 82.
+func TestPastedNamesAndRowsAreInvitedWithTheirNames(t *testing.T) {
+	s := start(t, nil)
+	admin := s.signIn("admin")
+	p := admin.press(admin.get("/guests/invite"), "Send invitation", "/guests/invite", url.Values{
+		"addresses": {"Berg, Anna <anna@example.com>; Roth, Kim, Dr. <kim@example.com>\r\nBo\tLind\tbo@example.com\t0123"},
+	})
+	assert.Contains(t, p.text(), `Only addresses and names were read, and not "0123".`)
+	for address, name := range map[guest.Address]string{"anna@example.com": "Berg, Anna", "kim@example.com": "Roth, Kim, Dr.", "bo@example.com": "Bo Lind"} {
+		inv, err := s.Service.Store.Live(t.Context(), address)
+		require.NoError(t, err)
+		require.NotNil(t, inv, address)
+		assert.Equal(t, name, inv.DisplayName)
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"net/url"
 
 	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/locale"
 	"github.com/guestflow/guestflow/workflows"
 )
 
@@ -35,11 +36,7 @@ func (s *site) showInvitation(v *visit) error {
 	}
 	on := s.subject(v, inv)
 	page := invitationPage{Guest: on, Path: invitationPath(inv.ID), Standing: standing(inv), Notices: noticesOn(v.words, on)}
-	for _, language := range languageChoices(s.catalog.For(inv.Language).Tag()) {
-		if language.Current {
-			page.Language = language.Label
-		}
-	}
+	page.Language = locale.NameOf(s.catalog.For(inv.Language).Tag())
 	listsAccess := inv.State.IsGuest() && inv.Account.Identified() && (v.caller.Admin || v.caller.AnswersFor(inv))
 	if listsAccess || len(inv.Grants) > 0 {
 		page.Roles = s.svc.RoleNames(v.ctx(), v.caller)

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/guestflow/guestflow/internal/format/sheet"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/opencloud"
 )
@@ -56,7 +57,7 @@ func (s *site) renderInvite(v *visit, status int, page invitePage) error {
 		s.offerRoles(v, p)
 	}
 	language := s.catalog.For(page.Language, v.caller.Language).Tag()
-	page.Languages, page.Calendar = languageChoices(language), s.calendar(v)
+	page.Languages, page.Calendar = languageChoices(s.catalog.Tags(), language), s.calendar(v)
 	page.Lifetime = v.words.Duration(s.svc.Rules.InvitationTTL)
 	page.frame = s.frame(v, v.words.text("invite.title"), "invite")
 	s.render(v, status, "invite", page)
@@ -82,9 +83,12 @@ func (s *site) offerRoles(v *visit, p *pick) {
 // sendInvite invites each address by itself. Those that fail stay in the form, with everything else that was typed.
 func (s *site) sendInvite(v *visit) error {
 	page := invitePage{draft: draftOf(v.r.PostForm), Focus: "errors"}
-	entries := splitAddresses(page.Addresses)
+	pasted, unreadable := sheet.ReadPasted(page.Addresses)
+	entries := pasted.People
 	request, err := page.request(s.calendar(v))
 	switch {
+	case unreadable != nil:
+		err = unreadable
 	case len(entries) == 0:
 		err = guest.Invalid.Refusal("noAddresses", "enter at least one email address")
 	case len(entries) > maxAddresses:
@@ -98,17 +102,24 @@ func (s *site) sendInvite(v *visit) error {
 
 	invited, status := map[string]*guest.Invitation{}, http.StatusOK
 	var failed []string
-	for i, entry := range entries {
+	for i, person := range entries {
+		entry := person.Text
 		v.allow(2 * time.Minute)
 		request.InvitedUserEmailAddress = entry
-		outcome, err := s.svc.Invite(v.ctx(), v.caller, request)
+		outcome, err := guest.Outcome{}, person.Problem
+		if err == nil {
+			outcome, err = s.svc.Invite(v.ctx(), v.caller, request)
+		}
 		if err == nil {
 			invited[outcome.ID] = outcome.Invitation
 			continue
 		}
 		var message string
 		if status, message = s.explain(v, err); status >= http.StatusInternalServerError {
-			failed, page.Errors = append(failed, entries[i:]...), append(page.Errors, message)
+			for _, untried := range entries[i:] {
+				failed = append(failed, untried.Text)
+			}
+			page.Errors = append(page.Errors, message)
 			break
 		}
 		if !strings.Contains(message, entry) {
@@ -116,7 +127,11 @@ func (s *site) sendInvite(v *visit) error {
 		}
 		failed, page.Errors = append(failed, entry), append(page.Errors, message)
 	}
-	if page.Done = describeInvited(v.words, invited); len(failed) > 0 {
+	page.Done = describeInvited(v.words, invited)
+	for _, note := range pasted.Notes {
+		page.Done = strings.TrimSpace(page.Done + " " + v.words.message(note))
+	}
+	if len(failed) > 0 {
 		if len(invited) > 0 {
 			page.Addresses = strings.Join(failed, "\n")
 		}

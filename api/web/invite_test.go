@@ -3,6 +3,7 @@ package web_test
 import (
 	"net/http"
 	"net/url"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
@@ -42,13 +43,17 @@ func TestTheFormInvitesWithEverythingThatWasChosen(t *testing.T) {
 }
 
 func TestAnErrorKeepsWhatWasTyped(t *testing.T) {
+	var tooMany string
+	for i := range 101 {
+		tooMany += strconv.Itoa(i) + "@example.com,"
+	}
 	s := start(t, nil)
 	alan := s.signIn("alan")
 	draft := drafted(alan, "anna@example.com")
 	for cause, typed := range map[string]url.Values{
 		"it has no @":           {"addresses": {"anna"}},
 		"at least one":          {"addresses": {" "}},
-		"101 addresses":         {"addresses": {strings.Repeat("a@example.com,", 101)}},
+		"101 addresses":         {"addresses": {tooMany}},
 		"must be in the future": {"until-0": {"2020-01-01"}},
 		"is not a date":         {"until-0": {"soon"}},
 		"the limit is 4000":     {"message": {strings.Repeat("a", 4001)}},

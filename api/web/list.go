@@ -4,6 +4,7 @@ import (
 	"io"
 	"net/http"
 
+	"github.com/guestflow/guestflow/internal/format/sheet"
 	"github.com/guestflow/guestflow/internal/service"
 	"github.com/guestflow/guestflow/internal/store"
 )
@@ -81,5 +82,7 @@ func (s *site) export(v *visit) error {
 		return err
 	}
 	q.After = ""
-	return s.sendCSV(v, "guests", func(file io.Writer) error { return s.svc.Export(v.ctx(), v.caller, q, file) })
+	return s.sendTable(v, "guests", func(format sheet.Format, file io.Writer) error {
+		return s.svc.Export(v.ctx(), v.caller, q, format, file)
+	})
 }

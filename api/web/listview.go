@@ -47,8 +47,10 @@ func (l listView) URL() string { return l.With("after", l.Get("after")) }
 // With returns the address of the first page with one parameter changed.
 func (l listView) With(name, value string) string { return home + l.query(name, value) }
 
-// Export returns the address of all its pages as CSV.
-func (l listView) Export() string { return home + "export.csv" + l.query("after", "") }
+// Export returns the address of all its pages as a file with this extension.
+func (l listView) Export(extension string) string {
+	return home + "export." + extension + l.query("after", "")
+}
 
 func (l listView) query(name, value string) string {
 	values := maps.Clone(l.values)

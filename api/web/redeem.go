@@ -6,6 +6,7 @@ import (
 	"net/http"
 
 	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/program/upload"
 	"github.com/guestflow/guestflow/internal/service"
 )
 
@@ -38,7 +39,7 @@ const answerSetUp = "setUp"
 // answerLink takes Accept or Decline. The link is the only credential, so there is no cookie to forge a request with.
 // It always leads back to this origin, as a Content-Security-Policy with form-action allows nothing else.
 func (s *site) answerLink(w http.ResponseWriter, r *http.Request) {
-	r.Body = http.MaxBytesReader(w, r.Body, maxFormBytes)
+	r.Body = http.MaxBytesReader(w, upload.Form(r.Context(), r.Body), maxFormBytes)
 	v, err := s.openLink(r)
 	if err != nil {
 		s.failLink(w, r, v, err)

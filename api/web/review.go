@@ -3,6 +3,8 @@ package web
 import (
 	"io"
 	"net/http"
+
+	"github.com/guestflow/guestflow/internal/format/sheet"
 )
 
 // reviewPage asks a sponsor which of their guests still need access.
@@ -38,5 +40,7 @@ func (s *site) showReview(v *visit) error {
 }
 
 func (s *site) exportReviews(v *visit) error {
-	return s.sendCSV(v, "reviews", func(file io.Writer) error { return s.svc.ExportReviews(v.ctx(), v.caller, file) })
+	return s.sendTable(v, "reviews", func(format sheet.Format, file io.Writer) error {
+		return s.svc.ExportReviews(v.ctx(), v.caller, format, file)
+	})
 }

@@ -86,11 +86,13 @@ func (s *site) routes() http.Handler {
 
 	mux.Handle("GET /guests/{$}", s.private(s.showList))
 	mux.Handle("GET /guests/export.csv", s.private(s.export))
+	mux.Handle("GET /guests/export.xlsx", s.private(s.export))
 	mux.Handle("GET /guests/invitations/{id}", s.private(s.showInvitation))
 	mux.Handle("GET /guests/actions", s.private(s.confirmAction))
 	mux.Handle("POST /guests/actions", s.private(s.guarded(s.runAction)))
 	mux.Handle("GET /guests/review", s.private(s.showReview))
 	mux.Handle("GET /guests/reviews.csv", s.private(s.exportReviews))
+	mux.Handle("GET /guests/reviews.xlsx", s.private(s.exportReviews))
 	mux.Handle("GET /guests/adopt", s.private(s.showAdopt))
 	mux.Handle("POST /guests/adopt", s.private(s.guarded(s.adopt)))
 	mux.Handle("GET /guests/invite", s.private(s.showInvite))

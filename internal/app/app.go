@@ -90,12 +90,12 @@ func openService(ctx context.Context, cfg config.Config, now func() time.Time) (
 	if err != nil {
 		return nil, errors.Join(err, db.Close())
 	}
-	zone, _ := time.LoadLocation(cfg.Mail.TimeZone) // checked with the settings
 	cloud := opencloud.New(cfg.OpenCloud.URL, hc)
 	admin := cfg.OpenCloud.ServiceAccount(cloud)
 	accounts, rules := directory.New(admin), cfg.Rules()
 	return &service.Service{
-		Store: db, Cloud: cloud, Directory: accounts, Rules: rules, Now: now, Zone: zone,
+		Store: db, Cloud: cloud, Directory: accounts, Rules: rules, Now: now, Zone: rules.Zone,
+		Languages: locale.Offer{Tags: locale.Available(cfg.Mail.TemplateDir), Default: cfg.Mail.Language},
 		Tokens: &delegate.Broker{
 			Impersonate: cfg.OpenCloud.ShareAs == "impersonate", InvitationTTL: rules.InvitationTTL,
 			Store: db, Cloud: cloud, Admin: admin, Directory: accounts, Key: key, SiteID: keys.First, Now: now,

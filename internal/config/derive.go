@@ -19,7 +19,9 @@ import (
 // Rules returns the settings that the domain needs.
 func (c Config) Rules() guest.Rules {
 	g := c.Guests
+	zone, _ := time.LoadLocation(c.Mail.TimeZone) // checked with the settings
 	rules := guest.Rules{
+		Zone:          zone,
 		InvitationTTL: g.InvitationTTL.Std(), InactivityTTL: g.InactivityTTL.Std(),
 		RemindBefore: g.RemindBefore.Std(), WarnBefore: g.WarnBefore.Std(), DeleteAfter: g.DeleteAfter.Std(),
 		ResendInterval: g.ResendInterval.Std(), DailyLimit: g.DailyLimit,

@@ -1,6 +1,7 @@
 package guest
 
 import (
+	"cmp"
 	"slices"
 	"time"
 )
@@ -30,6 +31,24 @@ func (r Rules) DefaultAccessEnd(now time.Time) time.Time {
 	return now.Add(r.AccessTTL)
 }
 
+// LastDay returns a time, in the site's zone, on the last day that anyone but an admin may choose. It is zero if there is no limit.
+func (r Rules) LastDay(now time.Time) time.Time {
+	if r.AccessTTL == 0 {
+		return noTime
+	}
+	const day = 24 * time.Hour
+	now = now.In(cmp.Or(r.Zone, time.UTC))
+	// The two differ where clocks change in between.
+	return slices.MaxFunc([]time.Time{now.Add(r.AccessTTL), now.AddDate(0, 0, int(r.AccessTTL/day))}, time.Time.Compare)
+}
+
+// isAllowedDay reports whether t is the last second of a day up to the LastDay.
+func (r Rules) isAllowedDay(t, now time.Time) bool {
+	last := r.LastDay(now)
+	t = t.In(last.Location())
+	return t.Add(time.Second).Day() != t.Day() && t.Format(time.DateOnly) <= last.Format(time.DateOnly)
+}
+
 // AccessEnd checks the end date that someone asks for, and returns it as it is stored. None stays none.
 func (r Rules) AccessEnd(asked, now time.Time, byAdmin bool) (time.Time, error) {
 	furthest := r.DefaultAccessEnd(now)
@@ -39,7 +58,7 @@ func (r Rules) AccessEnd(asked, now time.Time, byAdmin bool) (time.Time, error) 
 		return noTime, nil
 	case !asked.After(now):
 		return asked, Invalid.Refusal("endInPast", "accessEndsDateTime must be in the future")
-	case !byAdmin && !furthest.IsZero() && asked.After(furthest):
+	case !byAdmin && !furthest.IsZero() && asked.After(furthest) && !r.isAllowedDay(asked, now):
 		return asked, Invalid.Refusal("endTooLate", "accessEndsDateTime can be {Date} at the latest; only an administrator can set a later one", Stamp(furthest))
 	}
 	return asked, nil

@@ -9,10 +9,11 @@ import (
 type Rules struct {
 	InvitationTTL  time.Duration
 	InactivityTTL  time.Duration
-	AccessTTL      time.Duration // the default end date, and the furthest that anyone but an admin may set; zero: none
-	RemindBefore   time.Duration // zero: no reminder
-	WarnBefore     time.Duration // zero: no warning
-	DeleteAfter    time.Duration // zero: inactive guests are kept
+	AccessTTL      time.Duration  // the default end date, and the furthest that anyone but an admin may set; zero: none
+	Zone           *time.Location // in which a day ends; nil: UTC
+	RemindBefore   time.Duration  // zero: no reminder
+	WarnBefore     time.Duration  // zero: no warning
+	DeleteAfter    time.Duration  // zero: inactive guests are kept
 	ResendInterval time.Duration
 	DailyLimit     int // zero: none
 	AllowedDomains []string

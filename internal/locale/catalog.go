@@ -15,7 +15,6 @@ import (
 
 	"github.com/nicksnyder/go-i18n/v2/i18n"
 	"golang.org/x/text/language"
-	"golang.org/x/text/language/display"
 	textmessage "golang.org/x/text/message"
 )
 
@@ -122,18 +121,6 @@ func (c *Catalog) For(tags ...string) Language {
 func (c *Catalog) ForMember(tags ...string) Language {
 	l, _ := match(slices.DeleteFunc(c.Languages(), Language.onlyForGuests), slices.Concat(tags, []string{c.fallback.tag, "en"})...)
 	return l
-}
-
-// Find returns the language that a tag or a name such as "German" or "Deutsch" means, and false if there is none.
-func (c *Catalog) Find(wish string) (Language, bool) {
-	for _, l := range c.languages {
-		for _, names := range []display.Namer{display.Self, display.English.Tags(), display.German.Tags(), display.French.Tags()} {
-			if wish != "" && strings.EqualFold(wish, names.Name(language.Make(l.tag))) {
-				return l, true
-			}
-		}
-	}
-	return match(c.languages, wish)
 }
 
 // match compares whole tags, and then base languages. language.Matcher would also guess, and

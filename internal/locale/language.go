@@ -9,9 +9,6 @@ import (
 	"time"
 
 	"github.com/nicksnyder/go-i18n/v2/i18n"
-	"golang.org/x/text/cases"
-	"golang.org/x/text/language"
-	"golang.org/x/text/language/display"
 	"golang.org/x/text/message"
 )
 
@@ -29,12 +26,6 @@ type Language struct {
 
 // Tag returns a tag such as "de" or "pt-BR".
 func (l Language) Tag() string { return l.tag }
-
-// Name returns what the language calls itself.
-func (l Language) Name() string {
-	tag := language.Make(l.tag)
-	return cases.Title(tag, cases.NoLower).String(cmp.Or(display.Self.Name(tag), l.tag))
-}
 
 // Has reports whether there is a message with this id, if only in a language to fall back on.
 func (l Language) Has(id string) bool { return l.bookWith(id) != nil }

@@ -123,7 +123,7 @@ func TestASiteAddsALanguageWhoseMissingTextsFallBack(t *testing.T) {
 	catalog := load(t, Options{Dir: dir, Default: "fr"})
 
 	czech := catalog.For("cs-CZ")
-	assert.Equal(t, "Čeština", czech.Name())
+	assert.Equal(t, "Čeština", NameOf(czech.Tag()))
 	assert.Equal(t, "Dobrý den,", czech.T("mail.greeting"))
 	assert.Equal(t, "3 dny 4 heures", czech.Duration(76*time.Hour))
 	assert.Contains(t, czech.Missing(), "time.hours")
@@ -141,11 +141,16 @@ func TestASiteAddsALanguageWhoseMissingTextsFallBack(t *testing.T) {
 }
 
 func TestALanguageIsFoundByItsTagOrNameOrNotAtAll(t *testing.T) {
-	catalog := load(t, Options{})
-	for wish, want := range map[string]string{"de_AT": "de", "German": "de", "deutsch": "de", "Französisch": "fr", "sv": "", "Swedish": "", "": ""} {
-		l, found := catalog.Find(wish)
-		assert.Equal(t, want, l.Tag(), wish)
-		assert.Equal(t, want != "", found, wish)
+	offer := Offer{Tags: Available(""), Default: "fr"}
+	for name, want := range map[string]string{"German": "de", "deutsch": "de", "Französisch": "fr", "Swedish": "", "": ""} {
+		tag, found := offer.Named(name)
+		assert.Equal(t, want, tag, name)
+		assert.Equal(t, want != "", found, name)
+	}
+	for wish, want := range map[string]string{"de_AT": "de", "sv": "fr", "": "fr"} {
+		tag, found := offer.Match(wish)
+		assert.Equal(t, want, tag, wish)
+		assert.Equal(t, want == "de", found, wish)
 	}
 }
 

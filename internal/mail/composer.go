@@ -94,7 +94,11 @@ func (c *Composer) compose(letter Letter) (*Message, error) {
 		replyTo, _ = mailbox(letter.Inviter.Name, letter.Inviter.Mail)
 	}
 
-	language := c.catalog.For(cmp.Or(letter.Language, letter.To.Language))
+	choose := c.catalog.ForMember
+	if locale.GuestReads("mail." + string(letter.Kind) + ".") {
+		choose = c.catalog.For
+	}
+	language := choose(cmp.Or(letter.Language, letter.To.Language))
 	v := newWriter(letter, language, c.brand.Name).view(replyTo != nil)
 	if len(c.brand.Logo) > 0 {
 		v.Logo = logoURL

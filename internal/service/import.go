@@ -1,10 +1,12 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"slices"
+	"time"
 
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/format/sheet"
@@ -12,9 +14,6 @@ import (
 	"github.com/guestflow/guestflow/internal/opencloud/directory"
 	"github.com/guestflow/guestflow/internal/store"
 )
-
-// MaxImportBytes leaves room for the most rows, in UTF-16, with a message each.
-const MaxImportBytes = 64 << 20
 
 // importBatch is how many rows share a look-up in the record and a transaction.
 const importBatch = 100
@@ -35,7 +34,7 @@ func (s *Service) ReadImport(c Caller, data []byte, options sheet.ReadOptions) (
 	if err := c.CheckAdmin(); err != nil {
 		return nil, err
 	}
-	options.Zone = s.Zone
+	options.Zone, options.Now = s.Zone, s.Now()
 	file, err := sheet.ReadFile(data, options)
 	switch {
 	case errors.Is(err, sheet.ErrTooManyRows), errors.Is(err, sheet.ErrTooLarge):
@@ -111,11 +110,14 @@ func (e *entry) result() resource.ImportRow {
 	case e.Result == "":
 		e.Result = resource.RowInvited
 	}
+	if e.Result != resource.RowInvited && (e.Result != resource.RowExists || e.ID == "") { // no guest has them
+		e.Language, e.AccessEndsDateTime = "", time.Time{}
+	}
 	return e.ImportRow
 }
 
 func (im *Import) read(row sheet.Row, firstLine map[guest.Address]int) *entry {
-	e := &entry{ImportRow: resource.ImportRow{Line: row.Line, Address: guest.Excerpt(row.Address), Name: guest.Excerpt(row.Name)}}
+	e := &entry{ImportRow: resource.ImportRow{Line: row.Line, Address: guest.Excerpt(row.Address), Name: guest.Excerpt(row.Name), Notes: slices.Clip(row.Notes)}}
 	if state := guest.State(row.State); slices.Contains(guest.States(), state) && !slices.Contains(guest.CountdownStates(), state) {
 		e.Result, e.Message = resource.RowSkipped, "the file lists them as "+row.State
 		return e
@@ -137,12 +139,25 @@ func (im *Import) read(row sheet.Row, firstLine map[guest.Address]int) *entry {
 		return e
 	}
 	e.Address, e.Name, e.req.Origin = string(e.req.Address), e.req.DisplayName, guest.Imported
+	im.describe(e, row)
 	if line, seen := firstLine[e.req.Address]; seen {
 		e.Result, e.Message = resource.RowSkipped, fmt.Sprintf("the address is also in line %d", line)
 	} else {
 		firstLine[e.req.Address] = row.Line
 	}
 	return e
+}
+
+// describe says which language and end date a new guest gets.
+func (im *Import) describe(e *entry, row sheet.Row) {
+	language, notes := im.s.languageFor(e.req.Language)
+	e.Language, e.AccessEndsDateTime = language, cmp.Or(e.req.AccessEndsAt, im.s.Rules.DefaultAccessEnd(im.s.Act(im.c.actor, "").At))
+	for _, note := range notes {
+		e.Notes = append(e.Notes, note.Message)
+	}
+	if row.NoEnd && !e.AccessEndsDateTime.IsZero() {
+		e.Notes = append(e.Notes, "a new guest gets the site's usual end date, which an administrator can then take away")
+	}
 }
 
 // check finds the reasons not to invite, and returns only an outage.
@@ -175,7 +190,7 @@ func (im *Import) checkOne(ctx context.Context, e *entry, last *guest.Invitation
 	switch {
 	case last == nil:
 	case last.State.Live() && !last.Lapsed(im.s.Now()):
-		e.exists(last)
+		im.exists(e, last)
 		return nil
 	case last.State == guest.Declined, last.State == guest.Rejected, last.State == guest.Deleted:
 		e.Result, e.ID = resource.RowSkipped, last.ID
@@ -228,8 +243,22 @@ func (im *Import) ordinaryAccount(ctx context.Context, addr guest.Address) (gues
 	return s.ordinaryAccount(ctx, im.c, addr)
 }
 
-func (e *entry) exists(inv *guest.Invitation) {
+// exists leaves a guest as they are, so that an old file undoes no later decision, and says where the row differs.
+func (im *Import) exists(e *entry, inv *guest.Invitation) {
 	e.Result, e.ID, e.Message = resource.RowExists, inv.ID, "already "+string(inv.State)
+	asked, req := e.Language, e.req
+	e.Language, _ = im.s.languageFor(inv.Language)
+	e.AccessEndsDateTime = inv.AccessEndsAt
+	// An export holds whole seconds.
+	if !req.AccessEndsAt.IsZero() && req.AccessEndsAt.Sub(inv.AccessEndsAt).Abs() >= time.Second {
+		e.Notes = append(e.Notes, fmt.Sprintf("the end date %s was not applied; to change theirs, use extend", req.AccessEndsAt.In(im.s.Zone).Format(time.DateOnly)))
+	}
+	if req.DisplayName != "" && req.DisplayName != inv.DisplayName {
+		e.Notes = append(e.Notes, fmt.Sprintf("the name %q was not applied", req.DisplayName))
+	}
+	if req.Language != "" && asked != e.Language {
+		e.Notes = append(e.Notes, fmt.Sprintf("the language %q was not applied", req.Language))
+	}
 }
 
 // invite stores all of the entries or, in an outage, none.
@@ -257,7 +286,7 @@ func (im *Import) invite(ctx context.Context, entries []*entry) error {
 func (im *Import) inviteOne(tx *store.Tx, e *entry) error {
 	inv, err := tx.Live(e.req.Address)
 	if inv != nil && !inv.Lapsed(im.s.Now()) {
-		e.exists(inv)
+		im.exists(e, inv)
 		return nil
 	}
 	if err == nil {

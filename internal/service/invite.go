@@ -74,6 +74,10 @@ func (s *Service) invite(ctx context.Context, c Caller, in resource.InviteReques
 	if named := in.InvitedUserSponsors; len(named) > 1 || (len(named) == 1 && !c.Admin && named[0].ID != inv.Sponsor.ID) {
 		inv.Note(guest.Say("sponsorNotTaken", "the sponsor is {Name}: a guest has one, and only an administrator can name another", inv.Sponsor.Label()))
 	}
+	_, notes := s.languageFor(req.Language)
+	for _, note := range notes {
+		inv.Note(note)
+	}
 	return c.viewOutcome(inv.Outcome()), req.Shares, nil
 }
 

@@ -74,12 +74,12 @@ func (s *Service) Events(ctx context.Context, c Caller, id string, after int64, 
 	return s.Store.Events(ctx, inv.ID, after, limit)
 }
 
-// Export streams every match as CSV, for an admin. It writes nothing before the first page has been read.
-func (s *Service) Export(ctx context.Context, c Caller, q store.Query, w io.Writer) error {
+// Export streams every match as a file, for an admin. It writes nothing before the first page has been read.
+func (s *Service) Export(ctx context.Context, c Caller, q store.Query, format sheet.Format, w io.Writer) error {
 	if err := c.CheckAdmin(); err != nil {
 		return err
 	}
-	out, now := sheet.NewWriter(w), s.Now()
+	out, now := format.NewWriter(w), s.Now()
 	err := s.Store.Export(ctx, q, func(row store.Summary) error {
 		g := sheet.Guest{
 			ID: row.ID, Address: string(row.Address), Name: row.DisplayName, State: string(row.State), Status: string(row.Status),

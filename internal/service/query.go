@@ -7,6 +7,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/guestflow/guestflow/internal/format/day"
 	"github.com/guestflow/guestflow/internal/format/odata"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/store"
@@ -84,7 +85,7 @@ func (s *Service) Query(o ListOptions) (store.Query, error) {
 
 func (s *Service) filtersFor(c odata.Condition) ([]store.Filter, error) {
 	if field, ok := filteredTimes()[c.Field]; ok {
-		f, err := timeFilter(field, c)
+		f, err := s.timeFilter(field, c)
 		return []store.Filter{f}, err
 	}
 	if c.Field == "daysUntilExpiration" {
@@ -153,13 +154,18 @@ func choice[T ~string](field store.Field, c odata.Condition, choices []T) (store
 	return store.In(field, c.Values...), nil
 }
 
-func timeFilter(field store.Field, c odata.Condition) (store.Filter, error) {
+// timeFilter takes a day for its start in the site's zone or, beside an end date, for all of it.
+func (s *Service) timeFilter(field store.Field, c odata.Condition) (store.Filter, error) {
 	at, err := time.Parse(time.RFC3339, c.Values[0])
-	if err != nil {
-		at, err = time.Parse(time.DateOnly, c.Values[0])
+	isDay := err != nil
+	if isDay {
+		at, err = time.ParseInLocation(time.DateOnly, c.Values[0], s.Zone)
 	}
 	if err != nil || at.Unix() <= 0 {
 		return store.Filter{}, guest.Refuse(guest.Invalid, "%q is not a time such as 2027-01-31T00:00:00Z", c.Values[0])
+	}
+	if isDay && c.Field == "accessEndsDateTime" {
+		return compare(field, c, at, day.End(at, s.Zone))
 	}
 	return compare(field, c, at, at)
 }

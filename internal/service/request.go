@@ -18,7 +18,7 @@ func (s *Service) read(c Caller, in resource.InviteRequest) (guest.Request, erro
 	}
 	info := in.InvitedUserMessageInfo
 	req := guest.Request{
-		Address: addr, DisplayName: cmp.Or(guest.Line(in.InvitedUserDisplayName), pastedName), Language: guest.Line(info.MessageLanguage),
+		Address: addr, DisplayName: cmp.Or(guest.ParseName(in.InvitedUserDisplayName), pastedName), Language: s.readLanguage(info.MessageLanguage),
 		Message: guest.Paragraphs(info.CustomizedMessageBody), RedirectURL: strings.TrimSpace(in.InviteRedirectURL), Inviter: c.Person, ByAdmin: c.Admin,
 		SendMail: in.SendInvitationMessage == nil || *in.SendInvitationMessage,
 	}
@@ -62,7 +62,7 @@ func readCC(recipients []resource.Recipient, invited guest.Address) (guest.Perso
 	if addr == invited {
 		return guest.Person{}, nil
 	}
-	return guest.Person{Mail: string(addr), Name: cmp.Or(guest.Line(cc.Name), name)}, nil
+	return guest.Person{Mail: string(addr), Name: cmp.Or(guest.ParseName(cc.Name), name)}, nil
 }
 
 // checkRedirect keeps a trusted page from sending guests to a site of the inviter's choosing.

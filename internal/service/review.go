@@ -83,11 +83,11 @@ func (s *Service) eachPage(ctx context.Context, filters []store.Filter, visit fu
 }
 
 // ExportReviews streams, for an admin, who has extended or ended whose access, as CSV.
-func (s *Service) ExportReviews(ctx context.Context, c Caller, w io.Writer) error {
+func (s *Service) ExportReviews(ctx context.Context, c Caller, format sheet.Format, w io.Writer) error {
 	if err := c.CheckAdmin(); err != nil {
 		return err
 	}
-	out := sheet.NewReviewWriter(w)
+	out := format.NewReviewWriter(w)
 	for after := int64(0); ; {
 		reviews, err := s.Store.Reviews(ctx, after, MaxTop)
 		if err != nil {

@@ -11,7 +11,7 @@ import (
 func (s *Service) Rights(c Caller) resource.Rights {
 	rights := resource.Rights{
 		ID: c.ID, IsAdmin: c.Admin, IsGuest: c.Guest, MayInvite: c.MayInvite, MayShareWithGuests: !c.Guest,
-		DashboardURL: s.Links.PublicURL + "/guests/",
+		DashboardURL: s.Links.PublicURL + "/guests/", TimeZone: s.Zone.String(),
 	}
 	rights.DefaultAccessEndsDateTime = s.Rules.DefaultAccessEnd(s.Act(c.actor, "").At)
 	return rights

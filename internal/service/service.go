@@ -10,6 +10,7 @@ import (
 
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/locale"
 	"github.com/guestflow/guestflow/internal/opencloud"
 	"github.com/guestflow/guestflow/internal/opencloud/delegate"
 	"github.com/guestflow/guestflow/internal/opencloud/directory"
@@ -25,7 +26,8 @@ type Service struct {
 	Links     resource.Links
 	Rules     guest.Rules
 	Now       func() time.Time
-	Zone      *time.Location // in which an imported date ends
+	Zone      *time.Location // in which a day ends
+	Languages locale.Offer
 
 	InviterGroups     []string // names or ids
 	InviterPermission string

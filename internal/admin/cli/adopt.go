@@ -26,7 +26,7 @@ func adoptCommand(env envconfig.Lookuper) *cobra.Command {
 	flags.Var(&end, "until", "`when` their access ends: "+endDateForms)
 	return a.run(func(ctx context.Context, names []string) error {
 		switch adopting := *all || len(names) > 0; {
-		case !adopting && (*sponsor != "" || !end.IsZero()):
+		case !adopting && (*sponsor != "" || end != ""):
 			return usage(a.cmd, "name the accounts to adopt, or give --all")
 		case !adopting:
 			return a.printAdoptable(ctx)
@@ -47,12 +47,16 @@ func adoptCommand(env envconfig.Lookuper) *cobra.Command {
 		if len(names) == 0 {
 			a.note(nothingToAdopt)
 		}
+		until, err := end.resolve(ctx, a.api)
+		if err != nil {
+			return err
+		}
 		return a.each(ctx, names, func(name string) (outcome, error) {
 			id, err := accountID(accounts, name)
 			if err != nil {
 				return outcome{}, err
 			}
-			inv, err := a.api.Adopt(ctx, resource.AdoptRequest{UserID: id, Sponsor: *sponsor, AccessEndsDateTime: end.Time, Reason: a.reason})
+			inv, err := a.api.Adopt(ctx, resource.AdoptRequest{UserID: id, Sponsor: *sponsor, AccessEndsDateTime: until, Reason: a.reason})
 			return outcome{inv, "is adopted, with the sponsor " + person(inv.Sponsor) + ", and " + standing(inv)}, err
 		})
 	})

@@ -13,23 +13,31 @@ import (
 
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/format/sheet"
-	"github.com/guestflow/guestflow/internal/service"
 )
+
+const outputUsage = "`file` to write: a workbook if its name ends in .xlsx, and else CSV"
+
+func formatOf(file string) sheet.Format {
+	if strings.HasSuffix(strings.ToLower(file), ".xlsx") {
+		return sheet.Workbook
+	}
+	return sheet.CSV
+}
 
 func exportCommand(env envconfig.Lookuper) *cobra.Command {
 	s := newSession(&cobra.Command{
-		Use: "export", Short: "Write the list as CSV",
-		Example: "  guestflow export --output guests.csv\n  guestflow export --state active --sort expires > active.csv",
+		Use: "export", Short: "Write the list as CSV or as an Excel workbook",
+		Example: "  guestflow export --output guests.xlsx\n  guestflow export --state active --sort expires > active.csv",
 		Args:    takes(0, 0, "no arguments (to name the file, use --output)"),
 	}, env)
 	picked := newSelection(s.cmd)
-	output := s.cmd.Flags().StringP("output", "o", standardStream, "`file` to write")
+	output := s.cmd.Flags().StringP("output", "o", standardStream, outputUsage)
 	return s.run(func(ctx context.Context, _ []string) error {
 		q, err := picked.query()
 		if err != nil {
 			return err
 		}
-		return s.writeOutput(*output, func(w io.Writer) error { return s.api.Export(ctx, q, w) })
+		return s.writeOutput(*output, func(w io.Writer) error { return s.api.Export(ctx, q, formatOf(*output), w) })
 	})
 }
 
@@ -47,7 +55,7 @@ func importCommand(env envconfig.Lookuper) *cobra.Command {
 	var options sheet.ReadOptions
 	flags := s.cmd.Flags()
 	dryRun := flags.Bool("dry-run", false, "check every row, and invite nobody")
-	quiet := flags.BoolP("quiet", "q", false, "print only the rows that failed")
+	quiet := flags.BoolP("quiet", "q", false, "print only the rows that failed or have a note")
 	flags.StringVar(&options.Encoding, "encoding", "", "the file's `encoding`, such as windows-1250 (default: detected)")
 	flags.StringVar(&options.Delimiter, "delimiter", "", "`name` of what separates the cells: comma, semicolon, tab or pipe (default: detected)")
 	choices(s.cmd, "delimiter", "comma", "semicolon", "tab", "pipe")
@@ -89,12 +97,12 @@ func (s *session) readImport(path string) ([]byte, error) {
 		return nil, err
 	}
 	defer file.Close()
-	data, err := io.ReadAll(io.LimitReader(file, service.MaxImportBytes+1))
+	data, err := io.ReadAll(io.LimitReader(file, sheet.MaxBytes+1))
 	switch {
 	case err != nil:
 		return nil, exitError{err, exitUsage}
-	case len(data) > service.MaxImportBytes:
-		return nil, fail(exitUsage, "the file is larger than %d MiB: split it into smaller files", service.MaxImportBytes>>20)
+	case len(data) > sheet.MaxBytes:
+		return nil, fail(exitUsage, "the file is larger than %d MiB: split it into smaller files", sheet.MaxBytes>>20)
 	}
 	return data, nil
 }
@@ -109,22 +117,26 @@ func (s *session) printImport(result resource.ImportResult, onlyFailed bool) err
 	}
 	s.noteColumns(result)
 	out := newTable(s.cmd.OutOrStdout())
-	printRow := func(line, address, name, outcome, why string) {
+	printRow := func(line, address, name, ends, language, outcome, why string) {
 		cells := []string{line, address, outcome, why}
 		if result.DryRun {
-			cells = slices.Insert(cells, 2, name)
+			cells = slices.Insert(cells, 2, name, ends, language)
 		}
 		out.row(cells...)
 	}
-	if sum.Failed > 0 || (len(result.Value) > 0 && !onlyFailed) {
-		printRow("LINE", "ADDRESS", "NAME", "RESULT", "WHY")
+	isShown := func(row resource.ImportRow) bool {
+		return !onlyFailed || row.Result == resource.RowFailed || len(row.Notes) > 0
+	}
+	if slices.ContainsFunc(result.Value, isShown) {
+		printRow("LINE", "ADDRESS", "NAME", "END DATE", "LANGUAGE", "RESULT", "WHY")
 	}
 	for _, row := range result.Value {
 		if row.Result == resource.RowInvited {
 			row.Result = invited
 		}
-		if row.Result == resource.RowFailed || !onlyFailed {
-			printRow(strconv.Itoa(row.Line), row.Address, row.Name, row.Result, row.Message)
+		if isShown(row) {
+			why := strings.TrimPrefix(strings.Join(append([]string{row.Message}, row.Notes...), "; "), "; ")
+			printRow(strconv.Itoa(row.Line), row.Address, row.Name, local(row.AccessEndsDateTime, minuteLayout), row.Language, row.Result, why)
 		}
 	}
 	if err := out.flush(); err != nil {

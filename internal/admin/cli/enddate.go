@@ -2,7 +2,7 @@ package cli
 
 import (
 	"context"
-	"errors"
+	"fmt"
 	"io"
 	"time"
 
@@ -10,33 +10,48 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/guestflow/guestflow/internal/admin/client"
+	"github.com/guestflow/guestflow/internal/format/day"
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/program/envvar"
 )
 
-const endDateForms = "a date such as 2027-06-30, or a time from now such as 90d"
+const endDateForms = "a day in the site's time zone such as 2027-06-30, or a time from now such as 90d"
 
-// endDate is the value of a flag that says when something ends. A date includes that whole day.
-type endDate struct{ time.Time }
+// endDate is the value of a flag that says when something ends. It stays as it was typed, as only the server knows
+// when a day ends.
+type endDate string
 
 // Set implements pflag.Value.
 func (e *endDate) Set(text string) error {
-	if text == "" {
-		e.Time = time.Time{}
-	} else if day, err := time.ParseInLocation(time.DateOnly, text, time.Local); err == nil {
-		e.Time = day.AddDate(0, 0, 1).Add(-time.Second)
-	} else if at, err := time.Parse(time.RFC3339, text); err == nil {
-		e.Time = at
-	} else if span, err := envvar.ParseDuration(text); err == nil {
-		e.Time = time.Now().Add(span)
-	} else {
-		return errors.New("it is neither a date such as 2027-06-30 nor a time such as 90d")
+	*e = endDate(text)
+	if _, isSpan := e.span(); isSpan || text == "" {
+		return nil
+	}
+	if _, err := day.Parse(text, time.UTC); err != nil {
+		return fmt.Errorf("%w, or as a time from now such as 90d", err)
 	}
 	return nil
 }
 
-func (e *endDate) String() string { return local(e.Time, minuteLayout) }
+func (e *endDate) span() (time.Duration, bool) {
+	span, err := envvar.ParseDuration(string(*e))
+	return span, err == nil
+}
+
+// resolve returns zero if the flag is not given.
+func (e *endDate) resolve(ctx context.Context, api *client.Client) (time.Time, error) {
+	if *e == "" {
+		return time.Time{}, nil
+	}
+	if span, isSpan := e.span(); isSpan {
+		return time.Now().Add(span), nil
+	}
+	reading, err := api.Read(ctx, "", string(*e))
+	return reading.AccessEndsDateTime, err
+}
+
+func (e *endDate) String() string { return string(*e) }
 
 // Type implements pflag.Value.
 func (*endDate) Type() string { return "when" }
@@ -59,7 +74,7 @@ func extendCommand(env envconfig.Lookuper) *cobra.Command {
 	all := flags.Bool("all-without-end", false, "in place of GUEST: every pending or active guest who has no end date")
 	return a.run(func(ctx context.Context, names []string) (err error) {
 		switch {
-		case end.IsZero() != *noEnd:
+		case (end == "") != *noEnd:
 			return usage(a.cmd, "extend takes either --until or --no-end")
 		case *all == (len(names) > 0):
 			return usage(a.cmd, "extend takes either guests or --all-without-end")
@@ -71,7 +86,11 @@ func extendCommand(env envconfig.Lookuper) *cobra.Command {
 		if len(names) == 0 {
 			a.note("Every pending or active guest has an end date.")
 		}
-		return a.post(ctx, names, "extend", resource.ActionRequest{AccessEndsDateTime: end.Time, NoEnd: *noEnd}, func(inv resource.Invitation) string {
+		until, err := end.resolve(ctx, a.api)
+		if err != nil {
+			return err
+		}
+		return a.post(ctx, names, "extend", resource.ActionRequest{AccessEndsDateTime: until, NoEnd: *noEnd}, func(inv resource.Invitation) string {
 			if inv.AccessEndsDateTime.IsZero() {
 				return "is " + inv.State + ", and has no end date"
 			}
@@ -130,12 +149,12 @@ func dueCommand(env envconfig.Lookuper) *cobra.Command {
 
 func reviewsCommand(env envconfig.Lookuper) *cobra.Command {
 	s := newSession(&cobra.Command{
-		Use: "reviews", Short: "Write as CSV who extended or ended whose access, and when",
+		Use: "reviews", Short: "Write as a file who extended or ended whose access, and when",
 		Example: "  guestflow reviews --output reviews.csv",
 		Args:    takes(0, 0, "no arguments (to name the file, use --output)"),
 	}, env)
-	output := s.cmd.Flags().StringP("output", "o", standardStream, "`file` to write")
+	output := s.cmd.Flags().StringP("output", "o", standardStream, outputUsage)
 	return s.run(func(ctx context.Context, _ []string) error {
-		return s.writeOutput(*output, func(w io.Writer) error { return s.api.ExportReviews(ctx, w) })
+		return s.writeOutput(*output, func(w io.Writer) error { return s.api.ExportReviews(ctx, formatOf(*output), w) })
 	})
 }

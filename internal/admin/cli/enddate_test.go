@@ -28,7 +28,7 @@ func TestEndDatesAreSetSinglyAndInBulk(t *testing.T) {
 	s.fails(2, "either --until or --no-end", "extend", "bert@example.org")
 	s.fails(2, "either --until or --no-end", "extend", "bert@example.org", "--no-end", "--until", "1d")
 	s.fails(2, "either guests or --all-without-end", "extend", "--until", "1d")
-	s.fails(2, "neither a date", "extend", "bert@example.org", "--until", "31.12.2027")
+	s.fails(2, "the day or the month first", "extend", "bert@example.org", "--until", "03/04/2027")
 	s.fails(2, "", "extend", "bert@example.org", "--until", "2020-01-01")
 }
 

@@ -92,7 +92,7 @@ func TestInviteSharesByLinkOrID(t *testing.T) {
 	s.fails(2, "needs OpenCloud credentials", "invite", "ben@example.org", "--share", folder.ItemID)
 	margaret.fails(2, "single quotes", "invite", "ben@example.org", "--share", "Talks")
 	margaret.fails(2, "not a role", "invite", "ben@example.org", "--share", space.DriveID, "--role", "uploader")
-	margaret.fails(2, "neither a date", "invite", "ben@example.org", "--share", space.DriveID, "--share-ends", "soon")
+	margaret.fails(2, "is not a date", "invite", "ben@example.org", "--share", space.DriveID, "--share-ends", "soon")
 	margaret.fails(4, "no grant", "withdraw", "anna@example.org", "Photos")
 	margaret.fails(5, "no failed grant", "retry", "anna@example.org")
 

@@ -4,6 +4,7 @@ import (
 	"context"
 	"net/url"
 	"path"
+	"slices"
 	"strings"
 	"time"
 
@@ -32,7 +33,7 @@ func inviteCommand(env envconfig.Lookuper) *cobra.Command {
 	)
 	flags.StringVar(&in.InvitedUserDisplayName, "name", "", "the guest's `name`")
 	flags.StringVar(&in.InvitedUserMessageInfo.CustomizedMessageBody, "message", "", "your own `text` in the mail")
-	flags.StringVar(&in.InvitedUserMessageInfo.MessageLanguage, "language", "", "`language` of the guest's mails: "+strings.Join(locale.Supported(), ", "))
+	flags.StringVar(&in.InvitedUserMessageInfo.MessageLanguage, "language", "", "`language` of the guest's mails: "+strings.Join(locale.Available(""), ", ")+", or one that the site has added")
 	flags.StringVar(&in.InviteRedirectURL, "redirect-url", "", "`address` to which the guest is led at the end (default: OpenCloud)")
 	cc := flags.String("cc", "", "`address` that gets a copy, without the link")
 	noMail := flags.Bool("no-mail", false, "send no invitation, and print the link to pass on")
@@ -41,17 +42,26 @@ func inviteCommand(env envconfig.Lookuper) *cobra.Command {
 	var shareEnd, accessEnd endDate
 	flags.Var(&shareEnd, "share-ends", "`when` the shares end: "+endDateForms)
 	flags.Var(&accessEnd, "until", "`when` the guest's access ends, in the same forms (default: as the site says)")
-	choices(a.cmd, "language", locale.Supported()...)
+	choices(a.cmd, "language", locale.Available("")...)
 	choices(a.cmd, "role", "viewer", "editor", "uploader", "file-editor")
 	return a.run(func(ctx context.Context, addresses []string) (err error) {
+		if addresses, err = a.readAddresses(ctx, addresses); err != nil {
+			return err
+		}
 		if len(addresses) > 1 && in.InvitedUserDisplayName != "" {
 			return usage(a.cmd, `--name is for one address; write each as "Name <address>"`)
 		}
-		if len(*items) == 0 && (flags.Changed("role") || !shareEnd.IsZero()) {
+		if len(*items) == 0 && (flags.Changed("role") || shareEnd != "") {
 			return usage(a.cmd, "--role and --share-ends need a --share")
 		}
-		in.AccessEndsDateTime = accessEnd.Time
-		if in.Grants, err = targets(a.cmd, *items, *role, shareEnd.Time); err != nil {
+		sharesEnd, err := shareEnd.resolve(ctx, a.api)
+		if err == nil {
+			in.AccessEndsDateTime, err = accessEnd.resolve(ctx, a.api)
+		}
+		if err != nil {
+			return err
+		}
+		if in.Grants, err = targets(a.cmd, *items, *role, sharesEnd); err != nil {
 			return err
 		}
 		if in.SendInvitationMessage = new(!*noMail); *cc != "" {
@@ -79,6 +89,24 @@ func invited(inv resource.Invitation) string {
 
 func until(inv resource.Invitation) string {
 	return " until " + local(inv.ExpirationDateTime, minuteLayout)
+}
+
+// readAddresses has the server take apart arguments that are not one address each, such as a pasted list.
+func (s *session) readAddresses(ctx context.Context, args []string) (entries []string, err error) {
+	if !slices.ContainsFunc(args, func(arg string) bool { return strings.ContainsAny(arg, " \t\n,;") }) {
+		return args, nil
+	}
+	reading, err := s.api.Read(ctx, strings.Join(args, "\n"), "")
+	if err == nil && len(reading.Value) == 0 {
+		err = usage(s.cmd, "invite takes one or more addresses")
+	}
+	for _, note := range reading.Notes {
+		s.note("%s", note.Message)
+	}
+	for _, entry := range reading.Value {
+		entries = append(entries, entry.Text)
+	}
+	return entries, err
 }
 
 // role is one of OpenCloud's built-in sharing roles. Their ids are the same everywhere.

@@ -139,7 +139,7 @@ func (c *Client) noAnswer(err error) error {
 
 // answer is what the API sends as one JSON value.
 type answer interface {
-	resource.Invitation | resource.Collection[resource.Invitation] | resource.Collection[resource.Event] |
+	resource.Reading | resource.Invitation | resource.Collection[resource.Invitation] | resource.Collection[resource.Event] |
 		resource.Collection[resource.Adoptable] | resource.Access | resource.Collection[resource.FeedEvent]
 }
 

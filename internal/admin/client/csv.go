@@ -13,18 +13,22 @@ import (
 	"github.com/guestflow/guestflow/internal/format/sheet"
 )
 
-// Export copies every match to w as CSV.
-func (c *Client) Export(ctx context.Context, q Query, w io.Writer) error {
-	return c.download(ctx, "export", q.values(), w)
+// Export copies every match to w.
+func (c *Client) Export(ctx context.Context, q Query, format sheet.Format, w io.Writer) error {
+	return c.download(ctx, "export", format, q.values(), w)
 }
 
-// ExportReviews copies to w, as CSV, who extended or ended whose access.
-func (c *Client) ExportReviews(ctx context.Context, w io.Writer) error {
-	return c.download(ctx, "reviews", nil, w)
+// ExportReviews copies to w who extended or ended whose access.
+func (c *Client) ExportReviews(ctx context.Context, format sheet.Format, w io.Writer) error {
+	return c.download(ctx, "reviews", format, nil, w)
 }
 
-func (c *Client) download(ctx context.Context, name string, query url.Values, w io.Writer) error {
-	body, err := c.open(ctx, request{method: http.MethodGet, path: []string{name}, query: query, answerType: "text/csv"})
+func (c *Client) download(ctx context.Context, name string, format sheet.Format, query url.Values, w io.Writer) error {
+	answerType := "text/csv"
+	if format == sheet.Workbook {
+		name, answerType = name+".xlsx", format.MediaType()
+	}
+	body, err := c.open(ctx, request{method: http.MethodGet, path: []string{name}, query: query, answerType: answerType})
 	if err != nil {
 		return err
 	}
@@ -63,7 +67,7 @@ func (c *Client) Import(
 
 func contentTypeOf(file []byte) string {
 	if bytes.HasPrefix(file, []byte("PK\x03\x04")) { // a workbook is a zip archive
-		return "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
+		return sheet.Workbook.MediaType()
 	}
 	return "text/csv"
 }

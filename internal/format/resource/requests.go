@@ -99,6 +99,11 @@ type ImportRow struct {
 	Result  string `json:"result"`
 	Message string `json:"message,omitempty"`
 	ID      string `json:"id,omitempty"`
+	// Language and AccessEndsDateTime are those that the guest gets, or has.
+	Language           string    `json:"language,omitempty"`
+	AccessEndsDateTime time.Time `json:"accessEndsDateTime,omitzero"`
+	// Notes say what was guessed, or not applied.
+	Notes []string `json:"notes,omitempty"`
 }
 
 // ImportSummary counts the rows by result.

@@ -10,6 +10,7 @@ type Rights struct {
 	MayInvite          bool   `json:"mayInvite"`
 	MayShareWithGuests bool   `json:"mayShareWithGuests"` // with those who have accepted
 	DashboardURL       string `json:"dashboardUrl"`
+	TimeZone           string `json:"timeZone"` // in which a day ends
 	// DefaultAccessEndsDateTime is the end date of an invite that names none. Only an admin may name a later one.
 	DefaultAccessEndsDateTime time.Time `json:"defaultAccessEndsDateTime,omitzero"`
 }

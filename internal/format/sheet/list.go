@@ -24,7 +24,7 @@ func readList(all records) (File, error) {
 		for entry := range guest.SplitAddresses(listLine(rec)) {
 			row := Row{Line: rec.line, Address: unguard(entry.Text), Name: entry.Name, SendMail: true, Skip: skipHidden(rec)}
 			if entry.Name != "" {
-				row.Notes = []string{noteOnName(entry.Name)}
+				row.Notes = []string{noteOnName(entry.Name).Message}
 			}
 			if err := kept.add(row); err != nil {
 				return File{}, err

@@ -2,7 +2,6 @@ package sheet
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 	"strings"
 	"time"
@@ -21,7 +20,7 @@ type Pasted struct {
 	// People holds each address once, and each entry that is none.
 	People []Person
 	// Notes say what was guessed or left out.
-	Notes []string
+	Notes []guest.Sentence
 }
 
 // Person is one entry of a pasted text.
@@ -111,10 +110,10 @@ func (p *gathering) add(text, name string) bool {
 
 func (p *Pasted) noteLeftOut(cells string) {
 	if cells != "" {
-		p.Notes = append(p.Notes, fmt.Sprintf("Only addresses and names were read, and not %s.", excerpt(cells)))
+		p.Notes = append(p.Notes, guest.Say("cellsLeftOut", "Only addresses and names were read, and not {Text}.", excerpt(cells)))
 	}
 }
 
-func noteOnName(name string) string {
-	return fmt.Sprintf("No heading says so, but text beside an address was taken for the name, such as %s.", excerpt(name))
+func noteOnName(name string) guest.Sentence {
+	return guest.Say("guessedName", "No heading says so, but text beside an address was taken for the name, such as {Text}.", excerpt(name))
 }

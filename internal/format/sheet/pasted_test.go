@@ -1,6 +1,7 @@
 package sheet_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -37,7 +38,7 @@ func TestPastedTextGivesEachPersonOnceAndSaysWhatWasGuessed(t *testing.T) {
 			assert.Equal(t, sheet.Pasted{People: []sheet.Person{person}}, again)
 		}
 		assert.Equal(t, want.people, people, text)
-		assert.Contains(t, strings.Join(pasted.Notes, " "), want.notes)
+		assert.Contains(t, fmt.Sprint(pasted.Notes), want.notes)
 		assert.Equal(t, want.notes == "", pasted.Notes == nil, text)
 	}
 	_, err := sheet.ReadPasted(strings.Repeat("a", sheet.MaxPasted+1))

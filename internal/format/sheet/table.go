@@ -57,7 +57,7 @@ func (t *table) read(opts ReadOptions, epoch day.Epoch) (File, error) {
 	}
 	file.Rows = kept.rows
 	if i := slices.IndexFunc(file.Rows, func(row Row) bool { return row.Name != "" }); i >= 0 && len(t.header.cells) == 0 {
-		file.Notes = append(file.Notes, noteOnName(file.Rows[i].Name))
+		file.Notes = append(file.Notes, noteOnName(file.Rows[i].Name).Message)
 	}
 	if i, ok := l[endDateColumn]; ok {
 		return file, kept.addEndDates(day.NewColumn(t.label(i), endDates, opts.Zone, epoch), endDates)

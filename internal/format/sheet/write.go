@@ -66,9 +66,6 @@ type Writer struct{ output }
 // NewWriter returns a Writer that has written nothing to w yet.
 func (f Format) NewWriter(w io.Writer) *Writer { return &Writer{newOutput(w, f, guestHeadings)} }
 
-// NewWriter returns a Writer of CSV.
-func NewWriter(w io.Writer) *Writer { return CSV.NewWriter(w) }
-
 // Write adds one guest, always on one line.
 func (w *Writer) Write(g Guest) error {
 	w.text(g.Address, g.Name, g.State, g.Status, g.InvitedBy, g.Sponsor)
@@ -95,9 +92,6 @@ type ReviewWriter struct{ output }
 func (f Format) NewReviewWriter(w io.Writer) *ReviewWriter {
 	return &ReviewWriter{newOutput(w, f, reviewHeadings)}
 }
-
-// NewReviewWriter returns a ReviewWriter of CSV.
-func NewReviewWriter(w io.Writer) *ReviewWriter { return CSV.NewReviewWriter(w) }
 
 // Write adds one review, always on one line.
 func (w *ReviewWriter) Write(r Review) error {

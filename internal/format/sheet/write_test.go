@@ -14,7 +14,7 @@ import (
 
 func export(t *testing.T, guests ...sheet.Guest) string {
 	var out strings.Builder
-	w := sheet.NewWriter(&out)
+	w := sheet.CSV.NewWriter(&out)
 	for _, g := range guests {
 		require.NoError(t, w.Write(g))
 	}
@@ -52,7 +52,7 @@ func TestANameIsNeverAFormulaAndComesBackUnchanged(t *testing.T) {
 
 func TestTheReviewExportKeepsUsersTextAsText(t *testing.T) {
 	var out strings.Builder
-	w := sheet.NewReviewWriter(&out)
+	w := sheet.CSV.NewReviewWriter(&out)
 	require.NoError(t, w.Write(sheet.Review{
 		At: time.Date(2027, 3, 1, 10, 30, 0, 0, time.FixedZone("CET", 3600)), Decision: "extended", Address: "anna@example.com", Name: "Berg, Anna",
 		InvitationID: "id-1", DecidedBy: "@tom", Detail: "until 2028-03-01", Reason: "=1+1\nstill needed",
