@@ -12,6 +12,7 @@ import (
 	"github.com/guestflow/guestflow/internal/config"
 	"github.com/guestflow/guestflow/internal/format/sheet"
 	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/locale"
 	"github.com/guestflow/guestflow/internal/service"
 )
 
@@ -19,7 +20,8 @@ import (
 type Options struct {
 	Service     *service.Service
 	Middlewares []config.Middleware
-	Pages       http.Handler // serves /guests/
+	Pages       http.Handler    // serves /guests/
+	Catalog     *locale.Catalog // without one, outcomes are only in English
 	Log         *slog.Logger
 	Answered    func(route string, status int, took time.Duration)
 }

@@ -26,7 +26,7 @@ func (s server) withdrawGrant(c *gin.Context, caller service.Caller) error {
 		return err
 	}
 	outcome, err := withdraw(c.Request.Context(), caller, c.Param("id"), c.Param("grantId"), o["reason"])
-	return deleted(c, outcome, err)
+	return s.deleted(c, outcome, err)
 }
 
 func (s server) grantsOnItem(c *gin.Context, caller service.Caller) error {

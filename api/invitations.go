@@ -16,18 +16,18 @@ import (
 func (s server) present(c *gin.Context) func(guest.Outcome, error) error {
 	return func(outcome guest.Outcome, err error) error {
 		if err == nil {
-			c.JSON(http.StatusOK, s.Service.PresentOutcome(outcome))
+			c.JSON(http.StatusOK, s.changed(c, outcome))
 		}
 		return err
 	}
 }
 
 // deleted answers a DELETE: with 204, or with the outcome for a caller who prefers that.
-func deleted(c *gin.Context, outcome guest.Outcome, err error) error {
+func (s server) deleted(c *gin.Context, outcome guest.Outcome, err error) error {
 	if err != nil || !strings.Contains(strings.ToLower(c.GetHeader("Prefer")), "return=representation") {
 		return noContent(c, err)
 	}
-	c.JSON(http.StatusOK, resource.PresentOutcome(outcome))
+	c.JSON(http.StatusOK, s.outcomeOf(c, outcome))
 	return nil
 }
 
@@ -54,7 +54,7 @@ func (s server) invite(c *gin.Context, caller service.Caller) error {
 
 func (s server) created(c *gin.Context, outcome guest.Outcome, fields selection) {
 	c.Header("Location", s.Service.Links.PublicURL+"/graph/v1.0/invitations/"+outcome.ID)
-	c.JSON(http.StatusCreated, fields.of(s.Service.PresentOutcome(outcome)))
+	c.JSON(http.StatusCreated, fields.of(s.changed(c, outcome)))
 }
 
 func (s server) get(c *gin.Context, caller service.Caller) error {
@@ -77,7 +77,7 @@ func (s server) delete(c *gin.Context, caller service.Caller) error {
 		return err
 	}
 	outcome, err := s.Service.Delete(c.Request.Context(), caller, c.Param("id"), erase, o["reason"])
-	return deleted(c, outcome, err)
+	return s.deleted(c, outcome, err)
 }
 
 // routeActions gives each action of the table its route. Those that share one do the same.

@@ -825,6 +825,7 @@ components:
         properties:
           code: {type: string, minLength: 1}
           message: {type: string}
+          localizedMessage: {type: string, description: "If the call has Accept-Language: the same as a sentence for people, with local dates."}
     QueuedMails:
       type: array
       items:

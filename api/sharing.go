@@ -60,7 +60,7 @@ func (s server) shareWith(c *gin.Context, caller service.Caller, in resource.Sha
 		if err != nil {
 			return nil, nil, err
 		}
-		all.Add(resource.PresentOutcome(outcome))
+		all.Add(s.outcomeOf(c, outcome))
 		text, err := json.Marshal(permission)
 		return []json.RawMessage{text}, nil, err
 	}

@@ -36,8 +36,12 @@ func TestTheGuestsPanel(t *testing.T) {
 		h.enterText("Share ends", shareEnds)
 		h.enterText("Guest’s access ends", accessEnds)
 		h.click("Invite")
-		awaitTexts(h.webBrowser, ".guestflow form [role=status] p", anna+" is invited.", bo+" is invited.", cy+" is invited.",
-			"x@blocked.example was not invited: This domain is not allowed", "no address was not invited: This is not a valid address")
+		for _, line := range []string{
+			anna + " is invited until ", bo + " is invited until ", cy + " is invited until ",
+			"x@blocked.example was not invited: This domain is not allowed", "no address was not invited: This is not a valid address",
+		} {
+			awaitText(h.webBrowser, ".guestflow form [role=status]", line)
+		}
 		awaitTexts(h.webBrowser, ".guestflow li strong", anna, bo, cy)
 		h.awaitRows(inviter.Name, "Invited: "+anna, "Invited: "+bo, "Invited: "+cy)
 		assert.Equal(t, "x@blocked.example\nno address", h.value("Mail addresses"))
@@ -50,12 +54,16 @@ func TestTheGuestsPanel(t *testing.T) {
 		assert.Contains(t, site.AwaitMail(t, anna, "").Text(), "Bis Montag!")
 		h.audit("extension-panel")
 
+		h.enterText("Mail addresses", anna)
+		h.click("Invite")
+		awaitText(h.webBrowser, ".guestflow form .guestflow-note", "Nothing was sent or changed")
+
 		// The last day that the form offers is one that Guestflow takes.
 		last := rig.Address("last")
 		h.enterText("Mail addresses", last)
 		h.enterText("Guest’s access ends", webEval[string](h.webBrowser, `document.querySelector("#guestflow-accessEnds").max`))
 		h.click("Invite")
-		awaitText(h.webBrowser, ".guestflow", last+" is invited.")
+		awaitText(h.webBrowser, ".guestflow", last+" is invited until ")
 		assert.WithinDuration(t, time.Now().Add(2160*time.Hour), onlyInvitationTo(t, site, last).AccessEndsDateTime, 24*time.Hour)
 	})
 
@@ -81,7 +89,7 @@ func TestTheGuestsPanel(t *testing.T) {
 
 		h.tabTo("Rôle : " + address)
 		h.press(kb.ArrowDown)
-		awaitText(h.webBrowser, ".guestflow", "a été modifié")
+		awaitText(h.webBrowser, ".guestflow", "est en cours de partage avec "+address)
 		assert.NotEqual(t, inv.Grants[0].RoleID, site.Admin(t).Get(inv.ID).Grants[0].RoleID)
 
 		activate("Renvoyer")

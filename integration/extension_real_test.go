@@ -114,7 +114,7 @@ func TestARealOpenCloudWebInvitesAGuest(t *testing.T) {
 	awaitTexts(web.webBrowser, ".guestflow li strong", first, second)
 	assert.Equal(t, ends, onlyInvitationTo(t, site, first).AccessEndsDateTime.Local().Format(time.DateOnly))
 	web.pressOn(".guestflow li:last-child button")
-	awaitText(web.webBrowser, ".guestflow", "will be sent again")
+	awaitText(web.webBrowser, ".guestflow", "is invited again until")
 	web.picture("panel-list")
 	web.pressOn("#_appSwitcherButton")
 	web.until(`document.querySelector('#app-switcher-dropdown a[href$="/guests/"]')`)

@@ -78,6 +78,24 @@ func TestTheShareDialogInvitesGuests(t *testing.T) {
 		assert.Empty(t, h.text("#messages"))
 	})
 
+	// Case 66.
+	t.Run("a share keeps its end until that is taken away", func(t *testing.T) {
+		h, inviter, address := openExtensionHost(t, site), site.Cloud.NewInviter(t), rig.Address("bo")
+		folder := inviter.NewFolder(t, "Plans")
+		folder.ExpirationDateTime = time.Now().UTC().AddDate(0, 2, 0).Truncate(24 * time.Hour)
+		inv := site.As(t, inviter).Invite(address, folder)
+		h.open(inviter, hostSession{}, folder)
+		h.awaitRows("Invited: " + address)
+		h.awaitOffer(address)
+		h.invite(address)
+		awaitText(h.webBrowser, "#messages", `The share of "Plans" keeps its end`)
+		assert.Equal(t, folder.ExpirationDateTime, site.Admin(t).Get(inv.ID).Grants[0].ExpirationDateTime)
+
+		webEval[bool](h.webBrowser, `web.useClientService().graphAuthenticated.permissions.updatePermission(`+rig.JSON(folder.DriveID)+`, `+
+			rig.JSON(folder.ItemID)+`, "guestflow-grant-`+inv.Grants[0].ID+`", {expirationDateTime: null}).then(Boolean)`)
+		assert.Zero(t, site.Admin(t).Get(inv.ID).Grants[0].ExpirationDateTime)
+	})
+
 	t.Run("a row belongs to its item", func(t *testing.T) {
 		h, inviter := openExtensionHost(t, site), site.Cloud.NewInviter(t)
 		first, second := inviter.NewFolder(t, "One"), inviter.NewFolder(t, "Two")

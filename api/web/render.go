@@ -67,9 +67,9 @@ func (s *site) templateFuncs(w wording) template.FuncMap {
 		"t": w.text, "count": w.count, "withName": w.withName, "code": w.code, "message": w.message, "verbatim": guest.Verbatim,
 		"roleName": w.roleName, "roleDescription": w.roleDescription,
 		"language": w.Tag, "name": w.guestName, "placeName": w.placeName, "number": w.Number, "day": w.ShortDate, "moment": w.ShortDateTime,
-		"asset": s.assets.URL, "sentence": sentence,
-		"next": func(n int) int { return n + 1 },
-		"iso":  func(t time.Time) string { return t.UTC().Format(time.RFC3339) },
-		"left": func(inv *guest.Invitation) countdown { return w.countdown(inv, s.svc.Now()) },
+		"asset": s.assets.URL,
+		"next":  func(n int) int { return n + 1 },
+		"iso":   func(t time.Time) string { return t.UTC().Format(time.RFC3339) },
+		"left":  func(inv *guest.Invitation) countdown { return w.countdown(inv, s.svc.Now()) },
 	}
 }

@@ -5,8 +5,6 @@ import (
 	"strconv"
 	"strings"
 	"time"
-	"unicode"
-	"unicode/utf8"
 
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/locale"
@@ -54,11 +52,11 @@ func (w wording) code(group, code string) string {
 
 // message makes a sentence of what the server says. If there is no translation, it says that the English is a quote.
 func (w wording) message(said guest.Sentence) string {
-	text, translated := w.Translate(said)
+	text, translated := w.WholeSentence(said)
 	if translated {
-		return sentence(text)
+		return text
 	}
-	return w.text("untranslated", "Message", sentence(text))
+	return w.text("untranslated", "Message", text)
 }
 
 // guestName returns the address, which every guest has until they are erased.
@@ -102,13 +100,4 @@ func (w wording) span(days string) string {
 	}
 	n, _ := strconv.Atoi(days) // the list has refused anything else
 	return w.count("filter.within", n)
-}
-
-// sentence dresses a refusal, which is written in the style of a Go error.
-func sentence(text string) string {
-	first, size := utf8.DecodeRuneInString(text)
-	if size == 0 {
-		return ""
-	}
-	return string(unicode.ToUpper(first)) + strings.TrimSuffix(text[size:], ".") + "."
 }

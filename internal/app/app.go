@@ -114,12 +114,16 @@ func OpenStore(ctx context.Context, site config.Site) (*store.Store, error) {
 	return store.OpenSQLite(ctx, site.DatabasePath())
 }
 
-func newComposer(m config.Mail) (*mail.Composer, error) {
+func loadCatalog(m config.Mail) (*locale.Catalog, error) {
 	zone, err := time.LoadLocation(m.TimeZone)
 	if err != nil {
 		return nil, err
 	}
-	catalog, err := locale.Load(locale.Options{Dir: m.TemplateDir, Default: m.Language, Zone: zone})
+	return locale.Load(locale.Options{Dir: m.TemplateDir, Default: m.Language, Zone: zone})
+}
+
+func newComposer(m config.Mail) (*mail.Composer, error) {
+	catalog, err := loadCatalog(m)
 	if err != nil {
 		return nil, err
 	}

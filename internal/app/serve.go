@@ -52,8 +52,12 @@ func (a *App) Serve(ctx context.Context, roles Roles, log *slog.Logger) error {
 		if err != nil {
 			return err
 		}
+		catalog, err := loadCatalog(cfg.Mail)
+		if err != nil {
+			return err
+		}
 		handler = api.New(api.Options{
-			Service: a.Service, Middlewares: cfg.Middlewares, Pages: pages, Log: log, Answered: figures.Answered,
+			Service: a.Service, Middlewares: cfg.Middlewares, Pages: pages, Catalog: catalog, Log: log, Answered: figures.Answered,
 		})
 	}
 	probes := api.NewDebug(figures.Handler(),

@@ -4,6 +4,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/guestflow/guestflow/internal/guest"
 )
@@ -34,6 +36,22 @@ func (l Language) Translate(s guest.Sentence) (string, bool) {
 		return l.T(id, args) + ": " + cause, true
 	}
 	return l.T(id, args, Args{causePlaceholder: cause}), true
+}
+
+// WholeSentence is Translate with a capital letter and a full stop. An address or a name at the start stays as it is.
+func (l Language) WholeSentence(s guest.Sentence) (string, bool) {
+	text, translated := l.Translate(s)
+	if text == "" {
+		return "", translated
+	}
+	text = strings.TrimSuffix(text, ".") + "."
+	for _, value := range s.Values {
+		if value != "" && strings.HasPrefix(text, value) {
+			return text, translated
+		}
+	}
+	first, size := utf8.DecodeRuneInString(text)
+	return string(unicode.ToUpper(first)) + text[size:], translated
 }
 
 func (l Language) placeholderValue(name, value string) string {

@@ -44,6 +44,14 @@ func TestASentenceIsTranslatedByItsCodeAndPeoplesWordsStayTheirs(t *testing.T) {
 	}
 }
 
+func TestAWholeSentenceLeavesAnAddressAtItsStartAsItIs(t *testing.T) {
+	english := load(t, Options{}).For("en")
+	text, _ := english.WholeSentence(guest.Say("noEndDate", "{Guest}", "anna@example.org"))
+	assert.Equal(t, "anna@example.org has no end date.", text)
+	text, _ = english.WholeSentence(guest.Say("noEndAlready", "{Guest}", "anna@example.org"))
+	assert.Equal(t, "The end date was not changed: anna@example.org has none.", text)
+}
+
 func TestASitesTextForAMessageOfAnEarlierReleaseStillLoads(t *testing.T) {
 	dir := t.TempDir()
 	writeFile(t, dir, "server.de.json", `{"server.shortened": "gekürzt auf {{.Date}}", "server.noGrant": "weg"}`)

@@ -47,13 +47,6 @@ func (s *Service) Present(inv *guest.Invitation) resource.Invitation {
 	return s.Links.Present(inv, s.Now())
 }
 
-// PresentOutcome does the same for the invitation after a change, with what the change did.
-func (s *Service) PresentOutcome(o guest.Outcome) resource.Invitation {
-	out := s.Present(o.Invitation)
-	out.Outcome = resource.PresentOutcome(o)
-	return out
-}
-
 // unavailable turns a failure of OpenCloud into a refusal that leaks nothing. Other errors pass.
 func unavailable(err error) error {
 	if _, refused := errors.AsType[*opencloud.Error](err); guest.KindOf(err) != 0 || (!refused && !opencloud.Temporary(err)) {

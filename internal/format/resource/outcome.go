@@ -13,6 +13,8 @@ type Outcome struct {
 type Note struct {
 	Code    string `json:"code"`
 	Message string `json:"message"`
+	// LocalizedMessage is a whole sentence for the reader of a call that had an Accept-Language header.
+	LocalizedMessage string `json:"localizedMessage,omitempty"`
 }
 
 // QueuedMail is a mail that a call has caused. The audit trail says when the mail server takes it.

@@ -35,6 +35,12 @@
  */
 
 /**
+ * @typedef {object} Report what Guestflow says a call did, in the user's language. The app words no success itself.
+ * @property {string[]} done what changed
+ * @property {string[]} notes what was asked for and not done, and why
+ */
+
+/**
  * @param {unknown} value
  * @returns {Rights}
  */
@@ -76,20 +82,19 @@ export function readOwnGrant(value, address) {
 }
 
 /**
- * Makes sure that an answer is an invitation, and so that the call reached Guestflow.
  * @param {unknown} value
+ * @returns {Report}
  */
-export function readInvitation(value) {
-  const invitation = object(value)
-  return { id: id(invitation.id), isPending: text(invitation.state) === 'pending' }
+export function readReport(value) {
+  const answer = object(value)
+  return { done: readSentences(answer['@guestflow.done']), notes: readSentences(answer['@guestflow.notes']) }
 }
 
-/**
- * Makes sure that an answer is empty, and not the page of something that stands in for Guestflow.
- * @param {unknown} value
- */
-export function readNothing(value) {
-  matching(value, /^$/)
+/** @param {unknown} value */
+function readSentences(value = []) {
+  return list(value)
+    .map(object)
+    .map((sentence) => text(sentence.localizedMessage ?? sentence.message))
 }
 
 /** @param {unknown} value */

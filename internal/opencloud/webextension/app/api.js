@@ -1,11 +1,16 @@
 // The calls to Guestflow. They go through OpenCloud's proxy, which logs URLs, so an address travels only in a body.
 
-import { readCheck, readError, readGrants, readInvitation, readNothing, readOwnGrant, readRights } from './answers.js'
+import { readCheck, readError, readGrants, readOwnGrant, readReport, readRights } from './answers.js'
 
 /** @import { Grant } from './answers.js' */
 
 /** @typedef {{ driveId: string, itemId: string }} Item a file or folder, or a space if the two ids are the same */
-/** @typedef {{ roleId: string, ends: string }} Terms the role of a share, and its end date or '' */
+/**
+ * @typedef {object} Terms
+ * @property {string} roleId
+ * @property {string} ends the share's end date. Without one, a share that is made again keeps its own.
+ * @property {boolean} [noEnd] takes that date away
+ */
 
 const invitations = 'graph/v1.0/invitations'
 const timeoutMs = 30_000
@@ -21,12 +26,17 @@ export class Refusal extends Error {
 
 export class Api {
   #http
+  #language
   /** @type {Set<{ started: number }>} oldest first */
   #openCalls = new Set()
 
-  /** @param {import('./host.js').ClientService['httpAuthenticated']} http */
-  constructor(http) {
+  /**
+   * @param {import('./host.js').ClientService['httpAuthenticated']} http
+   * @param {() => string} language in which Guestflow is to report
+   */
+  constructor(http, language) {
     this.#http = http
+    this.#language = language
   }
 
   /** How many milliseconds the oldest unanswered call has taken so far. */
@@ -55,15 +65,15 @@ export class Api {
    * @param {string} address
    * @param {Terms} terms
    */
-  async share(item, address, { roleId, ends }) {
+  async share(item, address, { roleId, ends, noEnd }) {
     const { driveId, itemId } = targetOf(item)
     const inDrive = itemId ? `items/${encodeURIComponent(itemId)}` : 'root'
     const answer = await this.#call({
       method: 'POST',
       url: `graph/v1beta1/drives/${encodeURIComponent(driveId)}/${inDrive}/invite?guestflow=1`,
-      data: { recipients: [{ email: address }], roles: [roleId], expirationDateTime: ends || undefined },
+      data: { recipients: [{ email: address }], roles: [roleId], expirationDateTime: ends || undefined, noEnd },
     })
-    return readOwnGrant(answer, address)
+    return { grant: readOwnGrant(answer, address), report: readReport(answer) }
   }
 
   /**
@@ -78,7 +88,7 @@ export class Api {
       accessEndsDateTime: accessEnds || undefined,
       grants: [{ ...targetOf(item), roleId, expirationDateTime: ends || undefined }],
     }
-    return readInvitation(await this.#call({ method: 'POST', url: invitations, data }))
+    return readReport(await this.#call({ method: 'POST', url: invitations, data }))
   }
 
   /**
@@ -86,25 +96,27 @@ export class Api {
    * @param {Grant} grant
    */
   async withdraw(grant) {
-    readNothing(await this.#call({ method: 'DELETE', url: `${pathOf(grant)}?endIfLast=true` }))
+    const headers = { Prefer: 'return=representation' }
+    return readReport(await this.#call({ method: 'DELETE', url: `${pathOf(grant)}?endIfLast=true`, headers }))
   }
 
   /** @param {Grant} grant */
   async retry(grant) {
-    readInvitation(await this.#call({ method: 'POST', url: `${pathOf(grant)}/retry`, data: {} }))
+    return readReport(await this.#call({ method: 'POST', url: `${pathOf(grant)}/retry`, data: {} }))
   }
 
   /** @param {Grant} grant */
   async resend(grant) {
-    readInvitation(await this.#call({ method: 'POST', url: `${invitations}/${grant.invitationId}/resend`, data: {} }))
+    return readReport(await this.#call({ method: 'POST', url: `${invitations}/${grant.invitationId}/resend`, data: {} }))
   }
 
-  /** @param {import('axios').AxiosRequestConfig} request */
+  /** @param {Omit<import('axios').AxiosRequestConfig, 'headers'> & { headers?: Record<string, string> }} request */
   async #call(request) {
     const call = { started: performance.now() }
     this.#openCalls.add(call)
     try {
-      return (await this.#http.request({ ...request, timeout: timeoutMs })).data
+      const headers = { ...request.headers, 'Accept-Language': this.#language() }
+      return (await this.#http.request({ ...request, headers, timeout: timeoutMs })).data
     } catch (error) {
       const { response } = /** @type {import('axios').AxiosError} */ (error)
       throw response?.data ? new Refusal(readError(response.data)) : error

@@ -20,8 +20,8 @@ import { Texts } from './texts/texts.js'
 export const app = {
   setup() {
     const clients = web.useClientService()
-    const api = new Api(clients.httpAuthenticated)
     const texts = new Texts(() => clients.currentLanguage)
+    const api = new Api(clients.httpAuthenticated, () => texts.language)
     /** @type {Context} */
     const context = { api, texts, grants: new ItemGrants(api), rights: watchRights(api) }
 

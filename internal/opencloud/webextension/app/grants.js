@@ -52,21 +52,22 @@ export class ItemGrants {
    * @param {Terms} terms
    */
   async share(item, address, terms) {
-    const grant = await this.#api.share(item, address, terms)
+    const { grant, report } = await this.#api.share(item, address, terms)
     if (item.itemId === this.state.item?.itemId) {
       const { list } = this.state
       const isKnown = list.some(({ id }) => id === grant.id)
       this.state.list = isKnown ? list.map((old) => (old.id === grant.id ? grant : old)) : [...list, grant]
     }
     void this.refresh()
-    return grant
+    return { grant, report }
   }
 
   /** @param {Grant} grant */
   async withdraw(grant) {
-    await this.#api.withdraw(grant)
+    const report = await this.#api.withdraw(grant)
     this.state.list = this.state.list.filter(({ id }) => id !== grant.id)
     void this.refresh()
+    return report
   }
 
   async #read() {

@@ -18,12 +18,14 @@
  * @property {(shares: CollaboratorShare[]) => void} setCollaboratorShares
  */
 
+/** @typedef {{ title: string, desc?: string, status?: 'warning', timeout?: number }} Message */
+
 /**
  * @typedef {object} WebPackage
  * @property {() => ClientService} useClientService
  * @property {() => SharesStore} useSharesStore
  * @property {() => { userContextReady: boolean }} useAuthStore
- * @property {() => { showErrorMessage: (message: { title: string, desc?: string }) => void }} useMessages
+ * @property {() => Record<'showMessage' | 'showErrorMessage', (message: Message) => void>} useMessages
  * @property {() => { canShare: (what: { space: SpaceResource, resource: Resource }) => boolean }} useCanShare
  */
 

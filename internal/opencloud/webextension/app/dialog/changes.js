@@ -8,6 +8,9 @@ import { grantIdOf, rowOf } from './rows.js'
 /** @import { Graph } from '@opencloud-eu/web-client/graph' */
 /** @import { Item } from '../api.js' */
 
+// Web's own messages go after 5 seconds, which is too soon for a whole sentence.
+const noteSeconds = 20
+
 /**
  * @param {Graph['permissions']} permissions
  * @param {import('../host.js').SharesStore} store
@@ -25,7 +28,7 @@ export function wrapChanges(permissions, store, addressOf, { grants, rights, tex
     if (!address) {
       return createInvite(driveId, itemId, invite, ...rest)
     }
-    return sayingWhy(() => share({ driveId, itemId }, address, invite.roles?.[0], invite.expirationDateTime))
+    return sayingWhy(() => share({ driveId, itemId }, address, { roleId: invite.roles?.[0] ?? '', ends: invite.expirationDateTime ?? '' }))
   }
 
   permissions.updatePermission = /** @type {typeof updatePermission} */ (
@@ -38,8 +41,9 @@ export function wrapChanges(permissions, store, addressOf, { grants, rights, tex
         if (!isOwn(grant, rights.value)) {
           throw new Explained(texts.get('onlyInviter', { name: grant.inviter.displayName }))
         }
-        const ends = change.expirationDateTime === undefined ? grant.ends : change.expirationDateTime
-        return share({ driveId, itemId }, grant.address, change.roles?.[0] ?? grant.roleId, ends)
+        const ends = change.expirationDateTime === undefined ? grant.ends : (change.expirationDateTime ?? '')
+        const noEnd = change.expirationDateTime !== undefined && !ends
+        return share({ driveId, itemId }, grant.address, { roleId: change.roles?.[0] ?? grant.roleId, ends, noEnd })
       })
     }
   )
@@ -48,24 +52,34 @@ export function wrapChanges(permissions, store, addressOf, { grants, rights, tex
     if (!grantIdOf(rowId)) {
       return deletePermission(driveId, itemId, rowId, ...rest)
     }
-    return sayingWhy(() => {
+    return sayingWhy(async () => {
       const grant = grantOf(rowId)
       if (!grant.mayChange) {
         throw new Explained(texts.get('onlyInviter', { name: grant.inviter.displayName }))
       }
-      return grants.withdraw(grant)
+      showNotes(await grants.withdraw(grant))
     })
   }
 
   /**
    * @param {Item} item
    * @param {string} address
-   * @param {string | undefined} roleId
-   * @param {string | null | undefined} ends
+   * @param {import('../api.js').Terms} terms
    */
-  async function share(item, address, roleId, ends) {
-    const grant = await grants.share(item, address, { roleId: roleId ?? '', ends: ends ?? '' })
+  async function share(item, address, terms) {
+    const { grant, report } = await grants.share(item, address, terms)
+    showNotes(report)
     return rowOf(grant, item, store, texts)
+  }
+
+  /**
+   * The dialog reports a success by itself, so this adds what was not done as asked.
+   * @param {import('../answers.js').Report} report
+   */
+  function showNotes({ notes }) {
+    for (const title of notes) {
+      messages.showMessage({ title, status: 'warning', timeout: noteSeconds })
+    }
   }
 
   /** @param {string} rowId */

@@ -4,7 +4,7 @@ import { vue } from '../host.js'
 
 /** @import { VNode } from 'vue' */
 
-/** @typedef {{ text: string, detail?: string, failed?: boolean }} Outcome what came of an action; detail is English */
+/** @typedef {{ text: string, detail?: string, failed?: boolean, isNote?: boolean }} Outcome what came of an action; detail is English */
 
 /**
  * Web's own button.
@@ -46,9 +46,18 @@ export function roleOptions(roles) {
   return roles.map((role) => vue.h('option', { value: role.id }, role.displayName))
 }
 
+/**
+ * @param {import('../answers.js').Report} report
+ * @returns {Outcome[]}
+ */
+export function outcomesOf({ done, notes }) {
+  return [...done.map((text) => ({ text })), ...notes.map((text) => ({ text, isNote: true }))]
+}
+
 /** @param {Outcome} outcome */
-export function outcomeLine({ text, detail, failed }) {
-  return vue.h('p', { class: { 'guestflow-failed': failed } }, [text, detail && vue.h('span', { lang: 'en', class: 'guestflow-detail' }, detail)])
+export function outcomeLine({ text, detail, failed, isNote }) {
+  const look = { 'guestflow-failed': failed, 'guestflow-note': isNote }
+  return vue.h('p', { class: look }, [text, detail && vue.h('span', { lang: 'en', class: 'guestflow-detail' }, detail)])
 }
 
 /**

@@ -2,7 +2,7 @@
 
 import { vue } from '../host.js'
 import { languages } from '../texts/texts.js'
-import { button, field, outcomeRegion, roleOptions } from './controls.js'
+import { button, field, outcomeRegion, outcomesOf, roleOptions } from './controls.js'
 import { dayOf, endOfDay, splitAddresses } from './input.js'
 
 /** @import { Outcome } from './controls.js' */
@@ -48,9 +48,9 @@ export function inviteForm(item, roles, { api, grants, rights, texts }) {
     }
     const failed = []
     for (const address of splitAddresses(values.addresses)) {
-      const outcome = await invite(address, details)
-      outcomes.value.push(outcome)
-      if (outcome.failed) {
+      const lines = await invite(address, details)
+      outcomes.value.push(...lines)
+      if (lines.some((line) => line.failed)) {
         failed.push(address)
       }
     }
@@ -62,20 +62,19 @@ export function inviteForm(item, roles, { api, grants, rights, texts }) {
   /**
    * @param {string} address
    * @param {Parameters<typeof api.invite>[2]} details
-   * @returns {Promise<Outcome>}
+   * @returns {Promise<Outcome[]>}
    */
   async function invite(address, details) {
     const notInvited = texts.get('notInvited', { address })
     try {
       const check = await api.check(address) // its reasons have translations, unlike those of the invite
       if (!check.allowed) {
-        return { failed: true, text: `${notInvited} ${texts.whyNotAllowed(check.code)}` }
+        return [{ failed: true, text: `${notInvited} ${texts.whyNotAllowed(check.code)}` }]
       }
-      const { isPending } = await api.invite(item, address, details)
-      return { text: texts.get(isPending ? 'invited' : 'hasAccount', { address }) }
+      return outcomesOf(await api.invite(item, address, details))
     } catch (error) {
       const { summary, detail } = texts.explain(error)
-      return { failed: true, text: `${notInvited} ${summary}`, detail }
+      return [{ failed: true, text: `${notInvited} ${summary}`, detail }]
     }
   }
 

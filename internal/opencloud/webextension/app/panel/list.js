@@ -2,7 +2,7 @@
 
 import { isOwn } from '../grants.js'
 import { vue } from '../host.js'
-import { button, outcomeLine, outcomeRegion, roleOptions, valueOf } from './controls.js'
+import { button, outcomeLine, outcomeRegion, outcomesOf, roleOptions, valueOf } from './controls.js'
 
 /** @import { Grant } from '../answers.js' */
 /** @import { Key } from '../texts/texts.js' */
@@ -22,16 +22,11 @@ export function grantList(item, roles, { api, grants, rights, texts }) {
   /** The id of the grant whose removal waits for a second press. */
   const removing = vue.ref('')
 
-  /**
-   * @param {Grant} grant
-   * @param {Key} done
-   * @param {() => Promise<unknown>} change
-   */
-  async function act(grant, done, change) {
+  /** @param {() => Promise<import('../answers.js').Report>} change */
+  async function act(change) {
     outcomes.value = []
     try {
-      await change()
-      outcomes.value = [{ text: texts.get(done, { address: grant.address }) }]
+      outcomes.value = outcomesOf(await change())
     } catch (error) {
       const { summary, detail } = texts.explain(error)
       outcomes.value = [{ failed: true, text: summary, detail }]
@@ -40,14 +35,14 @@ export function grantList(item, roles, { api, grants, rights, texts }) {
 
   /** @param {Grant} grant */
   async function resend(grant) {
-    await act(grant, 'resent', () => api.resend(grant))
+    await act(() => api.resend(grant))
     await grants.refresh()
   }
 
   /** @param {Grant} grant */
   async function retry(grant) {
     document.getElementById(headingId)?.focus() // the button is about to go
-    await act(grant, 'retried', () => api.retry(grant))
+    await act(() => api.retry(grant))
     await grants.refresh()
   }
 
@@ -55,7 +50,7 @@ export function grantList(item, roles, { api, grants, rights, texts }) {
   async function remove(grant) {
     document.getElementById(headingId)?.focus() // the row is about to go
     removing.value = ''
-    await act(grant, 'removed', () => grants.withdraw(grant))
+    await act(() => grants.withdraw(grant))
   }
 
   /**
@@ -108,7 +103,7 @@ export function grantList(item, roles, { api, grants, rights, texts }) {
     /** @param {Event} event */
     const onChange = (event) => {
       const terms = { roleId: valueOf(event), ends: grant.ends }
-      void act(grant, 'roleChanged', () => grants.share(item, grant.address, terms))
+      void act(async () => (await grants.share(item, grant.address, terms)).report)
     }
     return h('select', { 'aria-label': controlName(grant, 'role'), value: grant.roleId, onChange }, roleOptions(roles.value))
   }

@@ -37,8 +37,6 @@ export const de = {
   accessEndsHint: 'Nach diesem Tag kann sich der Gast nicht mehr anmelden.',
   accessEndsDefault: 'Ohne Datum endet der Zugang am {date}.',
   invite: 'Einladen',
-  invited: '{address} ist eingeladen.',
-  hasAccount: '{address} hat schon ein Konto und erhält die Freigabe.',
   notInvited: '{address} wurde nicht eingeladen:',
 
   listHeading: 'Warten auf Zugriff',
@@ -51,13 +49,9 @@ export const de = {
   mailFailed: 'Die Einladung konnte nicht zugestellt werden.',
   actionFor: '{action}: {address}',
   resend: 'Erneut senden',
-  resent: 'Die Einladung an {address} wird erneut gesendet.',
   retry: 'Erneut versuchen',
-  retried: 'Die Freigabe für {address} wird erneut versucht.',
   remove: 'Entfernen',
   confirmRemove: 'Ja, entfernen',
   cancel: 'Abbrechen',
-  removed: '{address} wurde entfernt.',
-  roleChanged: 'Die Rolle von {address} wurde geändert.',
   dashboard: 'Alle Ihre Gäste',
 }

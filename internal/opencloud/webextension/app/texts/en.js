@@ -36,8 +36,6 @@ export const en = {
   accessEndsHint: 'After this day the guest can no longer sign in.',
   accessEndsDefault: 'Without a date, access ends on {date}.',
   invite: 'Invite',
-  invited: '{address} is invited.',
-  hasAccount: '{address} has an account already, and will get the share.',
   notInvited: '{address} was not invited:',
 
   listHeading: 'Waiting for access',
@@ -50,13 +48,9 @@ export const en = {
   mailFailed: 'The invitation mail could not be delivered.',
   actionFor: '{action}: {address}',
   resend: 'Resend',
-  resent: 'The invitation to {address} will be sent again.',
   retry: 'Try again',
-  retried: 'The share with {address} will be tried again.',
   remove: 'Remove',
   confirmRemove: 'Yes, remove',
   cancel: 'Cancel',
-  removed: '{address} was removed.',
-  roleChanged: 'The role of {address} was changed.',
   dashboard: 'All your guests',
 }

@@ -37,8 +37,6 @@ export const fr = {
   accessEndsHint: 'Après ce jour, l’invité ne peut plus se connecter.',
   accessEndsDefault: 'Sans date, l’accès prend fin le {date}.',
   invite: 'Inviter',
-  invited: 'Invitation créée pour {address}.',
-  hasAccount: '{address} a déjà un compte et recevra le partage.',
   notInvited: 'Invitation impossible pour {address}\u00a0:',
 
   listHeading: 'En attente d’accès',
@@ -51,13 +49,9 @@ export const fr = {
   mailFailed: 'L’e-mail d’invitation n’a pas pu être remis.',
   actionFor: '{action}\u00a0: {address}',
   resend: 'Renvoyer',
-  resent: 'L’invitation sera renvoyée à {address}.',
   retry: 'Réessayer',
-  retried: 'Le partage avec {address} sera retenté.',
   remove: 'Retirer',
   confirmRemove: 'Oui, retirer',
   cancel: 'Annuler',
-  removed: 'Le partage avec {address} a été retiré.',
-  roleChanged: 'Le rôle de {address} a été modifié.',
   dashboard: 'Tous vos invités',
 }

@@ -35,7 +35,7 @@ export function webPackage(session) {
     },
   })
   const shown = reactive([])
-  const messages = { shown, showErrorMessage: (message) => shown.push(message) }
+  const messages = { shown, showMessage: (message) => shown.push(message), showErrorMessage: (message) => shown.push(message) }
 
   return {
     useClientService: () => clients,
