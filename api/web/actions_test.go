@@ -26,7 +26,7 @@ func TestEveryActionWorksFromAGuestsPage(t *testing.T) {
 		return s.record(inv)
 	}
 
-	assert.Contains(t, admin.press(admin.get(path), "Resend", "/guests/actions", nil).text(), "Resent the invitation to anna@example.com.")
+	assert.Contains(t, admin.press(admin.get(path), "Resend", "/guests/actions", nil).text(), "anna@example.com is invited again until")
 	assert.Equal(t, http.StatusTooManyRequests, admin.press(admin.get(path), "Resend", "/guests/actions", nil).status)
 	assert.Equal(t, "anna", confirm("Accept by hand", "Accept by hand", url.Values{"account-" + inv.ID: {user.ID}, "by": {"id"}}).Account.UserName)
 	assert.Contains(t, admin.get("/guests/?attention=1").text(), "Share failed")
@@ -56,7 +56,7 @@ func TestASelectionLeavesOutWhatDoesNotFitAndKeepsWhatFailed(t *testing.T) {
 	assert.Contains(t, p.text(), "c@example.com (Active)")
 	p = admin.press(p, "Accept by hand", "/guests/actions", url.Values{"account-" + b.ID: {"bo"}, "reason": {"Ticket 7"}})
 	assert.Equal(t, http.StatusBadRequest, p.status)
-	assert.Contains(t, p.text(), "Accepted b@example.com.")
+	assert.Contains(t, p.text(), "b@example.com is active")
 	assert.Contains(t, p.text(), "a@example.com The account is missing.")
 	assert.Equal(t, []string{a.ID}, p.form()["id"])
 	assert.Equal(t, "Ticket 7", p.form().Get("reason"))

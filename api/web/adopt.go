@@ -23,7 +23,7 @@ type adoptPage struct {
 	Total    int
 	Form     url.Values
 	Calendar calendar
-	Done     string
+	Results  results
 	Errors   []string
 }
 
@@ -72,13 +72,13 @@ func (s *site) adopt(v *visit) error {
 		status, message := s.explain(v, err)
 		return s.renderAdopt(v, status, adoptPage{Errors: []string{message}})
 	}
-	page, adopted, status := adoptPage{}, 0, 0
+	page, status := adoptPage{}, 0
 	for _, id := range slices.Compact(slices.Sorted(slices.Values(v.r.PostForm["id"]))) {
 		v.allow(time.Minute)
 		request.UserID = id
-		_, err := s.svc.Adopt(v.ctx(), v.caller, request)
+		outcome, err := s.svc.Adopt(v.ctx(), v.caller, request)
 		if err == nil {
-			adopted++
+			page.Results.add(v.words, outcome)
 			continue
 		}
 		refusedWith, message := s.explain(v, err)
@@ -89,12 +89,8 @@ func (s *site) adopt(v *visit) error {
 			break
 		}
 	}
-	if adopted > 0 {
-		page.Done = v.words.count("adopt.done", adopted)
-	}
 	if len(page.Errors) > 0 {
 		return s.renderAdopt(v, status, page)
 	}
-	s.setFlash(v, page.Done)
-	return v.redirect(home)
+	return s.finish(v, page.Results, home)
 }

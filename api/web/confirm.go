@@ -22,13 +22,16 @@ type confirmPage struct {
 	Calendar calendar
 	Form     url.Values
 	Back     string
-	Done     string
+	Results  results
 }
 
 type target struct {
 	subject
 	Error string
 }
+
+// On hands the subject to a template's functions.
+func (t target) On() subject { return t.subject }
 
 // LastDay returns what was typed as the last day of access, or else a proposal.
 func (p confirmPage) LastDay() string {
@@ -42,6 +45,11 @@ func (p confirmPage) LastDay() string {
 		}
 	}
 	return p.Calendar.Proposal(latest)
+}
+
+// OffersExtendShares reports whether the caller has a share with an end date for any of the guests.
+func (p confirmPage) OffersExtendShares() bool {
+	return slices.ContainsFunc(p.Targets, func(t target) bool { return t.HasOwnEndingShare() })
 }
 
 // selection reads an action and whom it is for.
@@ -101,21 +109,17 @@ func (s *site) runAction(v *visit) error {
 	for _, t := range page.Targets {
 		v.allow(time.Minute)
 		in, err := actionRequest(page.Action, form, page.Calendar, t.Invitation)
+		var outcome guest.Outcome
 		if err == nil {
-			_, err = s.svc.Do(v.ctx(), v.caller, page.Action, t.ID, in)
+			outcome, err = s.svc.Do(v.ctx(), v.caller, page.Action, t.ID, in)
 		}
 		if err != nil {
 			status, t.Error = s.explain(v, err)
 			failed = append(failed, t)
 		} else {
 			done = append(done, t)
+			page.Results.add(v.words, outcome)
 		}
-	}
-	switch {
-	case len(done) == 1 && !form.Has("erase"):
-		page.Done = v.words.text("action."+page.Action.Name+".done", "Who", v.words.guestName(done[0].Invitation))
-	case len(done) > 0:
-		page.Done = v.words.text("action."+page.Action.Name+".done", "Who", v.words.count("guests", len(done)))
 	}
 	if len(failed) > 0 {
 		page.Targets, page.frame = failed, s.frame(v, v.words.code("action", page.Action.Name), "list")
@@ -128,6 +132,5 @@ func (s *site) runAction(v *visit) error {
 			page.Back = home
 		}
 	}
-	s.setFlash(v, page.Done)
-	return v.redirect(page.Back)
+	return s.finish(v, page.Results, page.Back)
 }

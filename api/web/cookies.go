@@ -29,18 +29,3 @@ func (s *site) cookie(v *visit, name string) string {
 	}
 	return ""
 }
-
-// setFlash leaves a message for the next page. It is sealed, so that nobody else can put words on a page.
-func (s *site) setFlash(v *visit, message string) {
-	s.setCookie(v, "flash", s.svc.Links.Key.Seal("flash", message), time.Minute)
-}
-
-func (s *site) takeFlash(v *visit) string {
-	sealed := s.cookie(v, "flash")
-	if sealed == "" {
-		return ""
-	}
-	s.clearCookie(v, "flash")
-	message, _ := s.svc.Links.Key.Open("flash", sealed) // a broken one is no message
-	return message
-}

@@ -3,6 +3,7 @@ package web
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/locale"
@@ -66,6 +67,7 @@ func (s *site) guestPage(l locale.Language, at situation, v linkVisit) guestPage
 		"Organisation": s.brand.Name, "Inviter": inv.Author().Label(), "Address": cmp.Or(v.NewAddress, inv.Address).Unicode(),
 		"Deadline": l.DateTime(inv.Expiration()), "Asked": l.DateTime(inv.RedeemedAt), "Inactivity": l.Duration(s.svc.Rules.InactivityTTL),
 		"End": l.DateTime(inv.AccessEndsAt), "Until": l.DateTime(v.SetUp.ExpirationDateTime), "Partner": v.SetUp.HomeOrganization,
+		"Again": l.DateTime(v.link.limitedUntil()),
 	}
 	if v.isAnonymous() {
 		args["Inviter"] = s.brand.Name
@@ -113,11 +115,30 @@ func (s *site) guestPage(l locale.Language, at situation, v linkVisit) guestPage
 	case linkReady, linkAddressChanged:
 		p.fillReady(text, v)
 	}
+	if v.wasHeldBack() && v.onward(at).URL == "" {
+		p.sayHeldBack(text)
+	}
 	return p
 }
 
 // pageTexts returns the message page.<id>, filled in for one invitation.
 type pageTexts func(id string) string
+
+func (p *guestPage) sayHeldBack(text pageTexts) {
+	if p.Situation == linkMailed || p.Situation == linkSetUpMailed { // these say that a mail is on its way
+		p.Title, p.Intro = text("heldBack.title"), text("heldBack.intro")
+	} else {
+		p.Notes = slices.Insert(p.Notes, 0, text("heldBack.intro"))
+	}
+}
+
+// lastStep promises shares only if there will be some.
+func lastStep(text pageTexts, v linkVisit) entry {
+	if v.hasShares() {
+		return entry{Text: text("step.signIn")}
+	}
+	return entry{Text: text("step.signInOnly")}
+}
 
 func (p *guestPage) fillOpen(l locale.Language, text pageTexts, v linkVisit) {
 	inv, second := v.Invitation, "step.account"
@@ -125,15 +146,18 @@ func (p *guestPage) fillOpen(l locale.Language, text pageTexts, v linkVisit) {
 		p.Message = passage{Label: text("message"), Text: inv.Author().Message}
 	}
 	if !v.isAnonymous() {
-		p.Items = passage{Label: text("items"), Entries: sharedItems(l, inv)}
+		p.Items = passage{Label: text("items"), Entries: sharedItems(l, inv, v.now)}
 	}
 	if v.Proved {
 		second = "step.setUp"
 	}
-	p.Steps = passage{Label: text("steps"), Entries: []entry{{Text: text("step.accept")}, {Text: text(second)}, {Text: text("step.signIn")}}}
+	p.Steps = passage{Label: text("steps"), Entries: []entry{{Text: text("step.accept")}, {Text: text(second)}, lastStep(text, v)}}
 	p.Notes, p.Accept, p.Decline = []string{text("deadline")}, text("accept"), declinePart(text, v)
 	if !inv.AccessEndsAt.IsZero() {
 		p.Notes = append(p.Notes, text("accessEnds"))
+	}
+	if v.hasLostShares() {
+		p.Notes = slices.Insert(p.Notes, 0, text("noShares"))
 	}
 	if v.ProofExpired {
 		p.Notes = append(p.Notes, text("open.oldLink"))
@@ -145,7 +169,7 @@ func (p *guestPage) fillWaiting(text pageTexts, v linkVisit, canAskAgain bool) {
 		p.Intro, p.Notes = text("waiting.stay"), []string{text("reloads")}
 		return
 	}
-	p.Steps = passage{Label: text("steps"), Entries: []entry{{Text: text("step.account")}, {Text: text("step.signIn")}}}
+	p.Steps = passage{Label: text("steps"), Entries: []entry{{Text: text("step.account")}, lastStep(text, v)}}
 	p.Notes, p.Decline = []string{text("waiting.deadline")}, declinePart(text, v)
 	if v.Proved { // a set-up link that comes late is not mailed to them
 		p.Notes = append(p.Notes, text("waiting.comeBack"))
@@ -202,6 +226,12 @@ func (p *guestPage) fillProviderMail(text pageTexts, v linkVisit) {
 func (p *guestPage) fillReady(text pageTexts, v linkVisit) {
 	inv := v.Invitation
 	p.Open = choice{Label: text("ready.action"), URL: v.Destination}
+	if p.Situation == linkReady && !v.hasShares() {
+		p.Intro, p.Notes = text("ready.signIn"), []string{text("noShares")}
+	}
+	if v.hasLostShares() {
+		p.Open.Label = text("ready.actionOnly")
+	}
 	if inv.State != guest.Active {
 		return
 	}
@@ -235,11 +265,11 @@ func (s *site) styles(own ...string) (urls []string) {
 	return urls
 }
 
-// sharedItems lists the waiting grants. One without a name shows as its kind.
-func sharedItems(l locale.Language, inv *guest.Invitation) []entry {
+// sharedItems lists the grants that the guest will get. One without a name shows as its kind.
+func sharedItems(l locale.Language, inv *guest.Invitation, now time.Time) []entry {
 	var entries []entry
 	for _, g := range inv.Grants {
-		if g.State == guest.GrantPending {
+		if g.IsPromised(now) {
 			kind := l.T("mail.item." + g.Kind)
 			entries = append(entries, entry{Text: cmp.Or(g.Name, kind), Kind: g.Kind, Detail: l.T("mail.item.sharedBy", locale.Args{"Name": g.InviterName})})
 		}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net/http"
 	"net/url"
+	"slices"
 
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/locale"
@@ -35,7 +36,7 @@ func (s *site) showInvitation(v *visit) error {
 		return err
 	}
 	on := s.subject(v, inv)
-	page := invitationPage{Guest: on, Path: invitationPath(inv.ID), Standing: standing(inv), Notices: noticesOn(v.words, on)}
+	page := invitationPage{Guest: on, Path: invitationPath(inv.ID), Standing: v.words.standing(inv), Notices: noticesOn(v.words, on)}
 	page.Language = locale.NameOf(s.catalog.For(inv.Language).Tag())
 	listsAccess := inv.State.IsGuest() && inv.Account.Identified() && (v.caller.Admin || v.caller.AnswersFor(inv))
 	if listsAccess || len(inv.Grants) > 0 {
@@ -66,8 +67,30 @@ func (s *site) showInvitation(v *visit) error {
 	return nil
 }
 
-// standing returns the id of the sentence that says where things are.
-func standing(inv *guest.Invitation) string {
+// standing says where things are. What a state promises is said only once no open step stands against it.
+func (w wording) standing(inv *guest.Invitation) string {
+	step, open := inv.NextStep()
+	steps := inv.Steps()
+	if at := slices.IndexFunc(steps, func(s guest.Step) bool { return s.Kind == guest.StepAccountChange && s.Undoes }); at >= 0 {
+		step = steps[at] // that the guest may still have access matters most
+	}
+	if !open {
+		return w.text(stateText(inv))
+	}
+	says, _ := w.Translate(step.Says)
+	next := w.text("standing.next", "Step", says)
+	switch {
+	case step.Kind == guest.StepAcceptance, step.Kind == guest.StepAccount && inv.State == guest.Active && inv.Account.State != guest.AccountMissing:
+		return w.text(stateText(inv))
+	case step.Kind == guest.StepAccount, step.Kind == guest.StepRole, step.Kind == guest.StepAccountChange:
+		return next
+	default:
+		return w.text(stateText(inv)) + " " + next
+	}
+}
+
+// stateText returns the id of the sentence that says what the state means.
+func stateText(inv *guest.Invitation) string {
 	switch {
 	case inv.State == guest.Pending && !inv.RedeemedAt.IsZero():
 		return "standing.redeemed"

@@ -23,7 +23,8 @@ type invitePage struct {
 	Focus       string
 	Calendar    calendar
 	Lifetime    string
-	Done        string
+	Results     results
+	SomeInvited bool
 	Errors      []string
 }
 
@@ -100,7 +101,7 @@ func (s *site) sendInvite(v *visit) error {
 		return s.renderInvite(v, status, page)
 	}
 
-	invited, status := map[string]*guest.Invitation{}, http.StatusOK
+	status := http.StatusOK
 	var failed []string
 	for i, person := range entries {
 		entry := person.Text
@@ -111,7 +112,7 @@ func (s *site) sendInvite(v *visit) error {
 			outcome, err = s.svc.Invite(v.ctx(), v.caller, request)
 		}
 		if err == nil {
-			invited[outcome.ID] = outcome.Invitation
+			page.Results.add(v.words, outcome)
 			continue
 		}
 		var message string
@@ -127,42 +128,15 @@ func (s *site) sendInvite(v *visit) error {
 		}
 		failed, page.Errors = append(failed, entry), append(page.Errors, message)
 	}
-	page.Done = describeInvited(v.words, invited)
+	page.SomeInvited = len(failed) < len(entries)
 	for _, note := range pasted.Notes {
-		page.Done = strings.TrimSpace(page.Done + " " + v.words.message(note))
+		page.Results.note(v.words.message(note))
 	}
 	if len(failed) > 0 {
-		if len(invited) > 0 {
+		if page.SomeInvited {
 			page.Addresses = strings.Join(failed, "\n")
 		}
 		return s.renderInvite(v, status, page)
 	}
-	s.setFlash(v, page.Done)
-	return v.redirect(home)
-}
-
-// describeInvited says who got an invitation, and who needed none.
-func describeInvited(w wording, invited map[string]*guest.Invitation) string {
-	var fresh, known []*guest.Invitation
-	for _, inv := range invited {
-		if inv.State == guest.Pending {
-			fresh = append(fresh, inv)
-		} else {
-			known = append(known, inv)
-		}
-	}
-	who := func(group []*guest.Invitation) string {
-		if len(group) == 1 {
-			return w.guestName(group[0])
-		}
-		return w.count("people", len(group))
-	}
-	var parts []string
-	if len(fresh) > 0 {
-		parts = append(parts, w.text("invite.done", "Who", who(fresh)))
-	}
-	if len(known) > 0 {
-		parts = append(parts, w.text("invite.needless", "Who", who(known)))
-	}
-	return strings.Join(parts, " ")
+	return s.finish(v, page.Results, home)
 }

@@ -30,7 +30,8 @@ func TestTheFormInvitesWithEverythingThatWasChosen(t *testing.T) {
 	s := start(t, settings{"TIME_ZONE": "Europe/Berlin"})
 	alan := s.signIn("alan")
 	p := send(alan, drafted(alan, "Berg, Anna <Anna@Example.com>; anna@example.com\nmary@example.org"), nil)
-	assert.Contains(t, p.text(), "Invited anna@example.com. No invitation was needed for mary@example.org")
+	assert.Contains(t, p.notice("good"), "anna@example.com is invited until")
+	assert.Contains(t, p.notice("caution"), "mary@example.org has a regular account")
 
 	inv, err := s.Service.Store.Live(t.Context(), "anna@example.com")
 	require.NoError(t, err)

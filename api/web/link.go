@@ -12,6 +12,7 @@ import (
 	"unicode"
 
 	"github.com/guestflow/guestflow/internal/config/seal"
+	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/service"
 )
 
@@ -20,6 +21,7 @@ const (
 	arrivedMark = "arrived" // the IdM has sent them here after the set-up
 	waitMark    = "wait"    // they have accepted, and the page has reloaded itself this many times since
 	mailedMark  = "mailed"  // their answer may only have caused a mail
+	limitedMark = "limited" // a limit has held that mail back, until this Unix time
 )
 
 var errIncomplete = errors.New("the link was cut short")
@@ -39,7 +41,7 @@ type guestLink struct {
 // readLink returns errIncomplete if the end of the token or of the proof is missing.
 func readLink(r *http.Request, key *seal.Key) (guestLink, error) {
 	link := guestLink{query: url.Values{}}
-	for _, name := range []string{"lang", arrivedMark, waitMark, mailedMark} {
+	for _, name := range []string{"lang", arrivedMark, waitMark, mailedMark, limitedMark} {
 		if value := secretPattern.FindString(r.URL.Query().Get(name)); value != "" {
 			link.query.Set(name, value)
 		}
@@ -82,6 +84,22 @@ func (l guestLink) secrets() service.Link {
 func (l guestLink) reloads() int {
 	n, _ := strconv.Atoi(l.query.Get(waitMark)) // anything else is the first time
 	return max(n, 0)
+}
+
+// limitedBy marks the link if the answer was held back by the limit on mail.
+func (l guestLink) limitedBy(outcome guest.Outcome) guestLink {
+	for _, note := range outcome.Notes {
+		if until, err := time.Parse(time.RFC3339, note.Values["Date"]); err == nil && note.Code == guest.NoteMailLimit {
+			return l.with(limitedMark, strconv.FormatInt(until.Unix(), 10))
+		}
+	}
+	return l
+}
+
+// limitedUntil returns the first whole minute in which the visitor can ask again. Without the mark, that is long past.
+func (l guestLink) limitedUntil() time.Time {
+	seconds, _ := strconv.ParseInt(l.query.Get(limitedMark), 10, 64) // anything else is no mark
+	return time.Unix(seconds, 0).Truncate(time.Minute).Add(time.Minute)
 }
 
 // with returns the link with one parameter changed, or without it if value is empty.

@@ -11,6 +11,7 @@ import (
 )
 
 func (s *site) openLink(r *http.Request) (v linkVisit, err error) {
+	v.now = s.svc.Now()
 	if v.link, err = readLink(r, s.svc.Links.Key); err == nil {
 		v.LinkView, err = s.svc.Open(r.Context(), v.link.secrets())
 	}
@@ -45,17 +46,18 @@ func (s *site) answerLink(w http.ResponseWriter, r *http.Request) {
 		s.failLink(w, r, v, err)
 		return
 	}
-	next := v.link.with(arrivedMark, "").with(waitMark, "").with(mailedMark, "")
+	next := v.link.with(arrivedMark, "").with(waitMark, "").with(mailedMark, "").with(limitedMark, "")
+	var outcome guest.Outcome
 	switch r.PostFormValue("answer") {
 	case "accept":
-		_, err = s.svc.Redeem(r.Context(), v.link.secrets())
+		outcome, err = s.svc.Redeem(r.Context(), v.link.secrets())
 		if v.Proved {
 			next = next.with(waitMark, "0")
 		}
 	case answerSetUp:
 		next = next.with(waitMark, "0")
 	case "decline":
-		_, err = s.svc.Decline(r.Context(), v.link.secrets())
+		outcome, err = s.svc.Decline(r.Context(), v.link.secrets())
 		if v.isAnonymous() {
 			next = next.with(mailedMark, "1")
 		}
@@ -67,7 +69,7 @@ func (s *site) answerLink(w http.ResponseWriter, r *http.Request) {
 	case v.NewAddress != "" && (kind == guest.Conflict || kind == guest.Forbidden):
 		s.renderLink(w, r, http.StatusConflict, linkAddressRefused, v)
 	case err == nil, kind == guest.Conflict: // the page says what has happened meanwhile
-		http.Redirect(w, r, next.String(), http.StatusSeeOther)
+		http.Redirect(w, r, next.limitedBy(outcome).String(), http.StatusSeeOther)
 	case kind == guest.Forbidden:
 		s.renderLink(w, r, http.StatusForbidden, linkBlocked, v)
 	default:

@@ -19,7 +19,7 @@ type frame struct {
 	Styles         []string
 	Caller         service.Caller
 	CSRF           string // empty if nobody is signed in
-	Flash          string
+	Flash          results
 }
 
 func (s *site) frame(v *visit, title, section string) frame {
@@ -65,7 +65,7 @@ func (s *site) parsePages() (map[string]*template.Template, error) {
 func (s *site) templateFuncs(w wording) template.FuncMap {
 	return template.FuncMap{
 		"t": w.text, "count": w.count, "withName": w.withName, "code": w.code, "message": w.message, "verbatim": guest.Verbatim,
-		"roleName": w.roleName, "roleDescription": w.roleDescription,
+		"roleName": w.roleName, "roleDescription": w.roleDescription, "afterWithdrawal": w.afterWithdrawal,
 		"language": w.Tag, "name": w.guestName, "placeName": w.placeName, "number": w.Number, "day": w.ShortDate, "moment": w.ShortDateTime,
 		"asset": s.assets.URL,
 		"next":  func(n int) int { return n + 1 },

@@ -43,7 +43,7 @@ func TestTheFormSetsAnEndDateWithinTheSitesLimit(t *testing.T) {
 		{alan, "short@example.com", s.dayIn(10 * day), s.dayIn(10 * day)},
 		{admin, "long@example.com", s.dayIn(400 * day), s.dayIn(400 * day)},
 	} {
-		require.Contains(t, invite(c.by, c.address, c.typed).text(), "Invited "+c.address)
+		require.Contains(t, invite(c.by, c.address, c.typed).text(), c.address+" is invited until")
 		inv, err := s.Service.Store.Live(t.Context(), guest.Address(c.address))
 		require.NoError(t, err)
 		assert.Equal(t, c.want, s.lastDayOf(inv), c.address)
@@ -57,7 +57,7 @@ func TestAnAdminSetsEndDatesInBulkAndTheListAndChartFollow(t *testing.T) {
 	form := admin.get("/guests/actions?" + url.Values{"action": {"set-end"}, "id": {anna.ID, kim.ID}}.Encode())
 	assert.Contains(t, admin.press(form, "Set end date", "/guests/actions", url.Values{"last-day": {""}}).text(), "The last day of access is missing.")
 	p := admin.press(form, "Set end date", "/guests/actions", url.Values{"last-day": {s.dayIn(9 * day)}})
-	assert.Contains(t, p.text(), "Changed the end date of 2 guests.")
+	assert.Regexp(t, "access of anna@example.com ends on .* access of kim@example.com ends on", p.notice("good"))
 	assert.Contains(t, p.text(), "10 days End date "+s.record(anna).AccessEndsAt.Format("2 Jan 2006"))
 	assert.ElementsMatch(t, []string{"anna@example.com", "kim@example.com"}, admin.get(attribute(p.all("svg")[1].Parent, "href")).guests())
 
@@ -65,7 +65,7 @@ func TestAnAdminSetsEndDatesInBulkAndTheListAndChartFollow(t *testing.T) {
 	s.pass(11 * day)
 	require.NoError(t, s.Steps.Record.CheckActivity(t.Context(), anna.ID))
 	admin = s.signIn("admin")
-	p = admin.get(pathOf(anna))
+	p = admin.get(pathOf(s.work(anna)))
 	assert.Contains(t, p.text(), "disabled because its end date has come")
 	assert.Nil(t, p.control("a", "Activate"), "only a new end date brings them back")
 	admin.confirm(anna, "Set end date", nil)
@@ -103,7 +103,7 @@ func TestASponsorReviewsTheirDueGuestsOnOnePage(t *testing.T) {
 	assert.Equal(t, s.dayIn(day), s.lastDayOf(anna), "a sponsor moves it in either direction")
 	assert.Equal(t, http.StatusForbidden, extend(url.Values{"no-end": {"on"}}).status)
 	p = extend(url.Values{})
-	assert.Contains(t, p.text(), "Extended the access of anna@example.com.")
+	assert.Contains(t, p.text(), "The access of anna@example.com ends on")
 	assert.Equal(t, s.dayIn(60*day), s.lastDayOf(anna))
 
 	p = alan.press(alan.follow(p, "End access now: kim@example.com"), "End access now", "/guests/actions", url.Values{"reason": {"Project over"}})

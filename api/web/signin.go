@@ -119,6 +119,6 @@ func (s *site) signOut(v *visit) error {
 		}
 	}
 	s.clearCookie(v, "session")
-	s.setFlash(v, v.words.text("signIn.signedOut"))
+	s.setFlash(v, results{Notes: []string{v.words.text("signIn.signedOut")}})
 	return v.redirect(home + "sign-in")
 }

@@ -1,7 +1,9 @@
 package web
 
 import (
+	"slices"
 	"strconv"
+	"time"
 
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/service"
@@ -51,6 +53,21 @@ const maxReloads = 60
 type linkVisit struct {
 	service.LinkView
 	link guestLink
+	now  time.Time
+}
+
+// hasShares reports whether the invitation brings anything to open, now or once the guest is in.
+func (v linkVisit) hasShares() bool {
+	inv := v.Invitation
+	return inv.HasSomethingToOpen(v.now) || slices.ContainsFunc(inv.Grants, func(g guest.Grant) bool { return g.IsPromised(v.now) })
+}
+
+// hasLostShares reports whether all that was meant for the guest has ended or failed.
+func (v linkVisit) hasLostShares() bool { return len(v.Invitation.Grants) > 0 && !v.hasShares() }
+
+// wasHeldBack reports whether the visitor's answer has just sent nothing, because of the limit on mail.
+func (v linkVisit) wasHeldBack() bool {
+	return v.Invitation.State == guest.Pending && v.now.Before(v.link.limitedUntil())
 }
 
 // isAnonymous reports whether the page must not tell of any inviter, because its reader may be another one.
@@ -128,7 +145,7 @@ func (v linkVisit) onward(at situation) onward {
 		return onward{URL: v.SetUp.URL}
 	case at == linkDelayed && v.Proved && v.link.reloads() < maxReloads:
 		return onward{URL: v.reloaded(), Seconds: 5}
-	case at == linkReady && v.link.query.Has(arrivedMark) && !v.SharesPending:
+	case at == linkReady && v.link.query.Has(arrivedMark) && !v.SharesPending && !v.hasLostShares():
 		return onward{URL: v.Destination}
 	case at == linkArriving, at == linkWaiting && v.AwaitsSetUp && v.link.reloads() < maxReloads:
 		next := onward{URL: v.reloaded(), Seconds: 1}

@@ -137,7 +137,7 @@ func TestAnAliasIsShownAndSplitOff(t *testing.T) {
 	require.NoError(t, err)
 	require.NoError(t, s.cloud.UnshareAs("margaret", talks, "anna"))
 	p = admin.press(admin.follow(admin.get(pathOf(anna)), "Forget Talks"), "Forget share", "/guests/actions", nil)
-	assert.Contains(t, p.text(), "Forgot the share with anna@example.com.")
+	assert.Contains(t, p.text(), "any more; OpenCloud was left as it is.")
 	assert.Empty(t, s.record(anna).Problems())
 }
 
@@ -163,7 +163,7 @@ func TestAnAdminAdoptsAccountsWithASponsor(t *testing.T) {
 	p = adopt(p, url.Values{"id": {ids["anna"], ids["nomail"]}, "sponsor": {"nobody"}, "last-day": {"2099-06-30"}})
 	assert.Contains(t, p.text(), `OpenCloud has no user "nobody".`)
 	p = adopt(p, url.Values{"sponsor": {"margaret"}})
-	assert.Contains(t, p.text(), "Adopted 1 account.")
+	assert.Contains(t, p.text(), "is adopted and active")
 	assert.Contains(t, p.text(), "has no mail address")
 	assert.Equal(t, []string{ids["nomail"]}, p.form()["id"])
 	anna, err := s.Service.Store.Live(t.Context(), "anna@example.com")

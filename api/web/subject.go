@@ -19,6 +19,28 @@ func (on subject) IsOnlyLeftToErase() bool {
 	return on.State == guest.Deleted && on.Account.State != guest.AccountRemovalHeld
 }
 
+// HasOwnEndingShare reports whether the caller shares something with the guest until a date.
+func (on subject) HasOwnEndingShare() bool {
+	return slices.ContainsFunc(on.Grants, func(g guest.Grant) bool {
+		return g.InviterID == on.Caller.ID && g.State != guest.GrantRevoked && !g.ExpiresAt.IsZero()
+	})
+}
+
+// afterWithdrawal says what becomes of the guest once the caller has withdrawn.
+func (w wording) afterWithdrawal(on subject) string {
+	successor, succeeded := on.SuccessorOf(on.Caller.ID)
+	switch ends := on.EndsWithout(on.Caller.ID); {
+	case ends && !on.RedeemedAt.IsZero():
+		return w.text("confirm.endsAccount")
+	case ends:
+		return w.text("confirm.endsInvitation")
+	case succeeded:
+		return w.text("confirm.successor", "Name", successor.Label())
+	default:
+		return w.text("confirm.guestStays")
+	}
+}
+
 // Actions returns the buttons at the top of the guest's page. An action's texts are action.<name> and action.<name>.*.
 func (on subject) Actions() []service.Action {
 	return slices.DeleteFunc(service.Actions(), func(a service.Action) bool { return a.Scope == service.OneDetail || !a.Suits(on.Subject) })

@@ -81,7 +81,7 @@ func codedTexts(t *testing.T) (ids []string) {
 	add("limit", resource.LimitFilesUnknown, resource.LimitFilesFromEvents, resource.LimitGroups, resource.LimitNoAccess)
 	add("actor", "idm", "guest", "temporal")
 	for _, a := range service.Actions() {
-		add("action", a.Name, a.Name+".effect", a.Name+".done")
+		add("action", a.Name, a.Name+".effect")
 	}
 	for _, c := range listColumns() {
 		add("column", c.Key)

@@ -134,7 +134,7 @@ func (s *site) fail(v *visit, err error) {
 		next := v.r.URL.RequestURI()
 		if v.r.Method == http.MethodPost {
 			next = v.r.PostForm.Get("back")
-			s.setFlash(v, v.words.text("signIn.interrupted"))
+			s.setFlash(v, results{Notes: []string{v.words.text("signIn.interrupted")}})
 		}
 		_ = v.redirect(signInURL("sign-in", next))
 		return

@@ -54,7 +54,7 @@ func TestAWholeSentenceLeavesAnAddressAtItsStartAsItIs(t *testing.T) {
 
 func TestASitesTextForAMessageOfAnEarlierReleaseStillLoads(t *testing.T) {
 	dir := t.TempDir()
-	writeFile(t, dir, "server.de.json", `{"server.shortened": "gekürzt auf {{.Date}}", "server.noGrant": "weg"}`)
+	writeFile(t, dir, "server.de.json", `{"server.shortened": "gekürzt auf {{.Date}}", "dashboard.action.resend.done": "an {{.Who}}", "server.noGrant": "weg"}`)
 	assert.Equal(t, "weg", load(t, Options{Dir: dir}).For("de").T("server.noGrant"))
 }
 
