@@ -64,10 +64,15 @@ func (s server) get(c *gin.Context, caller service.Caller) error {
 		return err
 	}
 	inv, err := s.Service.Get(c.Request.Context(), caller, c.Param("id"))
-	if err == nil {
-		c.JSON(http.StatusOK, fields.of(s.Service.Present(inv)))
+	if err != nil {
+		return err
 	}
-	return err
+	out := s.Service.Present(inv)
+	if next, follows := inv.SuccessorOf(caller.ID); follows {
+		out.NextSponsor = &resource.Identity{ID: next.ID, DisplayName: next.Label()}
+	}
+	c.JSON(http.StatusOK, fields.of(out))
+	return nil
 }
 
 func (s server) delete(c *gin.Context, caller service.Caller) error {

@@ -922,6 +922,7 @@ components:
           type: array
           description: What has yet to happen, in order.
           items: {type: object, required: [kind, message], properties: {kind: {type: string}, message: {type: string}}}
+        nextSponsor: {$ref: "#/components/schemas/Identity"}  # for the sponsor, in a GET by id: who follows if they withdraw
         # The Outcome, in the answer to a change.
         "@guestflow.done": {$ref: "#/components/schemas/Notes"}
         "@guestflow.notes": {$ref: "#/components/schemas/Notes"}

@@ -176,7 +176,7 @@ func TestAnAdminSettlesAccountsFromTheCommandLine(t *testing.T) {
 		operator.act("accept", alias, "--account-id", account.ID)
 		assert.Regexp(t, `^Address: +`+address+`\nAlias: +`+alias, operator.ok("show", alias))
 		operator.fails(5, "is not an alias", "split", address)
-		assert.Equal(t, alias+" is split off from "+address+", and is pending\n", operator.ok("split", alias))
+		assert.Contains(t, operator.ok("split", alias), alias+" is a pending invitation again")
 		assert.Empty(t, operator.invitation("show", address).Aliases)
 	})
 

@@ -88,7 +88,7 @@ func TestADraftSurvivesAnOutageAndASignOut(t *testing.T) {
 	assert.Equal(t, "You were signed out", p.title())
 	alan = s.signIn("alan")
 	p = send(alan, alan.press(p, "Back to your invitation", "/guests/invite/draft", nil), nil)
-	assert.Contains(t, p.text(), "Invited 2 people.")
+	assert.Contains(t, p.text(), "kim@example.com is invited until")
 }
 
 func TestThePickerOffersNothingThatTheInviterMayNotShare(t *testing.T) {

@@ -70,6 +70,9 @@ func (s *session) printAccess(access resource.Access) error {
 		if item.Hidden {
 			name = "(not shown to you)"
 		}
+		if item.Disabled {
+			name += " (disabled)"
+		}
 		if item.Manages {
 			role = "manager"
 		}

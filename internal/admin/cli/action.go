@@ -14,6 +14,7 @@ import (
 	"github.com/guestflow/guestflow/internal/admin/client"
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/service"
 )
 
 // action is a session that changes one invitation after another.
@@ -22,12 +23,16 @@ type action struct {
 	reason  string
 	wait    bool
 	timeout time.Duration
+	facts   func(resource.Invitation) // prints more after each outcome, if set
 }
 
-// outcome is an invitation after a change, and the words that follow its address to say so.
-type outcome struct {
-	resource.Invitation
-	text string
+// actionNamed returns a row of the server's table of actions.
+func actionNamed(name string) service.Action {
+	row, known := service.ActionNamed(name)
+	if !known {
+		panic("there is no action " + name)
+	}
+	return row
 }
 
 func newAction(cmd *cobra.Command, env envconfig.Lookuper) *action {
@@ -47,9 +52,9 @@ func newAuditedAction(cmd *cobra.Command, env envconfig.Lookuper) *action {
 
 // each makes a change for every name, and goes on after a refusal that concerns only one of them. It waits only after
 // the last change, so that one slow guest does not keep the next one's access open.
-func (a *action) each(ctx context.Context, names []string, change func(name string) (outcome, error)) error {
+func (a *action) each(ctx context.Context, names []string, change func(name string) (resource.Invitation, error)) error {
 	var (
-		changed  []outcome
+		changed  []resource.Invitation
 		problems []error
 	)
 	bar := a.progress(a.cmd.Name(), len(names))
@@ -93,19 +98,25 @@ func concernsAll(err error) bool {
 
 func inProgress(inv resource.Invitation) bool { return inv.Status == string(guest.StatusInProgress) }
 
-// report prints an outcome, after waiting for it if that was asked for.
-func (a *action) report(ctx context.Context, result outcome) (err error) {
-	inv := result.Invitation
+// report prints the outcome of a change, after waiting for it if that was asked for.
+func (a *action) report(ctx context.Context, changed resource.Invitation) (err error) {
+	inv := changed
 	if a.wait {
-		inv, err = a.await(ctx, inv)
+		inv, err = a.await(ctx, changed)
+		inv.Outcome = changed.Outcome
 	}
 	switch {
 	case a.json:
 		return errors.Join(err, printJSON(a.cmd.OutOrStdout(), inv))
 	case inProgress(inv):
-		a.say("%s %s (in progress)", label(inv), result.text)
+		a.printOutcome(inv, " (in progress)")
+	case inProgress(changed) && err == nil:
+		a.printOutcome(inv, " (finished)")
 	default:
-		a.say("%s %s", label(inv), result.text)
+		a.printOutcome(inv, "")
+	}
+	if a.facts != nil {
+		a.facts(inv)
 	}
 	for _, problem := range inv.Attention {
 		a.note("  needs attention: %s", problem.Message)
@@ -148,14 +159,16 @@ func (a *action) await(ctx context.Context, before resource.Invitation) (resourc
 	return inv, nil
 }
 
-// post runs one of the API's actions for each guest.
-func (a *action) post(ctx context.Context, names []string, name string, in resource.ActionRequest, describe func(resource.Invitation) string) error {
+// post runs one of the server's actions for each guest.
+func (a *action) post(ctx context.Context, names []string, row service.Action, in resource.ActionRequest) error {
 	in.Reason = a.reason
-	return a.each(ctx, names, func(who string) (outcome, error) {
-		inv, err := a.find(ctx, who)
-		if err == nil {
-			inv, err = a.api.Act(ctx, inv.ID, name, in)
+	return a.each(ctx, names, func(name string) (resource.Invitation, error) {
+		inv, err := a.find(ctx, name)
+		if err != nil {
+			return inv, err
 		}
-		return outcome{inv, describe(inv)}, err
+		// The server says what it makes of an alias, and refuses what cannot be taken back.
+		id, _ := namedID(inv, name)
+		return a.api.Act(ctx, id, row.Route, in)
 	})
 }

@@ -19,6 +19,7 @@ func adoptCommand(env envconfig.Lookuper) *cobra.Command {
   guestflow adopt aberg bert@example.org --sponsor mary --until 2027-12-31
   guestflow adopt --all --sponsor mary`,
 	}, env)
+	a.facts = a.printEndDate
 	flags := a.cmd.Flags()
 	sponsor := flags.String("sponsor", "", "the sponsor's `user` name, address or id (default: you)")
 	all := flags.Bool("all", false, "adopt every account in the list")
@@ -51,13 +52,12 @@ func adoptCommand(env envconfig.Lookuper) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return a.each(ctx, names, func(name string) (outcome, error) {
+		return a.each(ctx, names, func(name string) (resource.Invitation, error) {
 			id, err := accountID(accounts, name)
 			if err != nil {
-				return outcome{}, err
+				return resource.Invitation{}, err
 			}
-			inv, err := a.api.Adopt(ctx, resource.AdoptRequest{UserID: id, Sponsor: *sponsor, AccessEndsDateTime: until, Reason: a.reason})
-			return outcome{inv, "is adopted, with the sponsor " + person(inv.Sponsor) + ", and " + standing(inv)}, err
+			return a.api.Adopt(ctx, resource.AdoptRequest{UserID: id, Sponsor: *sponsor, AccessEndsDateTime: until, Reason: a.reason})
 		})
 	})
 }

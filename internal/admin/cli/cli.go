@@ -22,7 +22,8 @@ func AddCommands(root *cobra.Command, env envconfig.Lookuper) {
 		importCommand(env), adoptCommand(env))
 	add(&cobra.Group{ID: "actions", Title: "Act on a guest:"},
 		resendCommand(env), acceptCommand(env), deactivateCommand(env), activateCommand(env), convertCommand(env),
-		deleteCommand(env), handOverCommand(env), withdrawCommand(env), retryCommand(env), makeGuestCommand(env),
+		deleteCommand(env), handOverCommand(env), withdrawCommand(env), retryCommand(env), takeOverCommand(env),
+		makeGuestCommand(env),
 		splitCommand(env), changeAddressCommand(env))
 	add(&cobra.Group{ID: "reviews", Title: "End dates and reviews:"},
 		extendCommand(env), endCommand(env), dueCommand(env), reviewsCommand(env))

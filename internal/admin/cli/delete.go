@@ -25,19 +25,40 @@ func deleteCommand(env envconfig.Lookuper) *cobra.Command {
 	erase := a.cmd.Flags().Bool("erase", false, "also erase the guest's personal data from the record and the audit trail")
 	yes := a.cmd.Flags().BoolP("yes", "y", false, "do not ask")
 	return a.run(func(ctx context.Context, names []string) error {
-		doomed, ids, err := a.findDoomed(ctx, names, *erase)
-		if err == nil && !*yes {
+		me, err := a.rights(ctx)
+		if err != nil {
+			return err
+		}
+		doomed, ids, err := a.findDoomed(ctx, me, names, *erase)
+		switch {
+		case err != nil, *yes:
+		case me.IsAdmin:
 			err = a.confirmDelete(doomed, ids, *erase)
+		default:
+			err = a.confirmWithdrawal(ctx, me, ids)
 		}
 		if err != nil {
 			return err
 		}
-		return a.each(ctx, ids, func(id string) (outcome, error) { return a.delete(ctx, doomed[id], *erase) })
+		return a.each(ctx, ids, func(id string) (resource.Invitation, error) {
+			outcome, err := a.api.Delete(ctx, id, *erase, a.reason)
+			if err != nil {
+				return resource.Invitation{}, err
+			}
+			return a.after(ctx, doomed[id], outcome)
+		})
 	})
 }
 
+func (s *session) rights(ctx context.Context) (resource.Rights, error) {
+	if s.operator {
+		return resource.Rights{IsAdmin: true}, nil
+	}
+	return s.api.Rights(ctx)
+}
+
 // findDoomed finds everyone first, so that the question names what will be deleted, and a slip deletes nobody.
-func (a *action) findDoomed(ctx context.Context, names []string, erase bool) (doomed map[string]resource.Invitation, ids []string, err error) {
+func (a *action) findDoomed(ctx context.Context, me resource.Rights, names []string, erase bool) (doomed map[string]resource.Invitation, ids []string, err error) {
 	doomed = map[string]resource.Invitation{}
 	for _, name := range names {
 		found := make([]resource.Invitation, 1)
@@ -45,6 +66,9 @@ func (a *action) findDoomed(ctx context.Context, names []string, erase bool) (do
 			found, err = a.findAll(ctx, name)
 		} else {
 			found[0], err = a.find(ctx, name)
+		}
+		if err == nil && me.IsAdmin {
+			err = checkNoAlias(found, name)
 		}
 		if err != nil && len(names) > 1 {
 			err = fmt.Errorf("%s: %w; nothing was deleted", plain(name), err)
@@ -59,6 +83,34 @@ func (a *action) findDoomed(ctx context.Context, names []string, erase bool) (do
 		}
 	}
 	return doomed, ids, nil
+}
+
+// checkNoAlias refuses as the server would, but before anyone is deleted.
+func checkNoAlias(found []resource.Invitation, name string) error {
+	for _, inv := range found {
+		if _, isAlias := namedID(inv, name); isAlias {
+			return fail(exitConflict, "%s is an alias of the guest %s; name that guest, or split the alias off first", plain(name), label(inv))
+		}
+	}
+	return nil
+}
+
+// confirmWithdrawal reads each guest by itself, as a list does not say who follows a sponsor.
+func (a *action) confirmWithdrawal(ctx context.Context, me resource.Rights, ids []string) error {
+	for _, id := range ids {
+		inv, err := a.api.Get(ctx, id)
+		if err != nil {
+			return err
+		}
+		a.note("%s (%s): what you shared is taken back", label(inv), inv.State)
+		switch {
+		case inv.NextSponsor != nil:
+			a.note("  %s becomes the sponsor in your place", inv.NextSponsor.DisplayName)
+		case inv.Sponsor.ID == me.ID && inv.State == string(guest.Pending):
+			a.note("  the invitation ends, and so does an account that they are setting up")
+		}
+	}
+	return a.confirm("Withdraw your part?")
 }
 
 func (a *action) confirmDelete(doomed map[string]resource.Invitation, ids []string, erase bool) error {
@@ -81,20 +133,13 @@ func (a *action) confirmDelete(doomed map[string]resource.Invitation, ids []stri
 	return a.confirm("Delete for good?")
 }
 
-func (a *action) delete(ctx context.Context, inv resource.Invitation, erase bool) (outcome, error) {
-	if err := a.api.Delete(ctx, inv.ID, erase, a.reason); err != nil {
-		return outcome{}, err
+// after reads an invitation again, as the answer to a DELETE holds only the outcome.
+func (a *action) after(ctx context.Context, before resource.Invitation, outcome resource.Outcome) (resource.Invitation, error) {
+	inv, err := a.api.Get(ctx, before.ID)
+	if ExitCode(err) == exitNotFound { // an inviter who has withdrawn no longer sees it
+		inv, err = before, nil
+		inv.Grants, inv.NextSponsor = []resource.Grant{}, nil
 	}
-	const withdrawn = "no longer has your shares; your part is withdrawn"
-	after, err := a.api.Get(ctx, inv.ID)
-	switch {
-	case ExitCode(err) == exitNotFound: // an inviter who has withdrawn no longer sees it
-		inv.Grants = []resource.Grant{}
-		return outcome{inv, withdrawn}, nil
-	case after.State != string(guest.Deleted):
-		return outcome{after, withdrawn}, err
-	case erase:
-		return outcome{after, "is deleted; the personal data goes once everyone has been told"}, nil
-	}
-	return outcome{after, "is deleted"}, nil
+	inv.Outcome = outcome
+	return inv, err
 }

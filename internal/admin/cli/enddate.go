@@ -60,17 +60,19 @@ func extendCommand(env envconfig.Lookuper) *cobra.Command {
 	a := newAuditedAction(&cobra.Command{
 		Use: "extend [GUEST...] --until WHEN", Short: "Set or move the date on which a guest's access ends",
 		Long: "Set or move the date on which a guest's access ends.\n\n" +
-			"A sponsor can only move it later, as far as the site allows. An admin can set any date, or none, and so also\n" +
+			"A sponsor can move it in either direction, as far as the site allows. An admin can set any date, or none, and so also\n" +
 			"brings back a guest whose access has ended.",
 		Example: `  guestflow extend anna@example.org --until 2027-12-31 --reason "second phase"
   guestflow extend --all-without-end --until 180d
   guestflow list --state active --invited-by alan --ids | xargs guestflow extend --until 90d`,
 	}, env)
-	a.cmd.ValidArgsFunction = a.completeGuests(unlimited, guest.Pending, guest.Active, guest.Inactive)
+	row := actionNamed("set-end")
+	a.cmd.ValidArgsFunction = a.completeGuests(unlimited, row.States...)
 	flags := a.cmd.Flags()
 	var end endDate
 	flags.Var(&end, "until", "`when` access ends: "+endDateForms)
 	noEnd := flags.Bool("no-end", false, "remove the end date")
+	shares := flags.Bool("shares", false, "also extend your own shares that end earlier")
 	all := flags.Bool("all-without-end", false, "in place of GUEST: every pending or active guest who has no end date")
 	return a.run(func(ctx context.Context, names []string) (err error) {
 		switch {
@@ -90,12 +92,7 @@ func extendCommand(env envconfig.Lookuper) *cobra.Command {
 		if err != nil {
 			return err
 		}
-		return a.post(ctx, names, "extend", resource.ActionRequest{AccessEndsDateTime: until, NoEnd: *noEnd}, func(inv resource.Invitation) string {
-			if inv.AccessEndsDateTime.IsZero() {
-				return "is " + inv.State + ", and has no end date"
-			}
-			return "is " + inv.State + accessEnds(inv)
-		})
+		return a.post(ctx, names, row, resource.ActionRequest{AccessEndsDateTime: until, NoEnd: *noEnd, ExtendShares: *shares})
 	})
 }
 
@@ -111,21 +108,13 @@ func (s *session) guestsWithoutEnd(ctx context.Context) (ids []string, err error
 	return ids, nil
 }
 
-// accessEnds continues a sentence about a guest with their end date, if they have one.
-func accessEnds(inv resource.Invitation) string {
-	if inv.AccessEndsDateTime.IsZero() {
-		return ""
-	}
-	return "; the end date is " + local(inv.AccessEndsDateTime, minuteLayout)
-}
-
 func endCommand(env envconfig.Lookuper) *cobra.Command {
 	return plainAction(&cobra.Command{
 		Use: "end GUEST...", Short: "End a guest's access now, as their sponsor or an admin",
 		Long: "End a guest's access now, as their sponsor or an admin.\n\n" +
 			"The guest becomes inactive, as on their end date, and keeps their account and shares. An admin's extend brings them back.",
 		Example: `  guestflow end anna@example.org --reason "the project is over" --wait`,
-	}, env, standing, guest.Active)
+	}, env)
 }
 
 func dueCommand(env envconfig.Lookuper) *cobra.Command {

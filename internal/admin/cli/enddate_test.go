@@ -10,12 +10,12 @@ import (
 func TestEndDatesAreSetSinglyAndInBulk(t *testing.T) {
 	s := newSite(t)
 	day := time.Now().AddDate(0, 0, 20).Format(time.DateOnly)
-	assert.Contains(t, s.ok("invite", "anna@example.org", "--until", day), "the end date is "+day+" 23:59")
+	assert.Contains(t, s.ok("invite", "anna@example.org", "--until", day), day+" 23:59")
 	s.guest("bert@example.org")
 	s.guest("gone@example.org")
 	s.ok("deactivate", "gone@example.org")
 
-	assert.Regexp(t, `^bert@example.org is active; the end date is .*\n$`, s.ok("extend", "--all-without-end", "--until", "10d"))
+	assert.Regexp(t, `^the access of bert@example.org ends on \d{4}-\d\d-\d\d \d\d:\d\d `, s.ok("extend", "--all-without-end", "--until", "10d"))
 	assert.WithinDuration(t, time.Now().Add(240*time.Hour), s.show("bert@example.org").AccessEndsDateTime, time.Hour)
 	assert.Regexp(t, `\nEnd date: +`+day, s.ok("show", "anna@example.org"))
 	assert.Equal(t, []string{"bert@example.org"}, s.list("--ending-within", "11d"))

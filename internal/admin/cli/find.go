@@ -33,8 +33,8 @@ func (s *session) find(ctx context.Context, name string) (resource.Invitation, e
 
 // findAll returns at least one invitation: the one with this id, or all that an address ever had, newest first.
 func (s *session) findAll(ctx context.Context, name string) ([]resource.Invitation, error) {
-	if id, err := uuid.Parse(strings.TrimPrefix(strings.TrimSpace(name), "invitation/")); err == nil {
-		inv, err := s.api.Get(ctx, id.String())
+	if id, isID := parseID(name); isID {
+		inv, err := s.api.Get(ctx, id)
 		return []resource.Invitation{inv}, err
 	}
 	addr, _, err := guest.ParseAddress(name)
@@ -46,6 +46,22 @@ func (s *session) findAll(ctx context.Context, name string) ([]resource.Invitati
 		err = fail(exitNotFound, "there is no invitation for %s", addr)
 	}
 	return all, err
+}
+
+func parseID(name string) (string, bool) {
+	id, err := uuid.Parse(strings.TrimPrefix(strings.TrimSpace(name), "invitation/"))
+	return id.String(), err == nil
+}
+
+// namedID returns the id that a name stands for, where it has led to inv, and whether that is an alias's.
+func namedID(inv resource.Invitation, name string) (id string, isAlias bool) {
+	if id, isID := parseID(name); isID {
+		return id, id != inv.ID
+	}
+	if alias, found := aliasNamed(inv, name); found && !sameAddress(inv.InvitedUserEmailAddress, name) {
+		return alias.ID, true
+	}
+	return inv.ID, false
 }
 
 func collect[T resource.Invitation | resource.Adoptable](items iter.Seq2[T, error]) (all []T, err error) {

@@ -11,8 +11,10 @@ import (
 	"github.com/guestflow/guestflow/internal/guest"
 )
 
-const aboutGrants = "GRANT is the name of the file, folder or space, or the id that guestflow show prints.\n" +
-	"Unless Guestflow impersonates, only the member who shared it can change a share that was made or has failed."
+const (
+	namingGrants = "GRANT is the name of the file, folder or space, or the id that guestflow show prints."
+	aboutGrants  = namingGrants + "\nUnless Guestflow impersonates, a share that was made or has failed is changed only by a member who may share the item."
+)
 
 func withdrawCommand(env envconfig.Lookuper) *cobra.Command {
 	a := newAuditedAction(&cobra.Command{
@@ -29,19 +31,17 @@ func withdrawCommand(env envconfig.Lookuper) *cobra.Command {
 			return err
 		}
 		g, err := findGrant(inv, args[1])
-		if err == nil {
-			err = a.api.WithdrawGrant(ctx, inv.ID, g.ID, *forget, a.reason)
+		if err != nil {
+			return err
 		}
+		outcome, err := a.api.WithdrawGrant(ctx, inv.ID, g.ID, *forget, a.reason)
 		if err == nil {
-			inv, err = a.api.Get(ctx, inv.ID)
+			inv, err = a.after(ctx, inv, outcome)
 		}
 		if err != nil {
 			return err
 		}
-		if *forget {
-			return a.report(ctx, outcome{inv, "has no grant for the " + g.Kind + " " + g.Name + " any more; OpenCloud was left as it is"})
-		}
-		return a.report(ctx, outcome{inv, "no longer has the " + g.Kind + " " + g.Name})
+		return a.report(ctx, inv)
 	})
 }
 
@@ -69,13 +69,37 @@ func retryCommand(env envconfig.Lookuper) *cobra.Command {
 		if len(failed) == 0 {
 			return fail(exitConflict, "%s has no failed grant", label(inv))
 		}
-		grants, ids := map[string]resource.Grant{}, []string{}
+		var ids []string
 		for _, g := range failed {
-			grants[g.ID], ids = g, append(ids, g.ID)
+			ids = append(ids, g.ID)
 		}
-		return a.each(ctx, ids, func(id string) (outcome, error) {
-			after, err := a.api.RetryGrant(ctx, inv.ID, id, a.reason)
-			return outcome{after, "gets another try at the " + grants[id].Kind + " " + grants[id].Name}, err
+		return a.each(ctx, ids, func(id string) (resource.Invitation, error) {
+			return a.api.Act(ctx, inv.ID, actionNamed("retry-grant").Route, resource.ActionRequest{GrantID: id, Reason: a.reason})
 		})
+	})
+}
+
+func takeOverCommand(env envconfig.Lookuper) *cobra.Command {
+	a := newAuditedAction(&cobra.Command{
+		Use: "take-over GUEST GRANT", Short: "Share in your own name what an inviter who has left shared",
+		Long: "Share in your own name what an inviter who has left shared.\n\n" +
+			"It needs your OpenCloud credentials, and you must be allowed to share the item there.\n" + namingGrants,
+		Example: "  guestflow take-over anna@example.org Reports --user mary",
+		Args:    takes(2, 2, "a guest and a grant"),
+	}, env)
+	a.cmd.ValidArgsFunction = a.completeGrants(guest.GrantPending, guest.GrantApplied, guest.GrantFailed)
+	return a.run(func(ctx context.Context, args []string) error {
+		inv, err := a.find(ctx, args[0])
+		if err != nil {
+			return err
+		}
+		g, err := findGrant(inv, args[1])
+		if err == nil {
+			inv, err = a.api.Act(ctx, inv.ID, actionNamed("take-over-grant").Route, resource.ActionRequest{GrantID: g.ID, Reason: a.reason})
+		}
+		if err != nil {
+			return err
+		}
+		return a.report(ctx, inv)
 	})
 }

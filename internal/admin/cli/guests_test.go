@@ -124,7 +124,7 @@ func TestExitCodesTellTheCausesApart(t *testing.T) {
 	s.fails(6, "try again later (in ", "resend", "pending@example.org")
 
 	got := s.fails(7, "pending@example.org: cannot deactivate", "deactivate", "pending@example.org", "anna@example.org")
-	assert.Equal(t, "anna@example.org is deactivated (in progress)\n", got.stdout)
+	assert.Contains(t, got.stdout, "anna@example.org is deactivated, and the account is being disabled (in progress)\n")
 	s.fails(6, "still in progress", "activate", "anna@example.org", "--wait", "--timeout", "1ms")
 
 	s.server.Close()
@@ -150,7 +150,9 @@ func TestAnInviterWithdrawsOnlyTheirOwnPart(t *testing.T) {
 	s := newSite(t)
 	s.as("alan").ok("invite", "anna@example.org")
 	s.as("margaret").ok("invite", "anna@example.org")
-	assert.Contains(t, s.as("alan").ok("delete", "anna@example.org", "--yes"), "your part is withdrawn")
+	s.as("alan").fails(2, "Margaret Hamilton becomes the sponsor in your place", "delete", "anna@example.org")
+	assert.NotContains(t, s.as("margaret").run("delete", "anna@example.org").stderr, "sponsor")
+	assert.Contains(t, s.as("alan").ok("delete", "anna@example.org", "--yes"), "your part for anna@example.org is withdrawn")
 	assert.Equal(t, "pending", s.show("anna@example.org").State)
 }
 

@@ -32,6 +32,7 @@ import (
 // site is the real API on SQLite, with no worker: what an action leaves to the workflow stays in progress.
 type site struct {
 	shell
+	app         *app.App
 	store       *store.Store
 	cloud       *cloud.Cloud
 	cloudServer *httptest.Server
@@ -63,7 +64,7 @@ func newSite(t *testing.T) *site {
 	guestflow, err := app.Open(t.Context(), cfg, time.Now)
 	require.NoError(t, err)
 	t.Cleanup(func() { _ = guestflow.Close() })
-	s.store = guestflow.Service.Store
+	s.app, s.store = guestflow, guestflow.Service.Store
 	s.server.Config.Handler = api.New(api.Options{
 		Service: guestflow.Service, Pages: http.NotFoundHandler(), Log: slog.New(slog.DiscardHandler), Answered: func(string, int, time.Duration) {},
 	})
@@ -89,6 +90,11 @@ func (s *site) as(user string) shell {
 func (s *site) guest(address string) resource.Invitation {
 	s.ok("invite", address)
 	return decode[resource.Invitation](s.t, s.ok("accept", address, "--account-name", address, "--json"))
+}
+
+// work does in OpenCloud what the workflow would.
+func (s *site) work(name string) {
+	require.NoError(s.t, s.app.Steps.Access.GrantAccess(s.t.Context(), s.show(name).ID))
 }
 
 func (s shell) with(pairs ...string) shell {

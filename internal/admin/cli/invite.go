@@ -21,7 +21,7 @@ func inviteCommand(env envconfig.Lookuper) *cobra.Command {
 	a := newAction(&cobra.Command{
 		Use: "invite ADDRESS...", Short: "Invite someone, and share with them once they have an account",
 		Long: "Invite someone, and share with them once they have an account.\n\n" +
-			"Inviting an address again joins its invitation and sends no second mail. Shares are made in your name,\n" +
+			"Inviting an address again joins its invitation, and mails only what is new. Shares are made in your name,\n" +
 			"so --share needs your OpenCloud credentials.",
 		Example: `  guestflow invite anna@example.org --name "Anna Berg" --language de --until 2027-06-30
   guestflow invite anna@example.org --user alan --role editor --share 'https://cloud.example.com/f/<id>'`,
@@ -39,9 +39,15 @@ func inviteCommand(env envconfig.Lookuper) *cobra.Command {
 	noMail := flags.Bool("no-mail", false, "send no invitation, and print the link to pass on")
 	items := flags.StringArray("share", nil, "a file, folder or space, by its permanent `link` or its id; may be repeated")
 	role := flags.String("role", "viewer", "`role` in each share: viewer, editor, uploader, file-editor, or a role's id")
+	noEnd := flags.Bool("no-end", false, "when sharing an item again: take its share's end away")
 	var shareEnd, accessEnd endDate
 	flags.Var(&shareEnd, "share-ends", "`when` the shares end: "+endDateForms)
 	flags.Var(&accessEnd, "until", "`when` the guest's access ends, in the same forms (default: as the site says)")
+	a.facts = func(inv resource.Invitation) {
+		if a.printEndDate(inv); inv.State == string(guest.Pending) && (*noMail || !inv.SendInvitationMessage) {
+			a.say("  their link, to pass on: %s", inv.InviteRedeemURL)
+		}
+	}
 	choices(a.cmd, "language", locale.Available("")...)
 	choices(a.cmd, "role", "viewer", "editor", "uploader", "file-editor")
 	return a.run(func(ctx context.Context, addresses []string) (err error) {
@@ -50,6 +56,9 @@ func inviteCommand(env envconfig.Lookuper) *cobra.Command {
 		}
 		if len(addresses) > 1 && in.InvitedUserDisplayName != "" {
 			return usage(a.cmd, `--name is for one address; write each as "Name <address>"`)
+		}
+		if *noEnd && (len(*items) == 0 || flags.Changed("share-ends")) {
+			return usage(a.cmd, "--no-end needs a --share, and no --share-ends; for the guest's own end date, use extend")
 		}
 		if len(*items) == 0 && (flags.Changed("role") || shareEnd != "") {
 			return usage(a.cmd, "--role and --share-ends need a --share")
@@ -64,31 +73,17 @@ func inviteCommand(env envconfig.Lookuper) *cobra.Command {
 		if in.Grants, err = targets(a.cmd, *items, *role, sharesEnd); err != nil {
 			return err
 		}
+		for i := range in.Grants {
+			in.Grants[i].NoEnd = *noEnd
+		}
 		if in.SendInvitationMessage = new(!*noMail); *cc != "" {
 			in.InvitedUserMessageInfo.CCRecipients = []resource.Recipient{{EmailAddress: resource.EmailAddress{Address: *cc}}}
 		}
-		return a.each(ctx, addresses, func(address string) (outcome, error) {
+		return a.each(ctx, addresses, func(address string) (resource.Invitation, error) {
 			in.InvitedUserEmailAddress = address
-			inv, err := a.api.Invite(ctx, in)
-			return outcome{inv, invited(inv)}, err
+			return a.api.Invite(ctx, in)
 		})
 	})
-}
-
-func invited(inv resource.Invitation) string {
-	switch {
-	case inv.State == string(guest.Member):
-		return "has a regular account, so no guest was made"
-	case inv.State != string(guest.Pending):
-		return "is a guest already" + accessEnds(inv)
-	case !inv.SendInvitationMessage:
-		return "is invited" + until(inv) + " and got no mail" + accessEnds(inv) + "; their link is " + inv.InviteRedeemURL
-	}
-	return "is invited" + until(inv) + accessEnds(inv)
-}
-
-func until(inv resource.Invitation) string {
-	return " until " + local(inv.ExpirationDateTime, minuteLayout)
 }
 
 // readAddresses has the server take apart arguments that are not one address each, such as a pasted list.

@@ -2,6 +2,7 @@ package cli
 
 import (
 	"context"
+	"slices"
 	"strings"
 
 	"github.com/google/uuid"
@@ -10,17 +11,16 @@ import (
 
 	"github.com/guestflow/guestflow/internal/admin/client"
 	"github.com/guestflow/guestflow/internal/format/resource"
-	"github.com/guestflow/guestflow/internal/guest"
 )
 
 const someGuests = "one or more guests, by address or id"
 
-// plainAction is a command that posts the action of its own name, and applies to guests in the given states.
-func plainAction(cmd *cobra.Command, env envconfig.Lookuper, describe func(resource.Invitation) string, from ...guest.State) *cobra.Command {
-	a := newAuditedAction(cmd, env)
-	cmd.Args, cmd.ValidArgsFunction = takes(1, unlimited, someGuests), a.completeGuests(unlimited, from...)
+// plainAction is a command that posts the action of its own name.
+func plainAction(cmd *cobra.Command, env envconfig.Lookuper) *cobra.Command {
+	a, row := newAuditedAction(cmd, env), actionNamed(cmd.Name())
+	cmd.Args, cmd.ValidArgsFunction = takes(1, unlimited, someGuests), a.completeGuests(unlimited, row.States...)
 	return a.run(func(ctx context.Context, names []string) error {
-		return a.post(ctx, names, cmd.Name(), resource.ActionRequest{}, describe)
+		return a.post(ctx, names, row, resource.ActionRequest{})
 	})
 }
 
@@ -28,14 +28,14 @@ func resendCommand(env envconfig.Lookuper) *cobra.Command {
 	return plainAction(&cobra.Command{
 		Use: "resend GUEST...", Short: "Mail an invitation again and renew its deadline",
 		Example: "  guestflow resend anna@example.org",
-	}, env, func(inv resource.Invitation) string { return "is invited again" + until(inv) }, guest.Pending)
+	}, env)
 }
 
 func deactivateCommand(env envconfig.Lookuper) *cobra.Command {
 	return plainAction(&cobra.Command{
 		Use: "deactivate GUEST...", Short: "Take a guest's access away, and keep their account and shares",
 		Example: `  guestflow deactivate anna@example.org --reason "contract ended" --wait`,
-	}, env, func(resource.Invitation) string { return "is deactivated" }, guest.Active, guest.Inactive)
+	}, env)
 }
 
 func activateCommand(env envconfig.Lookuper) *cobra.Command {
@@ -44,7 +44,7 @@ func activateCommand(env envconfig.Lookuper) *cobra.Command {
 		Long: "Give a deactivated or inactive guest their access back, or enable an account that was disabled in OpenCloud.\n\n" +
 			"For a guest who is past their end date, use extend.",
 		Example: `  guestflow activate anna@example.org --reason "new project"`,
-	}, env, standing, guest.Deactivated, guest.Inactive)
+	}, env)
 }
 
 func convertCommand(env envconfig.Lookuper) *cobra.Command {
@@ -54,20 +54,7 @@ func convertCommand(env envconfig.Lookuper) *cobra.Command {
 			"The account then no longer expires, and cannot be deactivated here. This also settles an undecided account as\n" +
 			"a member's, and confirms a member who was made without an admin's word. make-guest undoes it.",
 		Example: `  guestflow convert anna@example.org --reason "hired"`,
-	}, env, standing, guest.Active, guest.Inactive, guest.Deactivated)
-}
-
-func standing(inv resource.Invitation) string {
-	switch guest.State(inv.State) {
-	case guest.Active:
-		if inv.ExpirationDateTime.Equal(inv.AccessEndsDateTime) {
-			return "is active" + accessEnds(inv)
-		}
-		return "is active; without a sign-in," + until(inv) + accessEnds(inv)
-	case guest.Member:
-		return "is a regular user"
-	}
-	return "is " + inv.State
+	}, env)
 }
 
 func acceptCommand(env envconfig.Lookuper) *cobra.Command {
@@ -80,7 +67,7 @@ func acceptCommand(env envconfig.Lookuper) *cobra.Command {
   guestflow accept anna@example.org --account-name anna --existing`,
 		Args: takes(1, 1, oneGuest),
 	}, env)
-	a.cmd.ValidArgsFunction = a.completeGuests(1, guest.Pending, guest.Active)
+	a.cmd.ValidArgsFunction = a.completeGuests(1, slices.Concat(actionNamed("accept").States, actionNamed("correct-account").States)...)
 	var in resource.ActionRequest
 	a.cmd.Flags().StringVar(&in.UserName, "account-name", "", "the account's user `name` in OpenCloud")
 	a.cmd.Flags().StringVar(&in.UserID, "account-id", "", "the account's `id` in OpenCloud")
@@ -89,7 +76,7 @@ func acceptCommand(env envconfig.Lookuper) *cobra.Command {
 		if (in.UserID == "") == (in.UserName == "") {
 			return usage(a.cmd, "name the account with either --account-name or --account-id")
 		}
-		return a.post(ctx, names, "accept", in, standing)
+		return a.post(ctx, names, actionNamed("accept"), in)
 	})
 }
 
@@ -101,8 +88,8 @@ func handOverCommand(env envconfig.Lookuper) *cobra.Command {
 		Example: `  guestflow hand-over anna@example.org --to mary
   guestflow hand-over --from alan@example.org --to mary --reason "Alan has left"`,
 	}, env)
-	live := []guest.State{guest.Pending, guest.Active, guest.Inactive, guest.Deactivated}
-	a.cmd.ValidArgsFunction = a.completeGuests(unlimited, live...)
+	row := actionNamed("hand-over")
+	a.cmd.ValidArgsFunction = a.completeGuests(unlimited, row.States...)
 	to := a.cmd.Flags().String("to", "", "the new sponsor's `user` name, address or id")
 	from := a.cmd.Flags().String("from", "", "hand over every guest of the sponsor with this `address` or id")
 	return a.run(func(ctx context.Context, names []string) error {
@@ -110,7 +97,7 @@ func handOverCommand(env envconfig.Lookuper) *cobra.Command {
 			return usage(a.cmd, "hand-over takes --to, and either guests or --from")
 		}
 		if *from != "" {
-			for inv, err := range a.api.List(ctx, client.Query{Filter: oneOf("state", live...)}, largestPage) {
+			for inv, err := range a.api.List(ctx, client.Query{Filter: oneOf("state", row.States...)}, largestPage) {
 				if err != nil {
 					return err
 				}
@@ -126,6 +113,6 @@ func handOverCommand(env envconfig.Lookuper) *cobra.Command {
 		if uuid.Validate(*to) == nil {
 			in = resource.ActionRequest{UserID: *to}
 		}
-		return a.post(ctx, names, "sponsor", in, func(inv resource.Invitation) string { return "is sponsored by " + person(inv.Sponsor) })
+		return a.post(ctx, names, row, in)
 	})
 }

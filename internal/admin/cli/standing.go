@@ -9,7 +9,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/guestflow/guestflow/internal/format/resource"
-	"github.com/guestflow/guestflow/internal/guest"
 )
 
 func makeGuestCommand(env envconfig.Lookuper) *cobra.Command {
@@ -19,7 +18,7 @@ func makeGuestCommand(env envconfig.Lookuper) *cobra.Command {
 			"This settles an undecided account, puts back a role that was changed in OpenCloud, and undoes a wrong member.\n" +
 			"The account then expires like any guest's, so never use it on a colleague. For those, use convert.",
 		Example: `  guestflow make-guest anna@example.org --reason "the role came from a wrong claim" --wait`,
-	}, env, standing, guest.Member, guest.Active, guest.Inactive, guest.Deactivated)
+	}, env)
 }
 
 func splitCommand(env envconfig.Lookuper) *cobra.Command {
@@ -32,17 +31,16 @@ func splitCommand(env envconfig.Lookuper) *cobra.Command {
 		Args:    takes(1, unlimited, "one or more aliases, by address or id"),
 	}, env)
 	return a.run(func(ctx context.Context, names []string) error {
-		return a.each(ctx, names, func(name string) (outcome, error) {
+		return a.each(ctx, names, func(name string) (resource.Invitation, error) {
 			holder, err := a.find(ctx, name)
 			if err != nil {
-				return outcome{}, err
+				return resource.Invitation{}, err
 			}
 			alias, found := aliasNamed(holder, name)
 			if !found {
-				return outcome{}, fail(exitConflict, "%s is not an alias; guestflow show lists a guest's aliases", plain(name))
+				return resource.Invitation{}, fail(exitConflict, "%s is not an alias; guestflow show lists a guest's aliases", plain(name))
 			}
-			inv, err := a.api.Act(ctx, alias.ID, "split", resource.ActionRequest{Reason: a.reason})
-			return outcome{inv, "is split off from " + label(holder) + ", and is " + inv.State}, err
+			return a.api.Act(ctx, alias.ID, actionNamed("split").Route, resource.ActionRequest{Reason: a.reason})
 		})
 	})
 }
@@ -67,7 +65,7 @@ func changeAddressCommand(env envconfig.Lookuper) *cobra.Command {
 		Args:    takes(2, 2, "a guest and the new address"),
 	}, env)
 	s.offerJSON()
-	s.cmd.ValidArgsFunction = s.completeGuests(1, guest.Active)
+	s.cmd.ValidArgsFunction = s.completeGuests(1, actionNamed("change-address").States...)
 	return s.run(func(ctx context.Context, args []string) error {
 		inv, err := s.find(ctx, args[0])
 		if err != nil {
@@ -84,11 +82,8 @@ func changeAddressCommand(env envconfig.Lookuper) *cobra.Command {
 			return err
 		case s.json:
 			return printJSON(s.cmd.OutOrStdout(), inv)
-		case inv.PendingEmailAddress == "":
-			s.say("%s keeps this address", label(inv))
-		default:
-			s.say("%s moves to %s once they have confirmed the link that is mailed there", label(inv), inv.PendingEmailAddress)
 		}
+		s.printOutcome(inv, "")
 		return nil
 	})
 }

@@ -52,12 +52,12 @@ func TestAccountsMadeByHandAreListedAndAdopted(t *testing.T) {
 	s.fails(5, "guest role", "adopt", "alan", "--sponsor", "mary")
 	s.as("alan").fails(3, "administrator", "adopt")
 
-	assert.Regexp(t, `^anna@partner.example is adopted, with the sponsor Mary.* is active; the end date is `,
+	assert.Regexp(t, `^anna@partner.example is adopted and active, with Mary.* as the sponsor.*\n(?s:.*)(end date:|ends on) `,
 		s.ok("adopt", "anna@partner.example", "--sponsor", "mary", "--until", "30d"))
 	assert.NotContains(t, s.ok("adopt", "--json"), "aberg")
 
 	require.NoError(t, s.cloud.RemoveUser("twin2"))
-	assert.Regexp(t, `carl@partner.example is adopted, .* is deactivated`, s.ok("adopt", "--all", "--sponsor", "mary"))
+	assert.Regexp(t, `carl@partner.example is adopted and deactivated`, s.ok("adopt", "--all", "--sponsor", "mary"))
 	assert.Len(t, s.list(), 3)
 	s.fails(0, "knows every account", "adopt")
 }

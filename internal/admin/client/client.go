@@ -69,7 +69,7 @@ type request struct {
 	contentType string
 	body        io.Reader
 	chunked     bool   // hides the length of the body
-	answerType  string // what a successful answer must be; empty for no content
+	answerType  string // what a successful answer must be
 }
 
 // open returns the body of a successful answer.
@@ -89,6 +89,9 @@ func (c *Client) open(ctx context.Context, r request) (io.ReadCloser, error) {
 		req.ContentLength = -1
 	}
 	req.Header.Set("Authorization", c.authorization())
+	if r.method == http.MethodDelete {
+		req.Header.Set("Prefer", "return=representation")
+	}
 	if r.contentType != "" {
 		req.Header.Set("Content-Type", r.contentType)
 	}
@@ -97,11 +100,7 @@ func (c *Client) open(ctx context.Context, r request) (io.ReadCloser, error) {
 		return nil, c.noAnswer(err)
 	}
 	// OpenCloud's web UI answers a path that it does not know with 200 and a page.
-	expected := res.StatusCode == http.StatusNoContent
-	if r.answerType != "" {
-		expected = res.StatusCode/100 == 2 && strings.HasPrefix(res.Header.Get("Content-Type"), r.answerType)
-	}
-	if !expected {
+	if res.StatusCode/100 != 2 || !strings.HasPrefix(res.Header.Get("Content-Type"), r.answerType) {
 		defer res.Body.Close()
 		return nil, c.refusal(res)
 	}
@@ -139,7 +138,8 @@ func (c *Client) noAnswer(err error) error {
 
 // answer is what the API sends as one JSON value.
 type answer interface {
-	resource.Reading | resource.Invitation | resource.Collection[resource.Invitation] | resource.Collection[resource.Event] |
+	resource.Outcome | resource.Rights |
+		resource.Reading | resource.Invitation | resource.Collection[resource.Invitation] | resource.Collection[resource.Event] |
 		resource.Collection[resource.Adoptable] | resource.Access | resource.Collection[resource.FeedEvent]
 }
 

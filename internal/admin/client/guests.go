@@ -31,3 +31,8 @@ func (c *Client) Due(ctx context.Context) iter.Seq2[resource.Invitation, error] 
 func (c *Client) Access(ctx context.Context, id string) (resource.Access, error) {
 	return call[resource.Access](ctx, c, request{method: http.MethodGet, path: []string{id, "access"}})
 }
+
+// Rights returns who the caller is, and what they may do.
+func (c *Client) Rights(ctx context.Context) (resource.Rights, error) {
+	return call[resource.Rights](ctx, c, request{method: http.MethodGet, path: []string{"me"}})
+}

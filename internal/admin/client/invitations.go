@@ -6,7 +6,9 @@ import (
 	"iter"
 	"net/http"
 	"net/url"
+	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/guestflow/guestflow/internal/format/resource"
 )
@@ -104,18 +106,17 @@ func pages[T resource.Invitation | resource.Event | resource.FeedEvent | resourc
 	}
 }
 
-// Act posts one of an invitation's actions, such as resend or extend.
-func (c *Client) Act(ctx context.Context, id, action string, in resource.ActionRequest) (resource.Invitation, error) {
-	return post(ctx, c, in, id, action)
-}
-
-// RetryGrant tries a failed grant again.
-func (c *Client) RetryGrant(ctx context.Context, id, grantID, reason string) (resource.Invitation, error) {
-	return post(ctx, c, resource.ActionRequest{Reason: reason}, id, "grants", grantID, "retry")
+// Act posts to the route of one of an invitation's actions, such as resend or grants/:grantId/retry.
+func (c *Client) Act(ctx context.Context, id, route string, in resource.ActionRequest) (resource.Invitation, error) {
+	path := strings.Split(route, "/")
+	if at := slices.Index(path, ":grantId"); at >= 0 {
+		path[at] = in.GrantID
+	}
+	return post(ctx, c, in, slices.Insert(path, 0, id)...)
 }
 
 // WithdrawGrant takes back one grant. With forget it closes the grant, and leaves the share alone.
-func (c *Client) WithdrawGrant(ctx context.Context, id, grantID string, forget bool, reason string) error {
+func (c *Client) WithdrawGrant(ctx context.Context, id, grantID string, forget bool, reason string) (resource.Outcome, error) {
 	query := queryOf(map[string]string{"reason": reason})
 	if forget {
 		query.Set("forget", "true")
@@ -124,7 +125,7 @@ func (c *Client) WithdrawGrant(ctx context.Context, id, grantID string, forget b
 }
 
 // Delete deletes a guest for an admin, and withdraws their own part for an inviter.
-func (c *Client) Delete(ctx context.Context, id string, erase bool, reason string) error {
+func (c *Client) Delete(ctx context.Context, id string, erase bool, reason string) (resource.Outcome, error) {
 	query := queryOf(map[string]string{"reason": reason})
 	if erase {
 		query.Set("erase", "true")
@@ -132,10 +133,6 @@ func (c *Client) Delete(ctx context.Context, id string, erase bool, reason strin
 	return c.delete(ctx, query, id)
 }
 
-func (c *Client) delete(ctx context.Context, query url.Values, path ...string) error {
-	body, err := c.open(ctx, request{method: http.MethodDelete, path: path, query: query})
-	if err != nil {
-		return err
-	}
-	return body.Close()
+func (c *Client) delete(ctx context.Context, query url.Values, path ...string) (resource.Outcome, error) {
+	return call[resource.Outcome](ctx, c, request{method: http.MethodDelete, path: path, query: query})
 }

@@ -44,6 +44,9 @@ type Invitation struct {
 	PreviousEmailAddress    string    `json:"previousEmailAddress,omitempty"`
 	OpenSteps               []Step    `json:"openSteps,omitempty"`
 
+	// NextSponsor would follow the sponsor if they withdrew. Only the sponsor reads it, and not in a list.
+	NextSponsor *Identity `json:"nextSponsor,omitempty"`
+
 	Outcome // only in the answer to a change
 }
 
