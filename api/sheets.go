@@ -103,7 +103,11 @@ func writeImport(c *gin.Context, file *service.Import, dryRun bool) error {
 	c.Header("Content-Type", "application/json; charset=utf-8")
 	out, separator := stream{c.Writer}, ""
 	columns, _ := json.Marshal(file.Columns()) // plain fields cannot fail
-	notes, _ := json.Marshal(append([]string{}, file.Notes()...))
+	messages := []string{}
+	for _, note := range file.Notes() {
+		messages = append(messages, note.Message)
+	}
+	notes, _ := json.Marshal(messages)
 	if _, err := fmt.Fprintf(out, `{"dryRun":%t,"total":%d,"columns":%s,"notes":%s,"value":[`, dryRun, file.Total(), columns, notes); err != nil {
 		return err
 	}

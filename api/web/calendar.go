@@ -40,11 +40,11 @@ func (c calendar) accessEnd(text string) (time.Time, error) {
 	end, isDate := c.endOf(text)
 	switch {
 	case !isDate:
-		return end, guest.Refuse(guest.Invalid, "the last day of access is not a date such as 2027-01-31")
+		return end, guest.Invalid.Refusal("badAccessDay", "the last day of access is not a date such as 2027-01-31")
 	case end.Before(c.now):
-		return end, guest.Refuse(guest.Invalid, "the last day of access is in the past")
+		return end, guest.Invalid.Refusal("pastLastDay", "the last day of access is in the past")
 	case !c.limit.IsZero() && end.After(day.End(c.limit, c.now.Location())):
-		return end, guest.Refuse(guest.Invalid, "the last day of access can be %s at the latest; only an administrator can set a later one", c.Latest())
+		return end, guest.Invalid.Refusal("lateLastDay", "the last day of access can be {Date} at the latest; only an administrator can set a later one", c.Latest())
 	}
 	return end, nil
 }

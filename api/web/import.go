@@ -6,6 +6,7 @@ import (
 
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/format/sheet"
+	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/service"
 )
 
@@ -25,7 +26,7 @@ type reportPage struct {
 	File, Key   string
 	Done, Total int
 	Columns     resource.ImportColumns
-	Notes       []string
+	Notes       []guest.Sentence
 	Summary     resource.ImportSummary
 	Groups      []*rowGroup
 }

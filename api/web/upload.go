@@ -30,8 +30,8 @@ type uploaded struct {
 }
 
 var (
-	errFileCut    = guest.Refuse(guest.Invalid, "the file did not arrive whole; please try again")
-	errUploadGone = guest.Refuse(guest.NotFound, "this file was imported already, or its preview is more than an hour old; choose it again")
+	errFileCut    = guest.Invalid.Refusal("fileCut", "the file did not arrive whole; please try again")
+	errUploadGone = guest.NotFound.Refusal("uploadGone", "this file was imported already, or its preview is more than an hour old; choose it again")
 )
 
 // awaitTurn waits until no other file is in memory.
@@ -50,12 +50,12 @@ func (v *visit) readUpload() (u uploaded, err error) {
 	token, err := u.readForm(v.r)
 	switch _, tooLarge := errors.AsType[*http.MaxBytesError](err); {
 	case tooLarge || len(u.data) > sheet.MaxBytes:
-		return u, guest.Refuse(guest.TooLarge, "the file is larger than %d MiB", sheet.MaxBytes>>20)
+		return u, guest.TooLarge.Refusal("fileTooLarge", "the file is larger than {Limit} MiB", strconv.Itoa(sheet.MaxBytes>>20))
 	case err != nil:
 		return u, errFileCut
 	}
 	if err = v.checkToken(token); err == nil && u.Name == "" {
-		err = guest.Refuse(guest.Invalid, "choose a file")
+		err = guest.Invalid.Refusal("noFile", "choose a file")
 	}
 	return u, err
 }

@@ -59,42 +59,42 @@ func ParseName(text string) string {
 
 // ParseAddress reads an address as people type or paste it, and returns the name that came with it.
 func ParseAddress(text string) (addr Address, name string, err error) {
-	bad := func(why string) (Address, string, error) {
-		return "", "", Refuse(Invalid, "%q is not an e-mail address: %s", Excerpt(text), why)
+	bad := func(why Sentence) (Address, string, error) {
+		return "", "", Invalid.Refusal("notAnAddress", "{Text} is not an e-mail address", Quote(text)).Because(why)
 	}
 	if len(text) > maxTypedAddress {
 		text = text[:maxTypedAddress]
-		return bad("it is too long")
+		return bad(Say("addressTooLong", "it is too long"))
 	}
 	rest, name := cutName(trimInvisible(strings.TrimRight(trimInvisible(text), ",;")))
 	name = ParseName(name)
 	// Mail programs repeat the address as the name, but one with a list's comma after it is another person's.
 	if _, afterAt, _ := strings.Cut(name, "@"); strings.Contains(afterAt, ">") || anotherAddress.MatchString(name) {
-		return bad("it holds more than one")
+		return bad(Say("severalAddresses", "it holds more than one"))
 	}
 	if scheme, target, ok := strings.Cut(rest, ":"); ok && strings.EqualFold(scheme, "mailto") {
 		target, _, _ = strings.Cut(target, "?")
 		if rest, err = url.PathUnescape(target); err != nil {
-			return bad("its percent escapes are broken")
+			return bad(Say("badEscapes", "its percent escapes are broken"))
 		}
 	}
 	local, domain, ok := strings.Cut(rest, "@")
 	local = strings.ReplaceAll(local, "’", "'") // as word processors and phones type it
 	switch {
 	case rest == "":
-		return "", "", Refuse(Invalid, "the e-mail address is missing")
+		return "", "", Invalid.Refusal("addressMissing", "the e-mail address is missing")
 	case !ok:
-		return bad("it has no @")
+		return bad(Say("noAt", "it has no @"))
 	case strings.Contains(domain, "@"):
-		return bad("it has more than one @")
+		return bad(Say("severalAts", "it has more than one @"))
 	case !isDotAtom(local):
-		return bad("the part before the @ may hold only ASCII letters, digits, single dots and signs such as + - _ '")
+		return bad(Say("badLocalPart", "the part before the @ may hold only ASCII letters, digits, single dots and signs such as + - _ '"))
 	}
 	if domain, err = ParseDomain(domain); err != nil || !strings.Contains(domain, ".") {
-		return bad("the part after the @ is not a domain name")
+		return bad(Say("badDomain", "the part after the @ is not a domain name"))
 	}
 	if len(local) > 64 || len(local)+1+len(domain) > 254 {
-		return bad("it is too long")
+		return bad(Say("addressTooLong", "it is too long"))
 	}
 	return Address(strings.ToLower(local) + "@" + domain), name, nil
 }
@@ -107,7 +107,7 @@ func ParseDomain(text string) (string, error) {
 	}
 	last := domain[strings.LastIndex(domain, ".")+1:]
 	if err != nil || strings.Trim(last, "0123456789") == "" {
-		return "", Refuse(Invalid, "%q is not a domain name", Excerpt(text))
+		return "", Invalid.Refusal("notADomain", "{Text} is not a domain name", Quote(text))
 	}
 	return domain, nil
 }

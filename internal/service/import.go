@@ -4,8 +4,8 @@ import (
 	"cmp"
 	"context"
 	"errors"
-	"fmt"
 	"slices"
+	"strconv"
 	"time"
 
 	"github.com/guestflow/guestflow/internal/format/resource"
@@ -58,13 +58,15 @@ func (im *Import) Columns() resource.ImportColumns {
 }
 
 // Notes says what else was made of the file.
-func (im *Import) Notes() []string { return im.file.Notes }
+func (im *Import) Notes() []guest.Sentence { return im.file.Notes }
 
 // entry is one row on its way. Its result is empty while it is still to be invited.
 type entry struct {
 	resource.ImportRow
-	req guest.Request
-	err error
+	req   guest.Request
+	why   guest.Sentence // of its result
+	notes []guest.Sentence
+	err   error
 }
 
 // Run invites the rows and reports each in order. A dry run makes every check and stores nothing. Running a file
@@ -104,30 +106,35 @@ func (e *entry) open() bool { return e.Result == "" && e.err == nil }
 func (e *entry) result() resource.ImportRow {
 	switch {
 	case guest.KindOf(e.err) != 0:
-		e.Result, e.Message = resource.RowFailed, e.err.Error()
+		e.Result, e.why = resource.RowFailed, guest.SentenceOf(e.err)
 	case e.err != nil:
-		e.Result, e.Message = resource.RowFailed, "the database is not answering; run the import again"
+		e.Result, e.why = resource.RowFailed, guest.Say("rowOutage", "the database is not answering; run the import again")
 	case e.Result == "":
 		e.Result = resource.RowInvited
 	}
 	if e.Result != resource.RowInvited && (e.Result != resource.RowExists || e.ID == "") { // no guest has them
 		e.Language, e.AccessEndsDateTime = "", time.Time{}
 	}
+	e.Message = e.why.Message
+	for _, note := range e.notes {
+		e.Notes = append(e.Notes, note.Message)
+	}
+	e.Sentences = slices.DeleteFunc(append([]guest.Sentence{e.why}, e.notes...), guest.Sentence.IsZero)
 	return e.ImportRow
 }
 
 func (im *Import) read(row sheet.Row, firstLine map[guest.Address]int) *entry {
-	e := &entry{ImportRow: resource.ImportRow{Line: row.Line, Address: guest.Excerpt(row.Address), Name: guest.Excerpt(row.Name), Notes: slices.Clip(row.Notes)}}
+	e := &entry{ImportRow: resource.ImportRow{Line: row.Line, Address: guest.Excerpt(row.Address), Name: guest.Excerpt(row.Name)}, notes: slices.Clip(row.Notes)}
 	if state := guest.State(row.State); slices.Contains(guest.States(), state) && !slices.Contains(guest.CountdownStates(), state) {
-		e.Result, e.Message = resource.RowSkipped, "the file lists them as "+row.State
+		e.Result, e.why = resource.RowSkipped, guest.Say("rowListedAs", "the file lists them as {Cause}", row.State)
 		return e
 	}
 	if row.Skip != "" {
-		e.Result, e.Message = resource.RowSkipped, guest.Line(row.Skip)
+		e.Result, e.why = resource.RowSkipped, guest.Verbatim(guest.Line(row.Skip))
 		return e
 	}
-	if row.Problem != "" {
-		e.err = guest.Refuse(guest.Invalid, "%s", guest.Line(row.Problem))
+	if !row.Problem.IsZero() {
+		e.err = &guest.Refusal{Kind: guest.Invalid, Sentence: row.Problem}
 		return e
 	}
 	e.req, e.err = im.s.read(im.c, resource.InviteRequest{
@@ -141,7 +148,7 @@ func (im *Import) read(row sheet.Row, firstLine map[guest.Address]int) *entry {
 	e.Address, e.Name, e.req.Origin = string(e.req.Address), e.req.DisplayName, guest.Imported
 	im.describe(e, row)
 	if line, seen := firstLine[e.req.Address]; seen {
-		e.Result, e.Message = resource.RowSkipped, fmt.Sprintf("the address is also in line %d", line)
+		e.Result, e.why = resource.RowSkipped, guest.Say("rowRepeated", "the address is also in line {Line}", strconv.Itoa(line))
 	} else {
 		firstLine[e.req.Address] = row.Line
 	}
@@ -152,11 +159,9 @@ func (im *Import) read(row sheet.Row, firstLine map[guest.Address]int) *entry {
 func (im *Import) describe(e *entry, row sheet.Row) {
 	language, notes := im.s.languageFor(e.req.Language)
 	e.Language, e.AccessEndsDateTime = language, cmp.Or(e.req.AccessEndsAt, im.s.Rules.DefaultAccessEnd(im.s.Act(im.c.actor, "").At))
-	for _, note := range notes {
-		e.Notes = append(e.Notes, note.Message)
-	}
+	e.notes = append(e.notes, notes...)
 	if row.NoEnd && !e.AccessEndsDateTime.IsZero() {
-		e.Notes = append(e.Notes, "a new guest gets the site's usual end date, which an administrator can then take away")
+		e.notes = append(e.notes, guest.Say("usualEndDate", "a new guest gets the site's usual end date, which an administrator can then take away"))
 	}
 }
 
@@ -194,7 +199,7 @@ func (im *Import) checkOne(ctx context.Context, e *entry, last *guest.Invitation
 		return nil
 	case last.State == guest.Declined, last.State == guest.Rejected, last.State == guest.Deleted:
 		e.Result, e.ID = resource.RowSkipped, last.ID
-		e.Message = "their last invitation was " + string(last.State) + "; invite them singly to ask again"
+		e.why = guest.Say("rowEnded", "their last invitation was {Cause}; invite them singly to ask again", string(last.State))
 		return nil
 	}
 	member, err := im.ordinaryAccount(ctx, e.req.Address)
@@ -204,7 +209,7 @@ func (im *Import) checkOne(ctx context.Context, e *entry, last *guest.Invitation
 	case err != nil:
 		e.err = err
 	case member.ID != "":
-		e.Result, e.Message = resource.RowExists, "the address has a regular account"
+		e.Result, e.why = resource.RowExists, guest.Say("rowRegular", "the address has a regular account")
 	default:
 		e.err = im.s.Rules.CheckDomain(e.req.Address)
 	}
@@ -245,19 +250,19 @@ func (im *Import) ordinaryAccount(ctx context.Context, addr guest.Address) (gues
 
 // exists leaves a guest as they are, so that an old file undoes no later decision, and says where the row differs.
 func (im *Import) exists(e *entry, inv *guest.Invitation) {
-	e.Result, e.ID, e.Message = resource.RowExists, inv.ID, "already "+string(inv.State)
+	e.Result, e.ID, e.why = resource.RowExists, inv.ID, guest.Say("rowExists", "already {Cause}", string(inv.State))
 	asked, req := e.Language, e.req
 	e.Language, _ = im.s.languageFor(inv.Language)
 	e.AccessEndsDateTime = inv.AccessEndsAt
 	// An export holds whole seconds.
 	if !req.AccessEndsAt.IsZero() && req.AccessEndsAt.Sub(inv.AccessEndsAt).Abs() >= time.Second {
-		e.Notes = append(e.Notes, fmt.Sprintf("the end date %s was not applied; to change theirs, use extend", req.AccessEndsAt.In(im.s.Zone).Format(time.DateOnly)))
+		e.notes = append(e.notes, guest.Say("endNotApplied", "the end date {Text} was not applied; to change theirs, use extend", req.AccessEndsAt.In(im.s.Zone).Format(time.DateOnly)))
 	}
 	if req.DisplayName != "" && req.DisplayName != inv.DisplayName {
-		e.Notes = append(e.Notes, fmt.Sprintf("the name %q was not applied", req.DisplayName))
+		e.notes = append(e.notes, guest.Say("nameNotApplied", "the name {Name} was not applied", guest.Quote(req.DisplayName)))
 	}
 	if req.Language != "" && asked != e.Language {
-		e.Notes = append(e.Notes, fmt.Sprintf("the language %q was not applied", req.Language))
+		e.notes = append(e.notes, guest.Say("languageNotApplied", "the language {Name} was not applied", guest.Quote(req.Language)))
 	}
 }
 

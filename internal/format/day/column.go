@@ -1,13 +1,14 @@
 package day
 
 import (
-	"fmt"
 	"math"
 	"regexp"
 	"slices"
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/guestflow/guestflow/internal/guest"
 )
 
 // Epoch is the day from which a workbook counts its dates.
@@ -82,38 +83,38 @@ func NewColumn(heading string, cells []string, zone *time.Location, epoch Epoch)
 }
 
 // Read returns the end date in a cell. guess says what it had to assume, if anything.
-func (c Column) Read(cell string) (end time.Time, guess string, err error) {
+func (c Column) Read(cell string) (end time.Time, guess guest.Sentence, err error) {
 	w, isSerial := c.withoutSerial(cell)
 	var date time.Time
 	if isSerial {
 		date, _ = w.in(yearMonthDay)
 		guess = c.guessAtSerial(cell, date)
 	} else if date, guess, err = c.dateOf(w); err != nil {
-		return time.Time{}, "", err
+		return time.Time{}, guess, err
 	}
 	end, ok := w.at(date, c.zone, c.exact)
 	if !ok {
-		return time.Time{}, "", w.noDate()
+		return time.Time{}, guest.Sentence{}, w.noDate()
 	}
 	return end, guess, nil
 }
 
-func (c Column) guessAtSerial(cell string, date time.Time) string {
+func (c Column) guessAtSerial(cell string, date time.Time) guest.Sentence {
 	switch {
 	case c.epoch == NoEpoch:
-		return fmt.Sprintf("the number %s was read as a spreadsheet's date, %s", cell, date.Format(time.DateOnly))
+		return guest.Say("guessedSerial", "the number {Text} was read as a spreadsheet's date, {Date}", cell, date.Format(time.DateOnly))
 	case c.halfConverted && date.Day() != int(date.Month()):
-		return fmt.Sprintf("the workbook holds %s as a date and others as text, so it may have swapped day and month", date.Format(time.DateOnly))
+		return guest.Say("halfConverted", "the workbook holds {Date} as a date and others as text, so it may have swapped day and month", date.Format(time.DateOnly))
 	}
-	return ""
+	return guest.Sentence{}
 }
 
-func (c Column) dateOf(w written) (date time.Time, guess string, err error) {
+func (c Column) dateOf(w written) (date time.Time, guess guest.Sentence, err error) {
 	if c.fitsPattern(w) {
 		if date, ok := w.in(c.stated); ok {
-			return date, "", nil
+			return date, guess, nil
 		}
-		return date, "", fmt.Errorf("the end date %.60q does not fit the heading's %s", w.text, c.pattern)
+		return date, guess, guest.Invalid.Refusal("dateOffPattern", "the end date {Text} does not fit the heading's {Name}", w.quoted(), c.pattern)
 	}
 	all, usual := w.readings(knownOrders), w.readings(w.usualOrders())
 	shown := w.readings(c.shown[w.shape()])
@@ -128,15 +129,15 @@ func (c Column) dateOf(w written) (date time.Time, guess string, err error) {
 	}
 	switch {
 	case len(all) == 0:
-		return date, "", w.noDate()
+		return date, guess, w.noDate()
 	case len(all) == 1:
-		return all[0], "", nil
+		return all[0], guess, nil
 	case len(shown) != 1:
-		return date, "", w.ambiguous()
+		return date, guess, w.ambiguous()
 	case len(usual) == 1 && usual[0].Equal(shown[0]):
-		return shown[0], "", nil
+		return shown[0], guess, nil
 	}
-	return shown[0], fmt.Sprintf("the end date %.60q was read as %s", w.text, shown[0].Format(time.DateOnly)), nil
+	return shown[0], guest.Say("guessedDate", "the end date {Text} was read as {Date}", w.quoted(), shown[0].Format(time.DateOnly)), nil
 }
 
 // fitsPattern is false for a date that spells out another order than the heading's, as a spreadsheet may save it.

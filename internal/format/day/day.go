@@ -9,6 +9,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/guestflow/guestflow/internal/guest"
 )
 
 // maxLength is far above the longest date that is written out.
@@ -112,15 +114,17 @@ func (w written) at(date time.Time, zone *time.Location, exact bool) (time.Time,
 	return end.UTC(), err == nil
 }
 
+func (w written) quoted() string { return fmt.Sprintf("%.60q", w.text) }
+
 func (w written) noDate() error {
-	return fmt.Errorf("the end date %.60q is not a date: write it as 2027-01-31", w.text)
+	return guest.Invalid.Refusal("noDate", "the end date {Text} is not a date: write it as 2027-01-31", w.quoted())
 }
 
 func (w written) ambiguous() error {
 	if _, possible := w.in(yearMonthDay); possible {
-		return fmt.Errorf("the end date %.60q could have the year first or last: write it as 2027-01-31", w.text)
+		return guest.Invalid.Refusal("yearFirstOrLast", "the end date {Text} could have the year first or last: write it as 2027-01-31", w.quoted())
 	}
-	return fmt.Errorf("the end date %.60q could have the day or the month first: write it as 2027-01-31", w.text)
+	return guest.Invalid.Refusal("dayOrMonthFirst", "the end date {Text} could have the day or the month first: write it as 2027-01-31", w.quoted())
 }
 
 // number reads digits that a pattern has matched, and none as 0.

@@ -107,7 +107,8 @@ func TestAColumnsHeadingOrItsOtherDatesSettleTheOrderAndAGuessIsSaid(t *testing.
 		{cells: "46450;13/04/2027", epoch: day.From1900, want: "2027-03-04", said: "may have swapped day and month"},
 	} {
 		cells := strings.Split(c.cells, ";")
-		end, said, err := day.NewColumn(c.heading, cells, time.UTC, c.epoch).Read(cells[0])
+		end, guess, err := day.NewColumn(c.heading, cells, time.UTC, c.epoch).Read(cells[0])
+		said := guess.Message
 		if assert.Equal(t, c.want == "", err != nil, "%v: %v", c, err); err != nil {
 			said = err.Error()
 		} else {
@@ -129,7 +130,8 @@ func FuzzEndDates(f *testing.F) {
 	berlin := zone(f, "Europe/Berlin")
 	f.Fuzz(func(t *testing.T, heading, text, other string) {
 		require.LessOrEqual(t, len(day.WithoutPattern(heading)), len(heading))
-		end, said, err := day.NewColumn(heading, []string{text, other}, berlin, day.NoEpoch).Read(text)
+		end, guess, err := day.NewColumn(heading, []string{text, other}, berlin, day.NoEpoch).Read(text)
+		said := guess.Message
 		if err != nil {
 			said = err.Error()
 		}

@@ -5,6 +5,8 @@ import (
 	"reflect"
 	"strings"
 	"time"
+
+	"github.com/guestflow/guestflow/internal/guest"
 )
 
 // InviteRequest is the body of an invite.
@@ -104,6 +106,8 @@ type ImportRow struct {
 	AccessEndsDateTime time.Time `json:"accessEndsDateTime,omitzero"`
 	// Notes say what was guessed, or not applied.
 	Notes []string `json:"notes,omitempty"`
+	// Sentences holds the Message and the Notes for a page, which translates them.
+	Sentences []guest.Sentence `json:"-"`
 }
 
 // ImportSummary counts the rows by result.

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/guestflow/guestflow/internal/format/sheet"
+	"github.com/guestflow/guestflow/internal/guest"
 )
 
 // outcomes puts each row in a few words.
@@ -18,7 +19,7 @@ func outcomes(rows []sheet.Row) (said []string) {
 		switch {
 		case row.Skip != "":
 			said = append(said, "skipped")
-		case row.Problem != "":
+		case !row.Problem.IsZero():
 			said = append(said, "failed")
 		default:
 			said = append(said, strings.TrimSpace(row.Name+" "+row.Address))
@@ -82,19 +83,19 @@ func TestAFileSaysWhichColumnsWereUsedAndWhatWasLeftOut(t *testing.T) {
 
 	notes := readFile(t, sample(t, "entra-bulk-invite.csv"), sheet.ReadOptions{}).Notes
 	require.Len(t, notes, 1)
-	assert.Contains(t, notes[0], "Microsoft's preset redirect URL was left out")
+	assert.Contains(t, notes[0].Message, "Microsoft's preset redirect URL was left out")
 
 	bare := readFile(t, "Anna Berg,a@x.example,Acme,30.06.2027", sheet.ReadOptions{})
 	assert.Equal(t, []sheet.UsedColumn{{Heading: "column 1", As: "name"}, {Heading: "column 2", As: "address"}}, bare.Used)
 	assert.Equal(t, []string{"column 3", "column 4"}, bare.Ignored)
 	require.Len(t, bare.Notes, 2)
-	assert.Contains(t, bare.Notes[0], `taken for the name, such as "Anna Berg"`)
-	assert.Contains(t, bare.Notes[1], "The dates in column 4 were not read")
+	assert.Contains(t, bare.Notes[0].Message, `taken for the name, such as "Anna Berg"`)
+	assert.Contains(t, bare.Notes[1].Message, "The dates in column 4 were not read")
 
 	now := sheet.ReadOptions{Now: time.Date(2027, 1, 1, 0, 0, 0, 0, time.UTC)}
 	notes = readFile(t, "Email,Born,Contract\na@x.example,1990-01-31,03/04/2027", now).Notes
 	require.Len(t, notes, 1)
-	assert.Contains(t, notes[0], `The dates in "Contract" were not read`)
+	assert.Contains(t, notes[0].Message, `The dates in "Contract" were not read`)
 }
 
 // Case 95.
@@ -102,7 +103,7 @@ func TestAGuessedEncodingIsNamed(t *testing.T) {
 	const czech = "email;name\na@x.example;Ji\xf8\xed Dvo\xf8\xe1k"
 	notes := readFile(t, czech, sheet.ReadOptions{Charset: "utf-8"}).Notes
 	require.Len(t, notes, 1)
-	assert.Contains(t, notes[0], `read as windows-1252, which gives "Jiøí Dvoøák"`)
+	assert.Contains(t, notes[0].Message, `read as windows-1252, which gives "Jiøí Dvoøák"`)
 	for text, options := range map[string]sheet.ReadOptions{
 		czech: {Encoding: "windows-1250"}, czech + "\n": {Charset: "windows-1250"}, "email;name\na@x.example;Jiří Dvořák": {Charset: "iso-8859-1"},
 	} {
@@ -111,7 +112,7 @@ func TestAGuessedEncodingIsNamed(t *testing.T) {
 		assert.Empty(t, append(file.Notes, file.Rows[0].Notes...))
 	}
 	for _, name := range []string{"Ji?í Dvo?ák", "JÃ¶rg"} {
-		assert.Contains(t, strings.Join(read(t, "email;name\na@x.example;"+name, sheet.ReadOptions{})[0].Notes, ""), "seems to have lost letters")
+		assert.Contains(t, readFile(t, "email;name\na@x.example;"+name, sheet.ReadOptions{}).Notes[0].Message, "seems to have lost letters")
 	}
 }
 
@@ -128,13 +129,13 @@ func TestEndDatesAreFoundAndReadAsAWholeColumn(t *testing.T) {
 	assert.Equal(t, lastSecond, rowsOf("End date (YY-MM-DD)", "27-03-31")[0].AccessEnds.Format(time.RFC3339), "case 93")
 	assert.Equal(t, []sheet.Row{
 		{Address: "a@x.example", SendMail: true}, {Address: "a@x.example", SendMail: true, NoEnd: true},
-		{Address: "a@x.example", SendMail: true, Problem: `the end date "soon" is not a date: write it as 2027-01-31`},
+		{Address: "a@x.example", SendMail: true, Problem: guest.Verbatim(`the end date "soon" is not a date: write it as 2027-01-31`)},
 		{
 			Address: "a@x.example", SendMail: true, AccessEnds: time.Date(2027, 3, 31, 21, 59, 59, 0, time.UTC),
-			Notes: []string{"the number 46477 was read as a spreadsheet's date, 2027-03-31"},
+			Notes: []guest.Sentence{guest.Verbatim("the number 46477 was read as a spreadsheet's date, 2027-03-31")},
 		},
 	}, rowsOf("End date", "-", "never", "soon", "46477"))
 
 	farApart := slices.Concat([]string{"03/04/2027", "13/04/2027"}, make([]string, 2000), []string{"04/13/2027"})
-	assert.Contains(t, rowsOf("End date", farApart...)[0].Problem, "the day or the month first")
+	assert.Contains(t, rowsOf("End date", farApart...)[0].Problem.Message, "the day or the month first")
 }

@@ -14,6 +14,8 @@ import (
 	"golang.org/x/text/encoding/ianaindex"
 	xunicode "golang.org/x/text/encoding/unicode"
 	"golang.org/x/text/encoding/unicode/utf32"
+
+	"github.com/guestflow/guestflow/internal/guest"
 )
 
 const (
@@ -24,13 +26,13 @@ const (
 
 // decode returns the lines of a text file, and a note if it had to guess their encoding. It reads them once, to
 // refuse what is no table.
-func decode(data []byte, opts ReadOptions) (all lines, note string, err error) {
+func decode(data []byte, opts ReadOptions) (all lines, note guest.Sentence, err error) {
 	if kind := documentKind(data); kind != "" {
-		return nil, "", &Error{Cause: "the file is " + kind, Fix: saveAsTable}
+		return nil, note, &Error{Cause: "the file is " + kind, Fix: saveAsTable}
 	}
 	enc, guessed, err := chooseEncoding(data, opts)
 	if err != nil {
-		return nil, "", err
+		return nil, note, err
 	}
 	var (
 		number  int
@@ -40,12 +42,12 @@ func decode(data []byte, opts ReadOptions) (all lines, note string, err error) {
 	for line, err := range decodedLines(data, enc) {
 		switch number++; {
 		case err != nil:
-			return nil, "", err
+			return nil, note, err
 		case strings.Contains(line, "\x00"):
-			return nil, "", &Error{Cause: "the file is binary data, not CSV", Fix: saveAsCSV}
+			return nil, note, &Error{Cause: "the file is binary data, not CSV", Fix: saveAsCSV}
 		case unclear == nil && (strings.ContainsRune(line, utf8.RuneError) || guessed && !plausiblyWestern(line)):
 			unclear = &Error{Line: number, Cause: "the encoding of " + excerpt(line) + " is unclear", Fix: nameEncoding}
-		case guessed && note == "":
+		case guessed && note.IsZero():
 			note = noteOnEncoding(line)
 		}
 		if len(start) < 4<<10 {
@@ -53,7 +55,7 @@ func decode(data []byte, opts ReadOptions) (all lines, note string, err error) {
 		}
 	}
 	if kind := textKind(start); kind != "" {
-		return nil, "", &Error{Cause: "the file is " + kind + ", not a table", Fix: "export it as CSV"}
+		return nil, note, &Error{Cause: "the file is " + kind + ", not a table", Fix: "export it as CSV"}
 	}
 	return func(yield func(string) bool) {
 		for line := range decodedLines(data, enc) {
@@ -64,14 +66,15 @@ func decode(data []byte, opts ReadOptions) (all lines, note string, err error) {
 	}, note, unclear
 }
 
-// noteOnEncoding shows the first cell that the guess decides, and returns "" for a line in ASCII.
-func noteOnEncoding(line string) string {
+// noteOnEncoding shows the first cell that the guess decides, and says nothing of a line in ASCII.
+func noteOnEncoding(line string) guest.Sentence {
 	for cell := range strings.FieldsFuncSeq(line, func(r rune) bool { return strings.ContainsRune(",;|\t\"", r) }) {
 		if len(cell) != utf8.RuneCountInString(cell) {
-			return fmt.Sprintf("The file is not UTF-8, and was read as windows-1252, which gives %s. If that is wrong, name its encoding, such as windows-1250.", excerpt(cell))
+			return guest.Say("guessedEncoding",
+				"The file is not UTF-8, and was read as windows-1252, which gives {Text}. If that is wrong, name its encoding, such as windows-1250.", excerpt(cell))
 		}
 	}
-	return ""
+	return guest.Sentence{}
 }
 
 func documentKind(data []byte) string {

@@ -1,12 +1,11 @@
 package sheet
 
 import (
-	"cmp"
-	"fmt"
 	"regexp"
 	"slices"
 
 	"github.com/guestflow/guestflow/internal/format/day"
+	"github.com/guestflow/guestflow/internal/guest"
 )
 
 var (
@@ -23,13 +22,13 @@ func (l *rowList) addEndDates(column day.Column, cells []string) error {
 		}
 		end, guess, err := column.Read(cell)
 		switch row.AccessEnds = end; {
-		case row.Skip != "":
+		case row.Skip != "" || !row.Problem.IsZero():
 		case err != nil:
-			row.Problem = cmp.Or(row.Problem, err.Error())
-		case guess != "":
-			row.Notes = append(row.Notes, guess)
+			row.Problem = l.keepSentence(guest.SentenceOf(err))
+		case !guess.IsZero():
+			row.Notes = append(row.Notes, l.keepSentence(guess))
 		}
-		if l.size += len(row.Problem) + len(guess); l.check() != nil {
+		if l.check() != nil {
 			return l.check()
 		}
 	}
@@ -37,7 +36,7 @@ func (l *rowList) addEndDates(column day.Column, cells []string) error {
 }
 
 // notesOnUnreadDates names the columns that hold mainly dates, some of them still to come, in a table without end dates.
-func (t *table) notesOnUnreadDates(opts ReadOptions, epoch day.Epoch) (notes []string) {
+func (t *table) notesOnUnreadDates(opts ReadOptions, epoch day.Epoch) (notes []guest.Sentence) {
 	const enough = 50
 	for i := 0; i < t.width() && len(notes) < 3; i++ {
 		cells := t.values(i)
@@ -49,7 +48,7 @@ func (t *table) notesOnUnreadDates(opts ReadOptions, epoch day.Epoch) (notes []s
 			}
 		}
 		if ahead && dates*2 >= len(cells) {
-			notes = append(notes, fmt.Sprintf(`The dates in %s were not read. If they are end dates, give that column the heading "End date".`, t.list([]int{i})))
+			notes = append(notes, guest.Say("datesNotRead", `The dates in {Name} were not read. If they are end dates, give that column the heading "End date".`, t.list([]int{i})))
 		}
 	}
 	return notes

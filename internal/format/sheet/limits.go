@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+
+	"github.com/guestflow/guestflow/internal/guest"
 )
 
 // Files are read as streams. These limits bound all that is held in memory, whatever a file says.
@@ -46,6 +48,7 @@ func tooMuch(what string, limit int, fix string) error {
 type rowList struct {
 	rows []Row
 	size int
+	said map[string]guest.Sentence
 }
 
 func (l *rowList) add(row Row) error {
@@ -58,8 +61,9 @@ func (l *rowList) add(row Row) error {
 	}
 	row.Address, row.Name, row.Message = l.keep(row.Address, above.Address), l.keep(row.Name, above.Name), l.keep(row.Message, above.Message)
 	row.Language, row.RedirectURL = l.keep(row.Language, above.Language), l.keep(row.RedirectURL, above.RedirectURL)
-	row.State, row.Skip, row.Problem = l.keep(row.State, above.State), l.keep(row.Skip, above.Skip), l.keep(row.Problem, above.Problem)
-	l.rows, l.size = append(l.rows, row), l.size+len(strings.Join(row.Notes, ""))
+	row.State, row.Skip = l.keep(row.State, above.State), l.keep(row.Skip, above.Skip)
+	row.Problem = l.keepSentence(row.Problem)
+	l.rows = append(l.rows, row)
 	return l.check()
 }
 
@@ -70,6 +74,19 @@ func (l *rowList) keep(cell, above string) string {
 	}
 	l.size += len(cell)
 	return strings.Clone(cell)
+}
+
+// keepSentence holds once what is said of many rows.
+func (l *rowList) keepSentence(s guest.Sentence) guest.Sentence {
+	const overhead = 500 // its values, in a map
+	if kept, known := l.said[s.Message]; known || s.IsZero() {
+		return kept
+	}
+	if l.said == nil {
+		l.said = map[string]guest.Sentence{}
+	}
+	l.said[s.Message], l.size = s, l.size+len(s.Message)+overhead
+	return s
 }
 
 func (l *rowList) check() error {

@@ -1,6 +1,7 @@
 package sheet
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/guestflow/guestflow/internal/guest"
@@ -12,7 +13,7 @@ const addHeadings = `put one address on each line, or add a row of headings such
 // one line as a mail program copies them.
 func readList(all records) (File, error) {
 	var kept rowList
-	crowdedLine := 0
+	crowdedLine, name := 0, ""
 	for rec, err := range all {
 		if err != nil {
 			return File{}, err
@@ -23,9 +24,7 @@ func readList(all records) (File, error) {
 		above, stray := len(kept.rows), ""
 		for entry := range guest.SplitAddresses(listLine(rec)) {
 			row := Row{Line: rec.line, Address: unguard(entry.Text), Name: entry.Name, SendMail: true, Skip: skipHidden(rec)}
-			if entry.Name != "" {
-				row.Notes = []string{noteOnName(entry.Name).Message}
-			}
+			name = cmp.Or(name, entry.Name)
 			if err := kept.add(row); err != nil {
 				return File{}, err
 			}
@@ -47,6 +46,9 @@ func readList(all records) (File, error) {
 	}
 	if len(kept.rows) == 0 {
 		return File{}, errNoAddress
+	}
+	if name != "" {
+		return File{Rows: kept.rows, Notes: []guest.Sentence{noteOnName(name)}}, nil
 	}
 	return File{Rows: kept.rows}, nil
 }

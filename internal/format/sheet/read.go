@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/guestflow/guestflow/internal/format/day"
+	"github.com/guestflow/guestflow/internal/guest"
 )
 
 // Error says why a whole file cannot be read, in words for whoever made it.
@@ -33,7 +34,7 @@ type File struct {
 	Used    []UsedColumn
 	Ignored []string
 	// Notes tell the person who imports what else was left out, or assumed.
-	Notes []string
+	Notes []guest.Sentence
 }
 
 // UsedColumn is a column of a file, and what was read from it.
@@ -59,9 +60,9 @@ type Row struct {
 	// Skip says why the file does not mean this row to be invited. Such a row has no Problem.
 	Skip string
 	// Problem says why this row cannot be invited. It is empty for a good row.
-	Problem string
+	Problem guest.Sentence
 	// Notes say what had to be guessed in this row.
-	Notes []string
+	Notes []guest.Sentence
 }
 
 // ReadOptions settles what a file leaves open. Empty fields are detected.
@@ -91,7 +92,7 @@ func ReadFile(data []byte, opts ReadOptions) (File, error) {
 		return File{}, err
 	}
 	file, err := readText(text, opts)
-	if err == nil && note != "" {
+	if err == nil && !note.IsZero() {
 		file.Notes = append(file.Notes, note)
 	}
 	return file, err

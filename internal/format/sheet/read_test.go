@@ -19,6 +19,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/guestflow/guestflow/internal/format/sheet"
+	"github.com/guestflow/guestflow/internal/guest"
 )
 
 const cloud = "https://cloud.example.org"
@@ -55,7 +56,7 @@ var samples = map[string][]sheet.Row{
 		{Address: "mira.holt@example.com", Name: "Mira Holt", GivenName: "Mira", Surname: "Holt", SendMail: true},
 		{Address: "jonas.weiss@example.org", Name: "Jonas Weiß", GivenName: "Jonas", Surname: "Weiß", SendMail: true},
 		{Address: "lea.roux@example.net", Name: "Léa Roux", GivenName: "Léa", Surname: "Roux", SendMail: true},
-		{Name: "Taxi", SendMail: true, Problem: "the e-mail address is missing, and a phone number cannot be invited"},
+		{Name: "Taxi", SendMail: true, Problem: guest.Verbatim("the e-mail address is missing, and a phone number cannot be invited")},
 	},
 	"nextcloud-guests.txt": {
 		{Address: "mira.holt@example.com", Name: "Mira Holt", SendMail: true},
@@ -70,7 +71,7 @@ func sample(t testing.TB, name string) string {
 	return string(data)
 }
 
-// read leaves out the line numbers.
+// read leaves out the line numbers, and the codes of sentences.
 func read(t *testing.T, text string, options sheet.ReadOptions) []sheet.Row {
 	t.Helper()
 	return readFile(t, text, options).Rows
@@ -81,7 +82,11 @@ func readFile(t *testing.T, text string, options sheet.ReadOptions) sheet.File {
 	file, err := sheet.ReadFile([]byte(text), options)
 	require.NoError(t, err, "%.500q", text)
 	for i := range file.Rows {
-		file.Rows[i].Line = 0
+		row := &file.Rows[i]
+		row.Line, row.Problem = 0, guest.Verbatim(row.Problem.Message)
+		for j, note := range row.Notes {
+			row.Notes[j] = guest.Verbatim(note.Message)
+		}
 	}
 	return file
 }
@@ -154,10 +159,10 @@ func TestABadRowIsMarkedWithItsLineAndHoldsUpNoOther(t *testing.T) {
 	rows := file.Rows
 	require.Len(t, rows, 4)
 	assert.Equal(t, []int{3, 5, 6, 7}, []int{rows[0].Line, rows[1].Line, rows[2].Line, rows[3].Line})
-	assert.Empty(t, rows[0].Problem)
-	assert.Contains(t, rows[1].Problem, "address is missing")
-	assert.Contains(t, rows[2].Problem, `"maybe" does not say`)
-	assert.Contains(t, rows[3].Problem, "no heading above it")
+	assert.Empty(t, rows[0].Problem.Message)
+	assert.Contains(t, rows[1].Problem.Message, "address is missing")
+	assert.Contains(t, rows[2].Problem.Message, `"maybe" does not say`)
+	assert.Contains(t, rows[3].Problem.Message, "no heading above it")
 }
 
 var unclearFiles = map[string]string{
@@ -243,7 +248,7 @@ func checkRead(t *testing.T, data []byte) {
 		line = row.Line
 		text := row.Address + row.Name + row.Message + row.Language + row.RedirectURL + row.State
 		require.True(t, utf8.ValidString(text) && !strings.ContainsAny(text, "\x00\r"), "%q", text)
-		require.True(t, row.Address != "" || row.Problem != "" || row.Skip != "")
+		require.True(t, row.Address != "" || !row.Problem.IsZero() || row.Skip != "")
 	}
 }
 

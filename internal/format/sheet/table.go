@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/guestflow/guestflow/internal/format/day"
+	"github.com/guestflow/guestflow/internal/guest"
 )
 
 var (
@@ -21,7 +22,7 @@ var (
 	phoneNumber = regexp.MustCompile(`^\+\d[\d ()./-]{6,}$`)
 )
 
-const noteOnRedirect = "Microsoft's preset redirect URL was left out, so these invitations lead to OpenCloud."
+var noteOnRedirect = guest.Say("presetRedirect", "Microsoft's preset redirect URL was left out, so these invitations lead to OpenCloud.")
 
 func (t *table) read(opts ReadOptions, epoch day.Epoch) (File, error) {
 	l, err := t.layout()
@@ -37,6 +38,7 @@ func (t *table) read(opts ReadOptions, epoch day.Epoch) (File, error) {
 		file     File
 		kept     rowList
 		endDates []string
+		damaged  string // the first such name
 	)
 	file.Used, file.Ignored = t.describe(l)
 	for rec, err := range t.all {
@@ -48,7 +50,10 @@ func (t *table) read(opts ReadOptions, epoch day.Epoch) (File, error) {
 		}
 		row := r.row(rec)
 		if microsoftPortal.MatchString(row.RedirectURL) {
-			row.RedirectURL, file.Notes = "", []string{noteOnRedirect}
+			row.RedirectURL, file.Notes = "", []guest.Sentence{noteOnRedirect}
+		}
+		if damaged == "" && garbled.MatchString(row.Name) {
+			damaged = excerpt(row.Name)
 		}
 		if err := kept.add(row); err != nil {
 			return File{}, err
@@ -56,8 +61,11 @@ func (t *table) read(opts ReadOptions, epoch day.Epoch) (File, error) {
 		endDates = append(endDates, fmt.Sprintf("%.101s", r.cell(rec, endDateColumn)))
 	}
 	file.Rows = kept.rows
+	if damaged != "" {
+		file.Notes = append(file.Notes, guest.Say("lostLetters", "the name {Name} seems to have lost letters when the file was saved", damaged))
+	}
 	if i := slices.IndexFunc(file.Rows, func(row Row) bool { return row.Name != "" }); i >= 0 && len(t.header.cells) == 0 {
-		file.Notes = append(file.Notes, noteOnName(file.Rows[i].Name).Message)
+		file.Notes = append(file.Notes, noteOnName(file.Rows[i].Name))
 	}
 	if i, ok := l[endDateColumn]; ok {
 		return file, kept.addEndDates(day.NewColumn(t.label(i), endDates, opts.Zone, epoch), endDates)
@@ -96,17 +104,15 @@ func (r rowReader) row(rec record) Row {
 	switch {
 	case row.Skip != "":
 	case r.spills(rec):
-		row.Problem = fmt.Sprintf("%s has no heading above it: add one, or put quotation marks around text that holds the delimiter", excerpt(rec.cells[len(rec.cells)-1]))
+		row.Problem = guest.Say("rowSpills", "{Text} has no heading above it: add one, or put quotation marks around text that holds the delimiter", excerpt(rec.cells[len(rec.cells)-1]))
 	case row.Address == "" && slices.ContainsFunc(rec.cells, phoneNumber.MatchString):
-		row.Problem = "the e-mail address is missing, and a phone number cannot be invited"
+		row.Problem = guest.Say("onlyPhone", "the e-mail address is missing, and a phone number cannot be invited")
 	case row.Address == "":
-		row.Problem = "the e-mail address is missing"
+		row.Problem = guest.Say("addressMissing", "the e-mail address is missing")
 	case !understood:
-		row.Problem = fmt.Sprintf("%s does not say whether to send the mail: write true or false", excerpt(r.cell(rec, sendMailColumn)))
+		row.Problem = guest.Say("badSendMail", "{Text} does not say whether to send the mail: write true or false", excerpt(r.cell(rec, sendMailColumn)))
 	case formulaError.MatchString(row.Name):
-		row.Problem = fmt.Sprintf("the name %s is a formula without a result", excerpt(row.Name))
-	case garbled.MatchString(row.Name):
-		row.Notes = []string{fmt.Sprintf("the name %s seems to have lost letters when the file was saved", excerpt(row.Name))}
+		row.Problem = guest.Say("nameIsFormula", "the name {Name} is a formula without a result", excerpt(row.Name))
 	}
 	return row
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/guestflow/guestflow/internal/format/day"
+	"github.com/guestflow/guestflow/internal/guest"
 )
 
 // workbook is an .xlsx file, of which only the table of texts is in memory.
@@ -105,10 +106,10 @@ func (b *workbook) worksheetsToRead() []*worksheet {
 	return b.worksheets[:min(len(b.worksheets), 1)]
 }
 
-func noteOnWorksheets(sheets []*worksheet) string {
-	note := "Only the worksheet " + sheets[0].name + " was read."
+func noteOnWorksheets(sheets []*worksheet) guest.Sentence {
+	var others []string
 	for _, other := range sheets[1:min(len(sheets), 10)] {
-		note += " " + other.name + " holds addresses too."
+		others = append(others, other.name)
 	}
-	return note
+	return guest.Say("oneWorksheet", "Only the worksheet {Name} was read. There are addresses in {Text} too.", sheets[0].name, strings.Join(others, ", "))
 }

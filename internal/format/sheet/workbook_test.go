@@ -15,6 +15,7 @@ import (
 	"github.com/xuri/excelize/v2"
 
 	"github.com/guestflow/guestflow/internal/format/sheet"
+	"github.com/guestflow/guestflow/internal/guest"
 )
 
 // workbook returns an .xlsx file with text, which is CSV, in its worksheet Sheet1.
@@ -89,7 +90,7 @@ func TestAnEndDateThatAWorkbookShowsIsNeverTakenForNone(t *testing.T) {
 	}), sheet.ReadOptions{})
 	assert.Equal(t, time.March, rows[1].AccessEnds.Month(), "merged with the cell above")
 	assert.Equal(t, sheet.Row{Address: "c@x.example", SendMail: true}, rows[2])
-	assert.Contains(t, rows[3].Problem, "is not a date", "a formula that was never worked out")
+	assert.Contains(t, rows[3].Problem.Message, "is not a date", "a formula that was never worked out")
 }
 
 func TestWhatWouldFillTheMemoryIsRefused(t *testing.T) {
@@ -147,7 +148,7 @@ func TestAWorkbooksDatesTruthValuesAndHiddenRowsAreUnderstood(t *testing.T) {
 		assert.Equal(t, []sheet.Row{
 			{Line: 2, Address: "a@x.example", AccessEnds: time.Date(2027, 3, 4, 23, 59, 59, 0, time.UTC)},
 			{Line: 5, Address: "b@x.example", SendMail: true, Skip: "the row is hidden in the workbook"},
-			{Line: 6, Address: "c@x.example", SendMail: true, Problem: `the end date "90" is not a date: write it as 2027-01-31`},
+			{Line: 6, Address: "c@x.example", SendMail: true, Problem: guest.Say("noDate", "the end date {Text} is not a date: write it as 2027-01-31", `"90"`)},
 		}, file.Rows)
 	}
 }
@@ -162,7 +163,7 @@ func TestTheFirstVisibleWorksheetWithAddressesIsRead(t *testing.T) {
 		require.NoError(t, book.SetSheetVisible("Old", false))
 	}), sheet.ReadOptions{})
 	assert.Equal(t, []string{"Spring@x.example"}, outcomes(file.Rows))
-	assert.Equal(t, []string{`Only the worksheet "Spring" was read. "Autumn" holds addresses too.`}, file.Notes)
+	assert.Equal(t, `Only the worksheet "Spring" was read. There are addresses in "Autumn" too.`, file.Notes[0].Message)
 }
 
 func TestAWorkbookThatIsNotWholeIsRefused(t *testing.T) {
