@@ -22,7 +22,8 @@ import (
 // rings holds the packages from the inside out. One may import only from rings inside its own, or from below itself.
 var rings = [][]string{
 	{"internal/program"},
-	{"internal/guest", "internal/config/seal", "internal/format/odata", "internal/format/day", "internal/opencloud", "internal/opencloud/webextension", "internal/temporalserver", "internal/locale"},
+	{"internal/guest"},
+	{"internal/config/seal", "internal/format/odata", "internal/format/day", "internal/opencloud", "internal/opencloud/webextension", "internal/temporalserver", "internal/locale"},
 	{"internal/store", "internal/mail", "internal/idm", "internal/format/sheet", "internal/opencloud/directory", "internal/format/resource", "internal/bridge", "workflows"},
 	{"internal/config", "internal/opencloud/delegate", "internal/app/metrics", "internal/admin/client"},
 	{"internal/service", "internal/admin/backup"},
