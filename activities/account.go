@@ -53,6 +53,9 @@ func (p *pass) changeAccount(ctx context.Context) error {
 	case !errors.Is(err, directory.ErrReadOnly):
 		return err
 	}
+	if err := p.purgeLeftovers(ctx); err != nil {
+		return err
+	}
 	if err := p.record(ctx, func(inv *guest.Invitation, act guest.Act) { inv.LeaveToIdM(act, task) }); err != nil || p.inv.Account.Task != task {
 		return err
 	}
@@ -104,6 +107,9 @@ func (p *pass) readAccount(ctx context.Context) (guest.User, error) {
 
 // accountMissing records that OpenCloud does not show the account, and has it looked for again.
 func (p *pass) accountMissing(ctx context.Context, key string) error {
+	if err := p.purgeLeftovers(ctx); err != nil {
+		return err
+	}
 	err := p.record(ctx, func(inv *guest.Invitation, act guest.Act) {
 		if inv.Account.Key() == key {
 			inv.ObserveMissing(act)
@@ -117,6 +123,19 @@ func (p *pass) accountMissing(ctx context.Context, key string) error {
 	default:
 		return waiting("the account to appear in OpenCloud")
 	}
+}
+
+// purgeLeftovers waits for the IdM's word, without which a missing account may only be an outage.
+func (p *pass) purgeLeftovers(ctx context.Context) error {
+	a := p.inv.Account
+	if !a.MayLeaveFiles() || !a.Confirmed {
+		return nil
+	}
+	found, err := p.Directory.PurgePersonalSpace(ctx, a.UserID)
+	if err != nil || !found {
+		return err
+	}
+	return p.record(ctx, func(inv *guest.Invitation, act guest.Act) { inv.PersonalSpacePurged(act) })
 }
 
 // backOff looks for something less often the longer it is away.

@@ -21,6 +21,10 @@ func (b *Bridge) handleWebhook(ctx context.Context, e contract.Event) (done bool
 		if errors.Is(err, backend.ErrUnsupported) && inv.ID != "" {
 			return b.guestflow.Fail(ctx, inv.ID, inv.State, oneLine(err))
 		}
+		if err != nil && inv.ID != "" && (e.AsksForChange() || inv.State == contract.Pending) {
+			// From the answer alone, an admin would take the bridge to be at fault. If this fails, that answer has to do.
+			_ = b.guestflow.Fail(ctx, inv.ID, inv.State, oneLine(err))
+		}
 		done = err == nil && result != leftAlone
 		return err
 	})

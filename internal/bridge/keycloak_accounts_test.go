@@ -2,6 +2,7 @@ package bridge_test
 
 import (
 	"net/http"
+	"net/http/httptest"
 	"strconv"
 	"strings"
 	"testing"
@@ -12,6 +13,7 @@ import (
 
 	"github.com/guestflow/guestflow/internal/guest"
 	. "github.com/guestflow/guestflow/internal/testbed/bridgetest"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/keycloak"
 	"github.com/guestflow/guestflow/internal/testbed/testenv/keycloaktest"
 	"github.com/guestflow/guestflow/internal/testbed/testenv/ldaptest"
@@ -151,6 +153,39 @@ func TestAnAccountHasANameWhateverTheInviterTyped(t *testing.T) {
 			u := r.user(s, s.Invite(c.localPart, c.name).Do(Redeem).Address)
 			assert.Equal(t, []string{c.first, c.last}, []string{u.FirstName, u.LastName})
 		}
+	})
+}
+
+// Case 119.
+func TestAFaultInKeycloakIsShownAsThatAndGoesWithItsCause(t *testing.T) {
+	s := NewSite(t)
+	r := withKeycloak(s, ownUsers, nil)
+	active := r.signUp(s.Invite("kim"))
+	for _, inv := range []Invitation{s.Invite("lee").Quietly(Redeem), active.Quietly(Deactivate)} {
+		lift := r.Inject(keycloak.Fault{Status: http.StatusForbidden})
+		require.Error(t, inv.Deliver())
+		assert.Regexp(t, "^idmFailed: Keycloak answered 403[^\n]*\n$", inv.Attention())
+		lift()
+		assert.Empty(t, inv.Do().Attention())
+	}
+
+	down := httptest.NewServer(nil)
+	down.Close()
+	s.Start(Env{"KEYCLOAK_URL": down.URL})
+	require.Error(t, active.Quietly(Activate).Deliver())
+	assert.Regexp(t, "^idmFailed: calling Keycloak: [^\n]*refused\n$", active.Attention())
+}
+
+// Case 119.
+func TestAnEmployeeWhoHasNeverSignedInIsVouchedFor(t *testing.T) {
+	onEachKeycloak(t, ownUsers, func(t *testing.T, s *Site, r anyRealm) {
+		oc := withCloud(s, cloud.Options{AnyUserName: true})
+		s.Start(Env{"USER_ID": "precreate"})
+		r.AddUser(keycloak.User{Username: "ann", Email: s.Address("ann"), Groups: []string{"/users"}})
+		inv := s.Invite("ann").Do()
+		assert.Equal(t, guest.Member, inv.Record().State)
+		assert.True(t, inv.Confirmed())
+		assert.Zero(t, oc.Look(inv.Address))
 	})
 }
 

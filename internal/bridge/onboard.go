@@ -140,6 +140,10 @@ func (b *Bridge) accept(ctx context.Context, inv contract.Invitation, a *account
 	if refusal == nil {
 		b.setUps.forget(inv.ID)
 	}
+	if refusal == nil && who.ExistingAccount && b.cloud != nil {
+		// OpenCloud may not have them before their first sign-in. This tells Guestflow that the name is no mistake.
+		return b.guestflow.Confirm(ctx, inv.ID, contract.Member)
+	}
 	switch rest.Status(refusal) {
 	case http.StatusForbidden:
 		if err := b.guestflow.Reject(ctx, inv.ID, "The address's domain is no longer allowed."); err != nil {

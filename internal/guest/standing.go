@@ -149,6 +149,12 @@ func (inv *Invitation) isInInvitersDomain() bool {
 
 // TrustsAddressOf reports whether a regular account's address shows whose it is. People can often edit their own
 // address unverified, so where the staff domains are known, an address outside them counts only if the record vouches for it.
+// Where they are not, an account without a role is left to the middleware: nobody has signed in to it, and only the
+// IdM knows who gave it the address and which role it will get.
 func (r Rules) TrustsAddressOf(user User, vouchedByRecord bool) bool {
-	return len(r.StaffDomains) == 0 || r.IsStaff(Address(user.Mail)) || vouchedByRecord
+	address := Address(user.Mail)
+	if len(r.StaffDomains) > 0 || vouchedByRecord {
+		return vouchedByRecord || r.IsStaff(address)
+	}
+	return user.Role != RoleNone || !r.MiddlewareFor(address).Listens
 }

@@ -8,7 +8,8 @@ import (
 const (
 	// secondLook is how long an account must stay missing before there is taken to be nothing to change.
 	secondLook = 2 * time.Second
-	// lastLook is the same before an erasure, after which nobody can notice that the account is back.
+	// lastLook is the same before an erasure, after which nobody can notice that the account is back,
+	// and for an account that may leave files.
 	lastLook = 10 * time.Minute
 	// WatchGoneFor is how long an account that was only ever seen missing is looked for after its guest's deletion.
 	WatchGoneFor = 90 * 24 * time.Hour
@@ -26,6 +27,8 @@ func accountSteps(inv *Invitation) []Step {
 		step.Says = Say("step.undecided", "waiting for an admin to say whether the account is a guest's")
 		step = step.failing(ProblemAccountUndecided, Say("accountUndecided", "the account {Name} may be a member's, as {Doubt}; "+
 			"nothing is shared or changed until an administrator makes it a guest's, converts it, or accepts with the right account", a.UserName, a.Doubt))
+	case a.State == AccountAwaited && inv.State == Member && a.Confirmed: // the IdM has it, so the name is right
+		step.Says = Say("step.firstSignIn", "waiting for the member's first sign-in, at which OpenCloud makes their account")
 	case a.State == AccountAwaited && inv.State == Member:
 		step = step.failing(ProblemAccountMissing, Say("accountNotFound", "OpenCloud has no account {Name}; if the name is wrong, accept again with the right one", a.Key()))
 	case a.State == AccountMissing && a.Task != TaskRemove:
@@ -74,7 +77,7 @@ func (inv *Invitation) Identify(act Act, user User, history History) {
 func (inv *Invitation) ObserveMissing(act Act) {
 	a := &inv.Account
 	waited, longEnough := act.At.Sub(a.Since), secondLook
-	if inv.Erase && !a.Confirmed {
+	if (inv.Erase || a.MayLeaveFiles()) && !a.Confirmed {
 		longEnough = lastLook
 	}
 	switch {

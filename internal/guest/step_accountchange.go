@@ -104,6 +104,17 @@ func (inv *Invitation) finishTask(act Act, result AccountState) {
 	}
 }
 
+// MayLeaveFiles reports whether an account that is being removed once was a regular user's. It may then have a personal
+// space, which OpenCloud keeps if it is the IdM that deletes the account.
+func (a Account) MayLeaveFiles() bool {
+	return a.Task == TaskRemove && a.Identified() && a.DecidedBy == DecidedByAdmin
+}
+
+// PersonalSpacePurged records that this space is gone too.
+func (inv *Invitation) PersonalSpacePurged(act Act) {
+	inv.audit(act, EventAccountNoticed, "the account's personal space had stayed in OpenCloud, and is deleted")
+}
+
 // LeaveToIdM records that OpenCloud's directory cannot do the task, so that only the IdM can.
 func (inv *Invitation) LeaveToIdM(act Act, task Task) {
 	a := &inv.Account

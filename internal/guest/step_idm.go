@@ -1,6 +1,10 @@
 package guest
 
-import "slices"
+import (
+	"fmt"
+	"slices"
+	"strings"
+)
 
 // IdMEvent is the type of an event for the identity management.
 type IdMEvent string
@@ -46,11 +50,18 @@ func idmSteps(inv *Invitation) (steps []Step) {
 		if m.changesAccess() {
 			steps = append(steps, Step{Says: Say("step.tellIdM", "telling the identity management"), Status: StatusInProgress})
 		}
-		if m.Event != "" && m.LastError != "" {
+		if m.Event != "" && m.LastError != "" && !inv.idmHasExplained(m) {
 			steps = append(steps, notice(ProblemIdM, Verbatim(m.LastError)))
 		}
 	}
 	return steps
+}
+
+// idmHasExplained reports whether the middleware has refused an event for the cause that it has also reported as a
+// failure. It is then answering, and the fault lies behind it. Answers are cut short, so only the start counts.
+func (inv *Invitation) idmHasExplained(m Message) bool {
+	f, failed := inv.Failure(StepIdM)
+	return failed && strings.Contains(m.LastError, fmt.Sprintf("%.100s", Line(f.Detail)))
 }
 
 // tellIdM queues an event. Where no middleware listens, the help desk is asked for a change to the account.
@@ -88,6 +99,9 @@ func (inv *Invitation) IdMTold(act Act, m Message, done bool) {
 	if !inv.IsQueued(m) {
 		return
 	}
+	if slices.ContainsFunc(inv.Messages, func(queued Message) bool { return queued.ID == m.ID && inv.idmHasExplained(queued) }) {
+		inv.clearFailure(StepIdM)
+	}
 	inv.Discard(m)
 	inv.audit(act, EventIdMTold, string(m.Event))
 	if done && m.changesAccess() && !slices.ContainsFunc(inv.Messages, Message.changesAccess) {
@@ -122,7 +136,9 @@ func (inv *Invitation) confirm(act Act) {
 	a := &inv.Account
 	a.Confirmed = true
 	inv.clearFailure(StepIdM)
-	if a.State == AccountLeftToIdM || a.State == AccountStuck {
+	if a.MayLeaveFiles() {
+		inv.wake(act, Changed)
+	} else if a.State == AccountLeftToIdM || a.State == AccountStuck {
 		inv.finishTask(act, AccountVouched)
 	}
 }

@@ -73,8 +73,17 @@ func newWriter(letter Letter, language locale.Language, organisation string) wri
 		"Deadline":     language.DateTime(letter.Deadline),
 		"AccessEnds":   language.DateTime(letter.AccessEnds),
 		"OtherAddress": oneLine(guest.Address(letter.OtherAddress).Unicode(), maxNameLength),
+		"PlainAddress": oneLine(plainAddress(letter), maxNameLength),
 		"Inactivity":   language.Duration(letter.Inactivity),
 	}}
+}
+
+// plainAddress returns the guest's address as an IdM stores it, if its owner knows it with other letters.
+func plainAddress(letter Letter) string {
+	if address := guest.Address(cmp.Or(letter.OtherAddress, letter.To.Mail)); address.Unicode() != string(address) {
+		return string(address)
+	}
+	return ""
 }
 
 // view returns all but the logo. canReply says whether a reply reaches the inviter.
@@ -93,6 +102,7 @@ func (w writer) view(canReply bool) view {
 		List:         w.list(),
 		Terms: present(
 			when(letter.Guest.UserName != "", w.part("userName")),
+			when(plainAddress(letter) != "", w.part("plainAddress")),
 			when(!letter.Deadline.IsZero(), w.part("deadline")),
 			when(!letter.AccessEnds.IsZero(), w.part("accessEnds")),
 			when(letter.OtherAddress != "", w.part("otherAddress")),

@@ -114,6 +114,7 @@ func (i Invitation) Deliver() error {
 		}
 		done, err := i.Site.Send(m.ID, i.Event(m.Event))
 		if err != nil {
+			i.Quietly(func(inv *guest.Invitation, act guest.Act) error { inv.IdMFailed(act, m, err.Error()); return nil })
 			return err
 		}
 		i.Quietly(func(inv *guest.Invitation, act guest.Act) error { inv.IdMTold(act, m, done); return nil })
