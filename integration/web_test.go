@@ -250,7 +250,7 @@ func TestThePagesWorkWithoutJavaScript(t *testing.T) {
 	b.follow("Choose Talks")
 	b.follow("Remove Talks")
 	b.follow("Send invitation")
-	assert.Equal(t, "Invited 2 people.", b.text(webNotice))
+	assert.Regexp(t, `(?s)is invited until.*is invited until`, b.text(webNotice))
 
 	invitations := site.Admin(t).List("$orderby=invitedUserEmailAddress")
 	require.Len(t, invitations, 2)

@@ -85,7 +85,7 @@ func TestAnAdminSettlesAdoptsAndSetsEndDatesInFrench(t *testing.T) {
 	b.fill("Responsable", inviter.UserName) //nolint:misspell // French
 	b.audit("adopt-fr")
 	b.follow("Reprendre la sélection")
-	assert.Equal(t, "1 compte repris.", b.text(webNotice))
+	assert.Contains(t, b.text(webNotice), "est repris et actif")
 
 	b.click("Tout sélectionner")
 	b.follow("Fixer la date de fin")
