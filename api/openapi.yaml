@@ -260,6 +260,43 @@ paths:
                   "@odata.deltaLink": {type: string, description: "On the last page: where to ask later."}
                   value: {type: array, items: {$ref: "#/components/schemas/Event"}}
         default: {$ref: "#/components/responses/Error"}
+  /graph/v1.0/invitations/access:
+    get:
+      tags: [invitations]
+      operationId: listHolders
+      summary: The guests who could open a space or an item, now or at an earlier time (admin)
+      parameters: &place
+        - {name: driveId, in: query, schema: {type: string}, description: Required without itemId.}
+        - {name: itemId, in: query, schema: {type: string}, description: A file or a folder. The members of its space are listed too.}
+        - {name: at, in: query, schema: {type: string}, description: "A time or a day. Without an offset, it is in the site's zone."}
+        - {name: within, in: query, schema: {type: boolean}, description: "For a space, also list the shares of files and folders in it."}
+      responses:
+        "200":
+          description: All of them, by address.
+          content: {application/json: {schema: {$ref: "#/components/schemas/Holders"}}}
+        default: {$ref: "#/components/responses/Error"}
+  /graph/v1.0/invitations/access.csv:
+    get:
+      tags: [invitations]
+      operationId: exportHolders
+      summary: The same as CSV, with the limits as its last rows (admin)
+      parameters: *place
+      responses:
+        "200":
+          description: UTF-8 with a byte-order mark.
+          content: {text/csv: {schema: {type: string}}}
+        default: {$ref: "#/components/responses/Error"}
+  /graph/v1.0/invitations/access.xlsx:
+    get:
+      tags: [invitations]
+      operationId: exportHoldersWorkbook
+      summary: The same as an Excel workbook (admin)
+      parameters: *place
+      responses:
+        "200":
+          description: One sheet.
+          content: {application/vnd.openxmlformats-officedocument.spreadsheetml.sheet: {}}
+        default: {$ref: "#/components/responses/Error"}
   /graph/v1.0/invitations/{id}:
     parameters: [{$ref: "#/components/parameters/id"}]
     get:
@@ -1033,6 +1070,43 @@ components:
             required: [code, message]
             properties:
               code: {type: string, enum: [filesUnknown, filesFromEvents, groups, noAccess]}
+              message: {type: string}
+    Holders:
+      type: object
+      additionalProperties: false
+      required: [at, value, limits]
+      properties:
+        at: {type: string, format: date-time}
+        value:
+          type: array
+          items:
+            type: object
+            description: One guest with one share that let them in.
+            additionalProperties: false
+            required: [invitationId, state, driveId, startDateTime]
+            properties:
+              invitationId: {type: string}
+              invitedUserEmailAddress: {type: string, description: Missing for an erased guest.}
+              invitedUserDisplayName: {type: string}
+              state: {type: string, description: The invitation's present state.}
+              driveId: {type: string}
+              itemId: {type: string, description: Missing for a membership of the space.}
+              name: {type: string}
+              groupId: {type: string, description: The group with which it was shared.}
+              roleId: {type: string, description: Missing if it is not known.}
+              startDateTime: {type: string, format: date-time}
+              startedEarlier: {type: boolean, description: "The access was found then, and began at an unknown time before."}
+              endDateTime: {type: string, format: date-time, description: One in the future is the share's end date.}
+              grantedBy: {$ref: "#/components/schemas/Identity"}
+        limits:
+          type: array
+          description: What the list cannot know.
+          items:
+            type: object
+            additionalProperties: false
+            required: [code, message]
+            properties:
+              code: {type: string, enum: [beforeHistory, placeUnknown, spacesUnread, spacesPolled, filesUnknown, filesFromEvents, parentFolders, groups, directory]}
               message: {type: string}
     Grant:
       type: object

@@ -81,6 +81,9 @@ func TestEveryRouteAgainstEveryKindOfCaller(t *testing.T) {
 		"POST " + rig.Invitations + "/adopt":                         {"", `{"userId":"` + handMade.ID + `"}`, adminOnly(201)},
 		"GET " + rig.Invitations + "/due":                            {"", "", members},
 		"GET " + rig.Invitations + "/reviews":                        {"", "", adminOnly(200)},
+		"GET " + rig.Invitations + "/access":                         {"", "", adminOnly(200)},
+		"GET " + rig.Invitations + "/access.csv":                     {"", "", adminOnly(200)},
+		"GET " + rig.Invitations + "/access.xlsx":                    {"", "", adminOnly(200)},
 		"GET " + rig.Invitations + "/events":                         {"", "", adminOnly(200)},
 		"POST " + one + "/make-guest":                                {"active", "", adminOnly(200)},
 		"POST " + one + "/split":                                     {"alias", "", adminOnly(200)},
@@ -103,17 +106,17 @@ func TestEveryRouteAgainstEveryKindOfCaller(t *testing.T) {
 		"POST " + one + "/grants/{grantId}/retry":                    {"pending", "", takesPart(200)},
 		"POST /graph/v1beta1/drives/{driveId}/items/{itemId}/invite": {"", share(cloud.Viewer), owner},
 		"POST /graph/v1beta1/drives/{driveId}/root/invite":           {"", share(cloud.SpaceViewer), owner},
-		"GET " + idm:                                                 {"", "", idmOnly(200)},
-		"GET " + idm + "/{id}":                                       {"pending", "", idmOnly(200)},
-		"POST " + idm + "/{id}/accept":                               {"pending", `{"userName":"NEW"}`, idmOnly(200)},
-		"POST " + idm + "/{id}/reject":                               {"pending", "", idmOnly(200)},
-		"POST " + idm + "/{id}/confirm":                              {"pending", `{"state":"pending"}`, idmOnly(204)},
-		"POST /idm/v1/sign-ins":                                      {"", `{"signIns":[]}`, idmOnly(204)},
-		"GET /guests/redeem/{token}":                                 {"pending", "", everyone(200)},
-		"POST /guests/redeem/{token}":                                {"pending", "answer=accept", everyone(303)},
-		"GET /healthz":                                               {"", "", everyone(404)}, // these three are on the debug address alone
-		"GET /readyz":                                                {"", "", everyone(404)},
-		"GET /metrics":                                               {"", "", everyone(404)},
+		"GET " + idm:                    {"", "", idmOnly(200)},
+		"GET " + idm + "/{id}":          {"pending", "", idmOnly(200)},
+		"POST " + idm + "/{id}/accept":  {"pending", `{"userName":"NEW"}`, idmOnly(200)},
+		"POST " + idm + "/{id}/reject":  {"pending", "", idmOnly(200)},
+		"POST " + idm + "/{id}/confirm": {"pending", `{"state":"pending"}`, idmOnly(204)},
+		"POST /idm/v1/sign-ins":         {"", `{"signIns":[]}`, idmOnly(204)},
+		"GET /guests/redeem/{token}":    {"pending", "", everyone(200)},
+		"POST /guests/redeem/{token}":   {"pending", "answer=accept", everyone(303)},
+		"GET /healthz":                  {"", "", everyone(404)}, // these three are on the debug address alone
+		"GET /readyz":                   {"", "", everyone(404)},
+		"GET /metrics":                  {"", "", everyone(404)},
 	}
 
 	doc, err := rig.Description()
@@ -227,7 +230,7 @@ func fillRoute(pattern string, inv resource.Invitation, folder, space resource.T
 	if len(inv.Grants) > 0 {
 		grantID = inv.Grants[0].ID
 	}
-	if pattern == rig.Invitations+"/grants" {
+	if pattern == rig.Invitations+"/grants" || strings.HasPrefix(pattern, rig.Invitations+"/access") {
 		return pattern + "?" + url.Values{"driveId": {folder.DriveID}, "itemId": {folder.ItemID}}.Encode()
 	}
 	token := inv.InviteRedeemURL[strings.LastIndex(inv.InviteRedeemURL, "/")+1:]

@@ -1,6 +1,7 @@
 package worker
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -96,6 +97,7 @@ func (w *Worker) readBatch(ctx context.Context, consumer jetstream.Consumer, spa
 	}
 	var (
 		signIns []guest.SignIn
+		changes []opencloud.AccessEvent
 		last    jetstream.Msg
 	)
 	for last = range batch.Messages() {
@@ -107,16 +109,15 @@ func (w *Worker) readBatch(ctx context.Context, consumer jetstream.Consumer, spa
 			span.Since = meta.Timestamp
 		}
 		span.Position = int64(meta.Sequence.Stream)
-		switch signIn, ok, err := opencloud.ParseSignIn(last.Data()); {
+		signIn, isSignIn, badSignIn := opencloud.ParseSignIn(last.Data())
+		change, isChange, badChange := opencloud.ParseAccessEvent(last.Data())
+		switch err := cmp.Or(badSignIn, badChange); {
 		case err != nil:
 			w.Log.Warn("Skipped an event that cannot be read", "sequence", span.Position, "error", err)
-		case ok:
+		case isSignIn:
 			signIns = append(signIns, guest.SignIn(signIn))
-		}
-		if share, ok, _ := opencloud.ParseShareEvent(last.Data()); ok { // the list of a guest's files says that it may have gaps
-			if err := w.Service.ObserveShare(ctx, share); err != nil {
-				return err
-			}
+		case isChange:
+			changes = append(changes, change)
 		}
 	}
 	if last == nil {
@@ -124,6 +125,9 @@ func (w *Worker) readBatch(ctx context.Context, consumer jetstream.Consumer, spa
 	}
 	s := w.Service
 	if err := s.RecordSignIns(ctx, signIns); err != nil {
+		return err
+	}
+	if err := s.ObserveEvents(ctx, changes...); err != nil {
 		return err
 	}
 	if err := s.Store.Cover(ctx, guest.SourceNATS, *span); err != nil {

@@ -216,8 +216,9 @@ func TestTheAccessListSaysWhatItKnowsAndWhatItCannot(t *testing.T) {
 			got(w.cloud.ShareAs("margaret", cloudItem(w.item(cloud.SpaceName, "")), "anna", cloud.SpaceViewer, noEnd))(t)
 			share := got(w.cloud.ShareAs("mary", cloudItem(thesis), "anna", cloud.Viewer, noEnd))(t)
 			if c.limit == resource.LimitFilesFromEvents {
-				require.NoError(t, w.Service.ObserveShare(w.ctx, opencloud.ShareEvent{
-					ShareID: share.ID, UserID: share.UserID, Resource: opencloud.Resource{DriveID: thesis.DriveID, ItemID: thesis.ItemID}, Name: "Thesis", SharerID: cloud.MaryID,
+				require.NoError(t, w.Service.ObserveEvents(w.ctx, opencloud.AccessEvent{
+					What: opencloud.ShareCreated, At: w.now(),
+					ShareID: share.ID, UserID: share.UserID, Resource: opencloud.Resource{DriveID: thesis.DriveID, ItemID: thesis.ItemID}, Name: "Thesis", ActorID: cloud.MaryID,
 				}))
 			}
 			for caller, want := range map[string]string{"admin": c.forAdmin, "alan": c.forSponsor} {

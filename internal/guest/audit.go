@@ -83,6 +83,10 @@ const (
 	EventSetUpOffered     EventType = "setUpOffered"
 	EventLinkRenewed      EventType = "linkRenewed"
 	EventAddressRequested EventType = "addressRequested"
+	EventShareCreated     EventType = "shareCreated" // these four happened in OpenCloud itself
+	EventShareChanged     EventType = "shareChanged"
+	EventShareRemoved     EventType = "shareRemoved"
+	EventShareExpired     EventType = "shareExpired"
 	EventAddressChanged   EventType = "addressChanged"
 	EventGrantChanged     EventType = "grantChanged"
 	EventGrantTakenOver   EventType = "grantTakenOver"

@@ -138,6 +138,8 @@ func (inv *Invitation) observeEnabled(act Act, enabled bool) {
 	switch {
 	case a.State == AccountVouched && matches:
 		a.enter(AccountReady, act.At)
+	case enabled && wasDisabled && !inv.State.Suspended():
+		inv.audit(act, EventAccountNoticed, "the account was enabled in OpenCloud")
 	case a.State != AccountReady || matches:
 	case inv.State.Suspended():
 		// A directory with no way to disable has never shown it disabled. There, the IdM's confirmation still stands.

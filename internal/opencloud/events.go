@@ -1,7 +1,6 @@
 package opencloud
 
 import (
-	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -55,54 +54,4 @@ func ParseSignIn(envelope []byte) (signIn SignIn, ok bool, err error) {
 		return SignIn{}, false, errors.New("opencloud: a sign-in event lacks its user or its time")
 	}
 	return SignIn{UserID: event.Executant.ID, At: at.UTC()}, true, nil
-}
-
-// ShareEvent says that a file or a folder was shared with a user, or that such a share has ended.
-type ShareEvent struct {
-	// Removed is also set for a share that has expired.
-	Removed bool
-	// ShareID is the ID of the share's Permission.
-	ShareID string
-	// UserID is who the share is with. Of a removal, only ShareID and At are certain.
-	UserID   string
-	Resource Resource
-	Name     string
-	// SharerID is who made or removed the share.
-	SharerID string
-	At       time.Time
-}
-
-// ParseShareEvent reads a message from OpenCloud's event stream. For every other event, and for a new share with a
-// group or of a whole space, ok is false and err is nil.
-func ParseShareEvent(envelope []byte) (share ShareEvent, ok bool, err error) {
-	m, err := readMessage(envelope)
-	kind := m.Metadata.EventType
-	removed := kind == "events.ShareRemoved" || kind == "events.ShareExpired"
-	if err != nil || !removed && kind != "events.ShareCreated" {
-		return ShareEvent{}, false, err
-	}
-	var event struct {
-		ShareID, Executant, Sharer, GranteeUserID eventID
-		ResourceName                              string
-		ItemID                                    struct {
-			Storage string `json:"storage_id"`
-			Space   string `json:"space_id"`
-			Node    string `json:"opaque_id"`
-		}
-	}
-	if err := json.Unmarshal(m.Payload, &event); err != nil {
-		return ShareEvent{}, false, fmt.Errorf("opencloud: read a share event: %w", err)
-	}
-	share = ShareEvent{
-		Removed: removed, ShareID: event.ShareID.ID, UserID: event.GranteeUserID.ID, Name: event.ResourceName,
-		SharerID: cmp.Or(event.Sharer.ID, event.Executant.ID), At: m.Timestamp.UTC(),
-	}
-	if item := event.ItemID; item.Node != "" {
-		driveID := item.Storage + "$" + item.Space
-		share.Resource = Resource{DriveID: driveID, ItemID: driveID + "!" + item.Node}
-	}
-	if share.ShareID == "" || !removed && (share.UserID == "" || share.Resource.isRoot()) {
-		return ShareEvent{}, false, nil
-	}
-	return share, true, nil
 }

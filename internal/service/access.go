@@ -1,12 +1,14 @@
 package service
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"slices"
 
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/guest/access"
 	"github.com/guestflow/guestflow/internal/opencloud"
 	"github.com/guestflow/guestflow/internal/opencloud/directory"
 )
@@ -152,13 +154,20 @@ func (s *Service) filesOnRecord(ctx context.Context, inv *guest.Invitation) (fil
 			}, g.InviterID})
 		}
 	}
-	announced, err := s.Store.AnnouncedShares(ctx, inv.ID)
-	for _, share := range announced {
-		if !slices.ContainsFunc(files, func(o opening) bool { return o.ItemID == share.ItemID }) {
-			files = append(files, opening{resource.AccessItem{
-				DriveID: share.DriveID, ItemID: share.ItemID, Name: share.Name, Source: resource.SeenInEvents,
-			}, share.SharerID})
+	history, err := s.Store.HistoryOfGuest(ctx, inv.ID)
+	var announced []opening
+	for key, timeline := range history {
+		share, held := timeline.At(s.Now())
+		if held && key.ItemID != "" && !slices.ContainsFunc(files, func(o opening) bool { return o.ItemID == key.ItemID }) {
+			announced = append(announced, opening{resource.AccessItem{
+				DriveID: key.DriveID, ItemID: key.ItemID, Name: share.Name, RoleID: share.RoleID, SharedBy: share.ByName,
+				ExpirationDateTime: share.ExpiresAt, Source: resource.SeenInEvents,
+			}, share.ByID})
+			if share.Source == access.FromRecord { // its grant was closed without removing it
+				announced[len(announced)-1].Source = resource.SeenInRecord
+			}
 		}
 	}
-	return files, err
+	slices.SortFunc(announced, func(a, b opening) int { return cmp.Or(cmp.Compare(a.Name, b.Name), cmp.Compare(a.ItemID, b.ItemID)) })
+	return append(files, announced...), err
 }

@@ -24,7 +24,7 @@ func (s *Service) Feed(ctx context.Context, c Caller, o FeedOptions) (page []res
 		return nil, false, err
 	}
 	if o.Cursor != "" && o.Since != "" {
-		return nil, false, guest.Refuse(guest.Invalid, "give either since or cursor")
+		return nil, false, guest.Invalid.Refusal("sinceOrCursor", "give either since or cursor")
 	}
 	top := min(cmp.Or(o.Top, DefaultTop), MaxTop)
 	events, err := s.Store.Feed(ctx, store.FeedQuery{Cursor: o.Cursor, Since: since, Limit: top + 1})
@@ -65,5 +65,5 @@ func (s *Service) readMoment(name, text string) (time.Time, error) {
 			return moment.UTC(), nil
 		}
 	}
-	return time.Time{}, guest.Refuse(guest.Invalid, "%s must be a time such as 2027-03-01T14:00:00Z, or a day such as 2027-03-01", name)
+	return time.Time{}, guest.Invalid.Refusal("notAMoment", "{Option} must be a time such as 2027-03-01T14:00:00Z, or a day such as 2027-03-01", name)
 }

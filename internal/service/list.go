@@ -2,10 +2,8 @@ package service
 
 import (
 	"context"
-	"io"
 	"slices"
 
-	"github.com/guestflow/guestflow/internal/format/sheet"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/store"
 )
@@ -72,27 +70,4 @@ func (s *Service) Events(ctx context.Context, c Caller, id string, after int64, 
 		return nil, err
 	}
 	return s.Store.Events(ctx, inv.ID, after, limit)
-}
-
-// Export streams every match as a file, for an admin. It writes nothing before the first page has been read.
-func (s *Service) Export(ctx context.Context, c Caller, q store.Query, format sheet.Format, w io.Writer) error {
-	if err := c.CheckAdmin(); err != nil {
-		return err
-	}
-	out, now := format.NewWriter(w), s.Now()
-	err := s.Store.Export(ctx, q, func(row store.Summary) error {
-		g := sheet.Guest{
-			ID: row.ID, Address: string(row.Address), Name: row.DisplayName, State: string(row.State), Status: string(row.Status),
-			InvitedBy: row.InvitedBy, Sponsor: row.Sponsor, InvitedAt: row.CreatedAt, AcceptedAt: row.AcceptedAt,
-			LastSignIn: row.LastSignIn, ExpiresAt: row.ExpiresAt, AccessEnds: row.AccessEndsAt,
-		}
-		if days, ok := guest.DaysLeft(row.State, row.ExpiresAt, now); ok {
-			g.DaysLeft = &days
-		}
-		return out.Write(g)
-	})
-	if err != nil {
-		return err
-	}
-	return out.Flush()
 }

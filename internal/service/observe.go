@@ -4,8 +4,6 @@ import (
 	"context"
 
 	"github.com/guestflow/guestflow/internal/guest"
-	"github.com/guestflow/guestflow/internal/opencloud"
-	"github.com/guestflow/guestflow/internal/store"
 )
 
 // system is background work outside an invitation's own workflow.
@@ -91,23 +89,6 @@ func (s *Service) GraphCoversSignIns(ctx context.Context) (bool, error) {
 // RecordSignIns takes sign-ins from any source.
 func (s *Service) RecordSignIns(ctx context.Context, signIns []guest.SignIn) error {
 	return s.Store.RecordSignIns(ctx, s.Act(system, ""), signIns)
-}
-
-// ObserveShare takes OpenCloud's event that a file or a folder was shared, or no longer is.
-func (s *Service) ObserveShare(ctx context.Context, e opencloud.ShareEvent) error {
-	if !e.Removed {
-		return s.Store.AnnounceShare(ctx, e.UserID, store.AnnouncedShare{
-			ID: e.ShareID, DriveID: e.Resource.DriveID, ItemID: e.Resource.ItemID, Name: guest.Line(e.Name), SharerID: e.SharerID,
-		})
-	}
-	ids, err := s.Store.EndAnnouncedShare(ctx, e.ShareID)
-	for i := 0; err == nil && i < len(ids); i++ {
-		_, err = s.Store.Update(ctx, ids[i], func(inv *guest.Invitation) error {
-			inv.ObserveUnshared(s.Act(system, ""), e.ShareID)
-			return nil
-		})
-	}
-	return err
 }
 
 // Sources returns the coverage of the sources that report this guest's sign-ins by themselves.

@@ -21,7 +21,7 @@ func TestAGrantEndsWhenOpenCloudAnnouncesTheEndOfItsShare(t *testing.T) {
 		shareID string
 		want    guest.GrantState
 	}{{"another share", guest.GrantApplied}, {anna.Grants[0].PermissionID, guest.GrantRevoked}} {
-		require.NoError(t, s.ObserveShare(t.Context(), opencloud.ShareEvent{Removed: true, ShareID: step.shareID}))
+		require.NoError(t, s.ObserveEvents(t.Context(), opencloud.AccessEvent{What: opencloud.ShareRemoved, At: s.Now(), ShareID: step.shareID}))
 		assert.Equal(t, step.want, s.get(anna.ID).Grants[0].State)
 	}
 }

@@ -101,7 +101,10 @@ func (r *round) readLists(ctx context.Context) error {
 		r.spaces[m.DriveID][m.UserID] = m
 		r.managers[m.UserID] = r.managers[m.UserID] || m.Manages
 	}
-	return r.tolerate(err)
+	if err != nil {
+		return r.tolerate(err)
+	}
+	return r.recordSpaces(ctx, members, askedAt)
 }
 
 func (r *round) comparePage(ctx context.Context, page []*guest.Invitation) error {

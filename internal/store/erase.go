@@ -15,7 +15,7 @@ func (tx *Tx) eraseTrail(id string, address guest.Address) error {
 	const family = "(SELECT id FROM invitations WHERE id = ? UNION ALL SELECT id FROM invitations WHERE merged_into = ? AND merged_into <> '')"
 	for _, statement := range []string{
 		`UPDATE events SET detail = '', why = '' WHERE invitation_id IN ` + family,
-		`DELETE FROM announced_shares WHERE invitation_id IN ` + family,
+		`UPDATE access_changes SET name = '', share_id = '' WHERE invitation_id IN ` + family,
 		`DELETE FROM failures WHERE invitation_id IN ` + family,
 		`UPDATE invitations SET address = '', display_name = '', given_name = '', surname = '', search = '',
 			last_sign_in = 0, erase = TRUE, erased = TRUE WHERE id IN ` + family,

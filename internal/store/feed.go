@@ -72,11 +72,11 @@ func (s *Store) Feed(ctx context.Context, q FeedQuery) (events []FeedEvent, err 
 func (tx *Tx) eventAt(cursor string) (int64, error) {
 	var id, at int64
 	if _, err := fmt.Sscanf(cursor, "%d-%d", &id, &at); err != nil || cursor != fmt.Sprintf("%d-%d", id, at) {
-		return 0, guest.Refuse(guest.Invalid, "the cursor is not one that the feed has given")
+		return 0, guest.Invalid.Refusal("cursorMalformed", "the cursor is not one that the feed has given")
 	}
 	found, err := tx.exists(`SELECT 1 FROM events WHERE id = ? AND at = ?`, id, at)
 	if err == nil && !found {
-		err = guest.Refuse(guest.Conflict, "the record has no event with this cursor, as happens after a restore; read again from the time of the backup")
+		err = guest.Conflict.Refusal("cursorUndone", "the record has no event with this cursor, as happens after a restore; read again from the time of the backup")
 	}
 	return id, err
 }
@@ -95,7 +95,7 @@ func (tx *Tx) awaitEventWriters() error {
 	earlier, err := tx.column(writers)
 	for pause, giveUp := time.Millisecond, time.Now().Add(writersPatience); err == nil && len(earlier) > 0; pause = min(2*pause, 100*time.Millisecond) {
 		if time.Now().After(giveUp) {
-			return guest.Refuse(guest.Unavailable, "a change that comes earlier in the feed is still being saved; try again later")
+			return guest.Unavailable.Refusal("feedWaits", "a change that comes earlier in the feed is still being saved; try again later")
 		}
 		time.Sleep(pause)
 		earlier, err = tx.column(unprepared+writers+" AND virtualtransaction IN ("+placeholders(len(earlier))+")", textArgs(earlier)...)

@@ -29,6 +29,7 @@ type Summary struct {
 	LastSignIn   time.Time
 	ExpiresAt    time.Time
 	AccessEndsAt time.Time
+	Attention    bool
 }
 
 func (s *Summary) columns() columns {
@@ -36,7 +37,7 @@ func (s *Summary) columns() columns {
 		{"address", &s.Address}, {"display_name", &s.DisplayName}, {"state", &s.State}, {"status", &s.Status},
 		{"inviter_name", &s.InvitedBy}, {"sponsor_name", &s.Sponsor}, {"created_at", (*millis)(&s.CreatedAt)},
 		{"accepted_at", (*millis)(&s.AcceptedAt)}, {"last_sign_in", (*millis)(&s.LastSignIn)}, {"expires_at", (*deadline)(&s.ExpiresAt)},
-		{"access_ends_at", (*millis)(&s.AccessEndsAt)},
+		{"access_ends_at", (*millis)(&s.AccessEndsAt)}, {"attention", &s.Attention},
 	}
 }
 

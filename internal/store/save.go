@@ -56,6 +56,9 @@ const eventsPerInsert = 12
 func (tx *Tx) save(t tracked) error {
 	inv := t.inv
 	address := inv.Address
+	if err := tx.AddAccessChanges(inv.AccessChanges(t.loaded)...); err != nil {
+		return err
+	}
 	erased := inv.EraseIfDue()
 	after, err := snapshotOf(inv)
 	if err != nil {

@@ -70,7 +70,7 @@ func (tx *Tx) getAll(ids []string) ([]*guest.Invitation, error) {
 		if err != nil {
 			return nil, err
 		}
-		tx.tracked = append(tx.tracked, tracked{inv, before})
+		tx.tracked = append(tx.tracked, tracked{inv, inv.Clone(), before})
 	}
 	return found, err
 }

@@ -35,6 +35,7 @@ type runner interface {
 
 type tracked struct {
 	inv    *guest.Invitation
+	loaded *guest.Invitation // nil for a new one
 	before snapshot
 }
 
@@ -206,7 +207,7 @@ func (tx *Tx) track(id string) (*guest.Invitation, error) {
 		if err != nil {
 			return nil, err
 		}
-		tx.tracked = append(tx.tracked, tracked{found[0], before})
+		tx.tracked = append(tx.tracked, tracked{found[0], found[0].Clone(), before})
 	}
 	return found[0], nil
 }

@@ -14,13 +14,23 @@ import (
 
 func accessCommand(env envconfig.Lookuper) *cobra.Command {
 	s := newSession(&cobra.Command{
-		Use: "access GUEST", Short: "List what a guest can open, also what was shared in OpenCloud itself",
-		Example: "  guestflow access anna@example.org --json",
-		Args:    takes(1, 1, oneGuest),
+		Use: "access GUEST|--drive ID|--item ID", Short: "List what a guest can open, or the guests who could open a space or an item",
+		Example: "  guestflow access anna@example.org --json\n  guestflow access --drive \"$DRIVE\" --at \"2027-03-01 14:00\" --output access.csv",
+		Args:    takes(0, 1, oneGuest),
 	}, env)
 	s.offerJSON()
 	s.cmd.ValidArgsFunction = s.completeGuests(1, guest.Active, guest.Inactive, guest.Deactivated)
+	place := s.offerPlace()
+	s.cmd.PreRunE = func(cmd *cobra.Command, args []string) error {
+		if len(args) == 0 && place.DriveID+place.ItemID == "" || len(args) == 1 && *place != (placeFlags{}) {
+			return usage(cmd, "access takes either %s, or --drive or --item with their options", oneGuest)
+		}
+		return nil
+	}
 	return s.run(func(ctx context.Context, args []string) error {
+		if len(args) == 0 {
+			return s.printHolders(ctx, place)
+		}
 		inv, err := s.find(ctx, args[0])
 		if err != nil {
 			return err

@@ -140,7 +140,7 @@ func (c *Client) noAnswer(err error) error {
 type answer interface {
 	resource.Outcome | resource.Rights |
 		resource.Reading | resource.Invitation | resource.Collection[resource.Invitation] | resource.Collection[resource.Event] |
-		resource.Collection[resource.Adoptable] | resource.Access | resource.Collection[resource.FeedEvent]
+		resource.Collection[resource.Adoptable] | resource.Access | resource.Holders | resource.Collection[resource.FeedEvent]
 }
 
 func call[T answer](ctx context.Context, c *Client, r request) (out T, err error) {

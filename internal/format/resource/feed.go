@@ -12,6 +12,7 @@ type FeedEvent struct {
 func (e FeedEvent) WithIDsOnly() FeedEvent {
 	return FeedEvent{InvitationID: e.InvitationID, Event: Event{
 		ID: e.ID, DateTime: e.DateTime, Type: e.Type, Actor: Actor{Type: e.Actor.Type, ID: e.Actor.ID},
+		DriveID: e.DriveID, ItemID: e.ItemID, RoleID: e.RoleID,
 	}}
 }
 

@@ -55,10 +55,13 @@ func newOutput(w io.Writer, format Format, headings string) output {
 type Guest struct {
 	ID, Address, Name, State, Status, InvitedBy, Sponsor     string
 	InvitedAt, AcceptedAt, LastSignIn, ExpiresAt, AccessEnds time.Time
+	EndedAt                                                  time.Time
+	EndedBecause, EndedBy, Attention                         string
 	DaysLeft                                                 *int
 }
 
-const guestHeadings = "Email,Name,State,Status,Invited by,Sponsor,Invited (UTC),Accepted (UTC),Last sign-in (UTC),Days left,Expires (UTC),ID,Access ends (UTC)"
+const guestHeadings = "Email,Name,State,Status,Invited by,Sponsor,Invited (UTC),Accepted (UTC),Last sign-in (UTC),Days left,Expires (UTC),ID,Access ends (UTC)," +
+	"Ended (UTC),Ended because,Ended by,Needs attention"
 
 // Writer streams guests as a file that ReadFile can read back.
 type Writer struct{ output }
@@ -73,7 +76,8 @@ func (w *Writer) Write(g Guest) error {
 	w.number(g.DaysLeft)
 	w.time(g.ExpiresAt)
 	w.text(g.ID)
-	w.time(g.AccessEnds)
+	w.time(g.AccessEnds, g.EndedAt)
+	w.text(g.EndedBecause, g.EndedBy, g.Attention)
 	return w.endRow()
 }
 

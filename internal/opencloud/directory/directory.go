@@ -82,6 +82,11 @@ func (d *Directory) SpaceMembers(ctx context.Context) ([]opencloud.SpaceMember, 
 	return d.admin.SpaceMembers(ctx)
 }
 
+// ItemRoles returns the roles with which files and folders can be shared.
+func (d *Directory) ItemRoles(ctx context.Context) (opencloud.ItemRoles, error) {
+	return d.admin.ItemRoles(ctx)
+}
+
 // GroupsOf returns the groups that an account is in, or ErrMissing.
 func (d *Directory) GroupsOf(ctx context.Context, userID string) ([]opencloud.Group, error) {
 	user, err := d.admin.UserWithGroups(ctx, userID)

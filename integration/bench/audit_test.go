@@ -1,0 +1,85 @@
+//go:build linux
+
+package bench
+
+import (
+	"cmp"
+	"database/sql"
+	"fmt"
+	"net/http"
+	"net/url"
+	"path/filepath"
+	"testing"
+	"time"
+
+	"github.com/stretchr/testify/require"
+
+	"github.com/guestflow/guestflow/integration/rig"
+	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/guest"
+)
+
+const (
+	events         = 1_000_000
+	guestsPerSpace = 1000
+)
+
+// BenchmarkAuditTrail has 100 spaces with 1,000 guests each, who came over 100 days. Every tenth was deactivated later.
+func BenchmarkAuditTrail(b *testing.B) {
+	onBoth(b, func(b *testing.B, site *rig.Site) {
+		inviter, first := personOf(site.Cloud.NewInviter(b)), time.Now().Add(-101*24*time.Hour)
+		time.Sleep(5 * time.Second) // the worker's first reconciliation must not find the seeded guests
+		spaceOf := func(i int) string { return fmt.Sprint("storage$space", i%(guests/guestsPerSpace)) }
+		write(b, site, guests, func(i int) *guest.Invitation {
+			act := actAt(first.Add(time.Duration(i) * 86 * time.Second))
+			inv := invited(b, act, fmt.Sprintf("guest%d@partner.example", i), fmt.Sprint("Guest Number ", i), inviter)
+			inv.Grants[0].DriveID, inv.Grants[0].ItemID = spaceOf(i), ""
+			activate(b, act, inv, guest.User{Person: guest.Person{ID: userID(i)}, Enabled: true})
+			for len(inv.NewEvents) < events/guests {
+				inv.NewEvents = append(inv.NewEvents, inv.NewEvents[0])
+			}
+			return inv
+		})
+		deactivateEveryTenth(b, site)
+
+		admin, middle := site.Admin(b), url.QueryEscape(first.Add(50*24*time.Hour).Format(time.RFC3339))
+		cursor := rig.Decode[resource.Feed](b, admin.Do(http.MethodGet, rig.Invitations+"/events?$top=1&since="+middle, ""), http.StatusOK).Value[0].Cursor
+		now := rig.Decode[resource.Holders](b, admin.Do(http.MethodGet, rig.Invitations+"/access?driveId="+spaceOf(7), ""), http.StatusOK)
+		require.InDelta(b, guestsPerSpace*9/10, len(now.Value), guestsPerSpace/20)
+		for metric, paths := range map[string][]string{
+			"feed-p99-ms": {
+				"/events", "/events?cursor=" + cursor, "/events?$top=999&cursor=" + cursor, "/events?since=" + middle, "/events?since=" + time.Now().Format(time.DateOnly),
+			},
+			"access-p99-ms": {"/access?driveId=" + spaceOf(7), "/access?within=true&driveId=" + spaceOf(8), "/access?at=" + middle + "&itemId=" + spaceOf(9) + "!item"},
+		} {
+			worst := 0.0
+			for _, path := range paths {
+				var one timings
+				drive(b, 1, 100, func(int) error {
+					defer one.since(time.Now())
+					_, err := call(admin, http.MethodGet, rig.Invitations+path, "", http.StatusOK)
+					return err
+				})
+				worst = max(worst, one.ms(99))
+				fmt.Printf("    p50 %5.1f ms  p99 %5.1f ms  %s\n", one.ms(50), one.ms(99), path)
+			}
+			b.ReportMetric(worst, metric)
+		}
+	})
+}
+
+// deactivateEveryTenth writes only the history of access, so that no workflow wakes.
+func deactivateEveryTenth(b *testing.B, site *rig.Site) {
+	driver, source := "sqlite", site.Setting("DATABASE_URL")
+	if source != "" {
+		driver = "postgres"
+		defer analyze(b, source)
+	}
+	db, err := sql.Open(driver, cmp.Or(source, "file:"+filepath.Join(site.DataDir, "guestflow.db")+"?_pragma=busy_timeout(10000)"))
+	require.NoError(b, err)
+	defer db.Close()
+	_, err = db.ExecContext(b.Context(), `
+		INSERT INTO access_changes (invitation_id, group_id, drive_id, item_id, at, ended, source)
+		SELECT invitation_id, '', '', '', at + 86400000, TRUE, source FROM access_changes WHERE drive_id = '' AND id / 200 % 10 = 0`)
+	require.NoError(b, err)
+}
