@@ -9,6 +9,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/format/sheet"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/opencloud"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
@@ -57,7 +58,7 @@ func TestAYearWithTwoExtensionsEndsOnSilence(t *testing.T) {
 	assert.Equal(t, []int{1, 0}, []int{w.mails(anna, "has ended"), w.mails(anna, "disabled")})
 
 	var export strings.Builder
-	require.NoError(t, w.Service.ExportReviews(w.ctx, w.admin(), &export))
+	require.NoError(t, w.Service.ExportReviews(w.ctx, w.admin(), sheet.CSV, &export))
 	assert.Equal(t, 2, strings.Count(export.String(), "Alan Turing"), export.String())
 }
 
