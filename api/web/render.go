@@ -64,7 +64,7 @@ func (s *site) parsePages() (map[string]*template.Template, error) {
 
 func (s *site) templateFuncs(w wording) template.FuncMap {
 	return template.FuncMap{
-		"t": w.text, "count": w.count, "withName": w.withName, "code": w.code, "message": w.message, "verbatim": guest.Verbatim,
+		"t": w.text, "count": w.count, "withName": w.withName, "code": w.code, "message": w.message,
 		"roleName": w.roleName, "roleDescription": w.roleDescription, "afterWithdrawal": w.afterWithdrawal,
 		"language": w.Tag, "name": w.guestName, "placeName": w.placeName, "number": w.Number, "day": w.ShortDate, "moment": w.ShortDateTime,
 		"asset": s.assets.URL,

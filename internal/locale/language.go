@@ -124,6 +124,7 @@ func zoneName(t time.Time) string {
 // Duration writes d to the second, as an operator would have set it: "120
 // days", "36 hours", "90 minutes", and else in parts, as in "4 days 4 hours".
 // German is in the nominative, so write "120 Tage lang" and not "nach 120 Tagen".
+// Polish is in the accusative, for "przez".
 func (l Language) Duration(d time.Duration) string {
 	const day = 24 * time.Hour
 	units := []struct {
