@@ -57,13 +57,7 @@ func decode(data []byte, opts ReadOptions) (all lines, note guest.Sentence, err 
 	if kind := textKind(start); kind != "" {
 		return nil, note, &Error{Cause: "the file is " + kind + ", not a table", Fix: "export it as CSV"}
 	}
-	return func(yield func(string) bool) {
-		for line := range decodedLines(data, enc) {
-			if !yield(line) {
-				return
-			}
-		}
-	}, note, unclear
+	return linesOf(data, enc), note, unclear
 }
 
 // noteOnEncoding shows the first cell that the guess decides, and says nothing of a line in ASCII.

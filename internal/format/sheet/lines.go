@@ -45,6 +45,17 @@ func decodedLines(data []byte, enc encoding.Encoding) iter.Seq2[string, error] {
 	}
 }
 
+// linesOf is decodedLines for data that is known to give no error.
+func linesOf(data []byte, enc encoding.Encoding) lines {
+	return func(yield func(string) bool) {
+		for line, err := range decodedLines(data, enc) {
+			if err != nil || !yield(line) {
+				return
+			}
+		}
+	}
+}
+
 // splitLines ends a line at LF, CR, CR LF or CR CR LF, which is CR LF written in Windows' text mode.
 func splitLines() bufio.SplitFunc {
 	searched := 0 // so that a long line is not searched again as it arrives

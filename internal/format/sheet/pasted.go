@@ -38,13 +38,7 @@ func ReadPasted(text string) (Pasted, error) {
 	if err := guest.CheckLength("the text", text, MaxPasted); err != nil {
 		return Pasted{}, err
 	}
-	all := func(yield func(string) bool) {
-		for line := range decodedLines([]byte(text), unicode.UTF8) { // too short to fail
-			if !yield(line) {
-				return
-			}
-		}
-	}
+	all := linesOf([]byte(text), unicode.UTF8)
 	// A title would vanish, and so could a mistyped entry. Only headings on the first line make a table.
 	if t := findTable(readingsOf(all, usualDelimiters)...); t != nil && namesAddresses(t.header) && t.header.line == sampleOf(t.all)[0].line {
 		return t.readPasted()

@@ -117,7 +117,8 @@ func (r *rowParser) end(name string, content []byte) error {
 }
 
 func (r *rowParser) endCell() error {
-	text, known := "", true
+	var text string
+	known := true
 	switch {
 	case r.kind == "inlineStr":
 		text = r.inline.take()
