@@ -41,9 +41,18 @@ func (p *pass) changeAccount(ctx context.Context) error {
 		return err
 	}
 	task := p.inv.Account.Task
-	switch err := p.doTask(ctx, user); {
+	done := func(inv *guest.Invitation, act guest.Act) { inv.FinishTask(act, task) }
+	if task == guest.TaskRemove && !p.inv.Erase {
+		var kept bool
+		if kept, err = p.Directory.SoftDelete(ctx, user); kept {
+			done = (*guest.Invitation).RetainAccount
+		}
+	} else {
+		err = p.doTask(ctx, user)
+	}
+	switch {
 	case err == nil:
-		if err := p.record(ctx, func(inv *guest.Invitation, act guest.Act) { inv.FinishTask(act, task) }); err != nil || task != guest.TaskRemove {
+		if err := p.record(ctx, done); err != nil || task != guest.TaskRemove {
 			return err
 		}
 		p.release(ctx, p.inv.Grants)

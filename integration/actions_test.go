@@ -264,7 +264,7 @@ func (s *actionScene) testRetry() {
 	require.NoError(s.t, err)
 	s.asAdmin.fails(1, "under another role", "accept", s.address, "--account-id", guest.ID, "--wait")
 	assert.Regexp(s.t, `failed: .*under another role`, s.asInviter.ok("show", s.address))
-	require.NoError(s.t, colleague.Unshare(s.t.Context(), rig.ResourceOf(s.folder), inTheWay.ID))
+	require.NoError(s.t, colleague.RemoveShare(s.t.Context(), rig.ResourceOf(s.folder), inTheWay))
 
 	shell, by := s.byAdminIfPossible("retry", s.address)
 	inv := s.act(shell, "retry")

@@ -113,7 +113,7 @@ func behindShareReplaced(t *testing.T, site *rig.Site, first rig.Person) {
 	for kind, item := range map[string]resource.Target{"folder": first.NewFolderIn(t, space, "Minutes"), "space": space} {
 		inv := site.As(t, first).Invite(rig.Address("anna"), item)
 		anna := site.Arrive(t, inv)
-		require.NoError(t, first.Unshare(t.Context(), rig.ResourceOf(item), first.SharesWith(t, item, anna.ID)[0].ID))
+		require.NoError(t, first.RemoveShare(t.Context(), rig.ResourceOf(item), first.SharesWith(t, item, anna.ID)[0]))
 		site.As(t, second).Invite(anna.Mail, item)
 		site.Admin(t).AwaitState(inv.ID, "active")
 		require.Len(t, first.SharesWith(t, item, anna.ID), 1, kind)

@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/guestflow/guestflow/integration/rig"
+	"github.com/guestflow/guestflow/internal/opencloud"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 )
 
@@ -69,7 +70,7 @@ func TestTheCheckerNoticesEachPlantedLoss(t *testing.T) {
 		}},
 		{"no share by its inviter", func() error {
 			a := guest("accepted").asked[0]
-			return a.by.Unshare(ctx, rig.ResourceOf(a.Target), oc.Shares(name("accepted"))[0].ID)
+			return a.by.RemoveShare(ctx, rig.ResourceOf(a.Target), opencloud.Permission{UserID: oc.Shares(name("accepted"))[0].UserID})
 		}},
 		{"a share is left over", func() error {
 			a := guest("withdrawn").asked[0]

@@ -8,7 +8,7 @@ import (
 // AccountState is how far OpenCloud's account matches the invitation.
 //
 //	            look          identify               done
-//	named ─▶ awaited ─▶ (named) ────▶ changing ◀──────────────▶ ready, removed
+//	named ─▶ awaited ─▶ (named) ────▶ changing ◀──────────────▶ ready, removed, retained
 //	  │                   │             │  ▲       new task
 //	  └───────────────────┴▶ undecided  │  └── back ── missing ─▶ gone
 //	                                    ├─ read-only ─▶ leftToIdM ─▶ vouched
@@ -33,6 +33,7 @@ const (
 
 	AccountRemovalHeld AccountState = "removalHeld" // its role changed before it was deleted, so an admin is asked again
 	AccountRemoved     AccountState = "removed"     // OpenCloud has deleted it
+	AccountRetained    AccountState = "retained"    // OpenCloud keeps it disabled for its retention time, until an erasure
 	AccountGone        AccountState = "gone"        // it was to be deleted and stayed missing; if it returns, it is deleted
 )
 

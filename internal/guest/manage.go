@@ -62,6 +62,8 @@ func (inv *Invitation) Delete(act Act, erase bool) error {
 		inv.Account.assign(TaskRemove, act.At)
 		inv.audit(act, EventDeleted, "in spite of the changed role")
 		inv.sayGuestDeleted()
+	case inv.Account.State == AccountRetained && erases:
+		inv.Account.assign(TaskRemove, act.At)
 	case inv.State != Deleted:
 		inv.delete(act)
 	case !erases:

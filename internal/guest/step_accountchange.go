@@ -83,6 +83,15 @@ func (inv *Invitation) FinishTask(act Act, task Task) {
 	}
 }
 
+// RetainAccount records that OpenCloud has taken the deletion, and keeps the account for its retention time. That does
+// not do for an erasure, which may have been asked for meanwhile.
+func (inv *Invitation) RetainAccount(act Act) {
+	if inv.Account.Task == TaskRemove && !inv.Erase {
+		inv.finishTask(act, AccountRetained)
+		inv.audit(act, EventAccountNoticed, "OpenCloud keeps the disabled account for its retention time")
+	}
+}
+
 func (inv *Invitation) finishTask(act Act, result AccountState) {
 	a := &inv.Account
 	task := a.Task

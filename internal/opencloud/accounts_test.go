@@ -1,7 +1,7 @@
 package opencloud_test
 
 import (
-	"slices"
+	"os"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -65,11 +65,30 @@ func TestAChangeToAMissingAccountIsNotDone(t *testing.T) {
 	})
 }
 
-func TestADeletionUnderARetentionTimeFreesTheName(t *testing.T) {
-	for _, cannotDisable := range []bool{false, true} {
-		s, c := standIn(t, cloud.Options{Retention: true, CannotDisable: cannotDisable})
-		p := s.newPerson(t)
-		require.NoError(t, directory.New(s.admin).Delete(t.Context(), s.account(t, p.id)))
-		assert.False(t, slices.ContainsFunc(c.Users(), func(u cloud.User) bool { return u.UserName == p.name }))
-	}
+// Case 124.
+func TestARetentionTimeIsKeptUntilAPurge(t *testing.T) {
+	onEach(t, cloud.Options{Retention: true}, func(t *testing.T, s server) {
+		if s.standIn == nil && os.Getenv(envRetention) != "true" {
+			t.Skip("needs " + envRetention)
+		}
+		ctx, address := t.Context(), unique("kim")+"@example.org"
+		p := s.newPersonAt(t, address)
+		for range 2 {
+			require.True(t, got(s.admin.SoftDeleteUser(ctx, p.id))(t))
+		}
+		kept := got(s.admin.User(ctx, p.id))(t)
+		assert.False(t, kept.Enabled)
+		assert.Equal(t, "deleted-"+p.id[:8]+"-"+p.name, kept.UserName)
+		assert.Empty(t, got(s.admin.UsersByMail(ctx, address, opencloud.Credentials{}))(t))
+
+		for _, id := range []string{p.id, s.newPerson(t).id} {
+			require.NoError(t, s.admin.DeleteUser(ctx, id))
+			assert.ErrorIs(t, errOf(s.admin.User(ctx, id)), opencloud.ErrNotFound)
+		}
+	})
+}
+
+func TestAnAccountThatIsKeptAndCannotBeDisabledIsNotDeleted(t *testing.T) {
+	s, _ := standIn(t, cloud.Options{Retention: true, CannotDisable: true})
+	assert.ErrorIs(t, errOf(s.admin.SoftDeleteUser(t.Context(), s.newPerson(t).id)), opencloud.ErrReadOnly)
 }

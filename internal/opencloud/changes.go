@@ -116,16 +116,6 @@ func (s Session) RemoveShare(ctx context.Context, r Resource, p Permission) erro
 	return s.deletePermission(ctx, r, current.ID)
 }
 
-// UpdatePermission is ChangeShare for a caller who knows only the permission's id.
-func (s Session) UpdatePermission(ctx context.Context, r Resource, permissionID, roleID string, expires time.Time) (Permission, error) {
-	return s.ChangeShare(ctx, r, Permission{ID: permissionID}, roleID, expires)
-}
-
-// Unshare is RemoveShare for a caller who knows only the permission's id.
-func (s Session) Unshare(ctx context.Context, r Resource, permissionID string) error {
-	return s.RemoveShare(ctx, r, Permission{ID: permissionID})
-}
-
 // isAmbiguous recognises what OpenCloud answers, by version and kind of resource, for a share that is gone, for one
 // that the caller may not change, and for an item in the trash. Only a look tells which it is.
 func isAmbiguous(err error) bool {
@@ -140,17 +130,14 @@ func (s Session) manageable(ctx context.Context, r Resource, p Permission) (Shar
 		return sharing, p, s.orPurged(ctx, r, err)
 	}
 	i := slices.IndexFunc(sharing.Permissions, func(current Permission) bool {
-		if p.UserID != "" && (r.isRoot() || p.ID == "") {
-			return current.UserID == p.UserID
-		}
-		return current.ID == p.ID && p.ID != ""
+		return current.UserID == p.UserID && (r.isRoot() || p.ID == "" || current.ID == p.ID)
 	})
 	switch {
 	case !sharing.MayShare:
 		return sharing, p, forbidden("no permission to change the share")
 	case i >= 0:
 		return sharing, sharing.Permissions[i], nil
-	case !sharing.MayList || sharing.listBroken && p.UserID == "":
+	case !sharing.MayList:
 		return sharing, p, forbidden("the item's shares are not all shown to this user")
 	}
 	return sharing, p, ErrShareGone

@@ -27,24 +27,25 @@ func TestAShareGetsAnotherRoleAndEnd(t *testing.T) {
 			p.newFolder(t): {cloud.Viewer, cloud.Editor},
 			space:          {cloud.SpaceViewer, cloud.SpaceEditor},
 		} {
-			id := got(p.Share(ctx, r, kim.id, roles[0], never))(t).ID
+			share := got(p.Share(ctx, r, kim.id, roles[0], never))(t)
+			id := share.ID
 			for i, end := range []time.Time{never, nextWeek(), never, nextWeek()} {
 				roleID := roles[i/2]
-				updated := got(p.UpdatePermission(ctx, r, id, roleID, end))(t)
+				updated := got(p.ChangeShare(ctx, r, share, roleID, end))(t)
 				listed := got(p.Sharing(ctx, r))(t).Permissions
 				for _, seen := range []opencloud.Permission{updated, listed[slices.IndexFunc(listed, func(l opencloud.Permission) bool { return l.ID == id })]} {
 					assert.Equal(t, []string{id, kim.id, roleID}, []string{seen.ID, seen.UserID, seen.RoleID})
 					assert.True(t, end.Equal(seen.Expires), "%v on %v", seen.Expires, r)
 				}
 			}
-			assert.ErrorIs(t, errOf(p.UpdatePermission(ctx, r, id, cloud.FileEditor, never)), opencloud.ErrBadRequest)
-			assert.ErrorIs(t, errOf(kim.UpdatePermission(ctx, r, id, roles[0], never)), opencloud.ErrForbidden)
-			assert.ErrorIs(t, errOf(s.newPerson(t).UpdatePermission(ctx, r, id, roles[0], never)), opencloud.ErrNotFound)
+			assert.ErrorIs(t, errOf(p.ChangeShare(ctx, r, share, cloud.FileEditor, never)), opencloud.ErrBadRequest)
+			assert.ErrorIs(t, errOf(kim.ChangeShare(ctx, r, share, roles[0], never)), opencloud.ErrForbidden)
+			assert.ErrorIs(t, errOf(s.newPerson(t).ChangeShare(ctx, r, share, roles[0], never)), opencloud.ErrNotFound)
 			assert.True(t, got(p.Sharing(ctx, r))(t).MayList)
 			assert.Equal(t, r == space, got(kim.Sharing(ctx, r))(t).MayList, "only a space shows its members to all of them")
 
-			require.NoError(t, p.Unshare(ctx, r, id))
-			assert.ErrorIs(t, errOf(p.UpdatePermission(ctx, r, id, roles[0], never)), opencloud.ErrNotFound)
+			require.NoError(t, p.RemoveShare(ctx, r, share))
+			assert.ErrorIs(t, errOf(p.ChangeShare(ctx, r, share, roles[0], never)), opencloud.ErrNotFound)
 		}
 	})
 }
@@ -108,7 +109,7 @@ func TestSharingAndUnsharingAreAnnounced(t *testing.T) {
 		folder := p.newFolder(t)
 		require.NoError(t, errOf(p.Share(ctx, space, kim.id, cloud.SpaceViewer, never)))
 		id := got(p.Share(ctx, folder, kim.id, cloud.Viewer, never))(t).ID
-		require.NoError(t, p.Unshare(ctx, folder, id))
+		require.NoError(t, p.RemoveShare(ctx, folder, opencloud.Permission{ID: id, UserID: kim.id}))
 
 		var events []opencloud.AccessEvent
 		for len(events) < 3 {

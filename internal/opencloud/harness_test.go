@@ -26,6 +26,8 @@ const (
 	envPassword = "GUESTFLOW_TEST_OPENCLOUD_ADMIN_PASSWORD"
 	// "true" if its directory is read-only.
 	envReadOnly = "GUESTFLOW_TEST_OPENCLOUD_READ_ONLY"
+	// "true" if it has a retention time for users.
+	envRetention = "GUESTFLOW_TEST_OPENCLOUD_RETENTION"
 	// The loopback host and port where it expects its OIDC issuer, which the
 	// tests then run. Optional. Each test's issuer has a new key, so start it
 	// with PROXY_OIDC_ACCESS_TOKEN_VERIFY_METHOD=none.

@@ -229,28 +229,6 @@ func (s Session) SetMail(ctx context.Context, userID, address string) error {
 	return s.call(ctx, http.MethodPatch, userAt(userID), map[string]string{"mail": address}, nil)
 }
 
-// DeleteUser deletes an account for good, and sees that it is gone. OpenCloud purges the personal space first, even
-// when the call then fails with ErrReadOnly.
-//
-// From version 4, OpenCloud can have a retention time for accounts. A plain deletion then only disables the account,
-// which keeps its name taken, and a purge is refused until that has happened.
-func (s Session) DeleteUser(ctx context.Context, userID string) error {
-	plain, purge := userAt(userID), userAt(userID)
-	purge.prefer = "purge"
-	for _, deletion := range []target{plain, purge} {
-		if err := s.call(ctx, http.MethodDelete, deletion, nil, nil); err != nil {
-			return err
-		}
-		switch _, err := s.User(ctx, userID); {
-		case errors.Is(err, ErrNotFound):
-			return nil
-		case err != nil:
-			return err
-		}
-	}
-	return errors.New("opencloud: the account still exists after its deletion")
-}
-
 // DirectoryWritable reports whether OpenCloud is set up to write to its user
 // directory, and so records last sign-ins. It needs an admin.
 //

@@ -208,22 +208,6 @@ func (d *Directory) SetAddress(ctx context.Context, a *account.Account, address 
 	return d.api.Do(ctx, http.MethodPatch, userPath(a.ID), change, nil)
 }
 
-// Delete removes the account, if it is still there. Under a retention time, OpenCloud only disables a
-// user, and purges none that it has not disabled that way. Left there, it would block the address.
-func (d *Directory) Delete(ctx context.Context, a *account.Account) error {
-	purging := *d.api
-	purging.Header = http.Header{"Prefer": {"purge"}}
-	for _, api := range []*rest.Client{d.api, &purging} {
-		if err := unlessGone(api.Do(ctx, http.MethodDelete, userPath(a.ID), nil, nil)); err != nil {
-			return err
-		}
-		if left, err := d.ByName(ctx, a.ID); err != nil || left == nil {
-			return err
-		}
-	}
-	return errors.New("OpenCloud took the deletion, but still has the user " + a.Name)
-}
-
 func (d *Directory) assign(ctx context.Context, userID, role string) error {
 	application, err := d.applicationWith(ctx, role)
 	if err != nil {

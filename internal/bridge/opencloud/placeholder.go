@@ -57,7 +57,7 @@ func (d *Directory) DeletePlaceholders(ctx context.Context, now time.Time) error
 		// People can choose their display name, but then they are enabled or have an address.
 		a, err := d.ByName(ctx, candidate.ID)
 		if a != nil && !a.Enabled && a.Address == "" {
-			err = d.Delete(ctx, a)
+			err = d.purge(ctx, a)
 		}
 		errs = append(errs, err)
 	}
