@@ -626,6 +626,7 @@ paths:
                   maxLength: 256
                   description: What the guest signs in with at `url`. It is shown on their page and never mailed. The next Accept drops it.
                 userName: {type: string, maxLength: 256, description: "What the guest enters at `url`, if that does not fill it in"}
+                passwordReset: {type: boolean, description: "`url` is the page for a forgotten password, where the guest asks for their first"}
                 homeOrganization: {type: string, maxLength: 256, description: "The partner with whose account the guest signs in at `url`"}
                 providerMail:
                   type: object
@@ -828,6 +829,8 @@ components:
       properties:
         invitedUserEmailAddress: {type: string, description: "May be pasted with a name, or as a mailto: link."}
         invitedUserDisplayName: {type: string, maxLength: 256}
+        invitedUserGivenName: {type: string, maxLength: 256, description: For the account. With the surname it makes the display name if that is left out.}
+        invitedUserSurname: {type: string, maxLength: 256}
         invitedUserMessageInfo: {$ref: "#/components/schemas/MessageInfo"}
         invitedUserType: {type: string, description: Guest or absent.}
         sendInvitationMessage: {oneOf: [{type: boolean}, {type: string}], default: true}
@@ -906,6 +909,8 @@ components:
         id: {type: string}
         invitedUserEmailAddress: {type: string, description: "Lower case, with the domain in ASCII. Empty once erased."}
         invitedUserDisplayName: {type: string}
+        invitedUserGivenName: {type: string, description: Only if the inviter gave the name in parts}
+        invitedUserSurname: {type: string}
         invitedUserMessageInfo: {$ref: "#/components/schemas/MessageInfo"}
         invitedUserType: {type: string, enum: [Guest, Member], description: A Member's account is never disabled or deleted.}
         sendInvitationMessage: {type: boolean}

@@ -42,6 +42,9 @@ func TestWithoutOneTimePasswordsAGuestStartsAtLemonLDAPsPageForAForgottenOne(t *
 	g := &lemonVisitor{webBrowser: openBrowser(t), site: s, address: inv.InvitedUserEmailAddress}
 	g.visit(mailedLink)
 	g.submit("button[value=accept]")
+	g.element("body.passwordReset")
+	assert.Contains(t, g.text("main"), "forgotten password")
+	g.submit(".answers .primary")
 	g.awaitPage(s.issuer + "/resetpwd")
 	g.visit(g.askForReset())
 	g.choosePassword("First-Password-1")

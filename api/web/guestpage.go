@@ -95,7 +95,7 @@ func (s *site) guestPage(l locale.Language, at situation, v linkVisit) guestPage
 		} else {
 			p.Notes = []string{text("mailed.decline")}
 		}
-	case linkSetUp, linkPassword, linkPartner:
+	case linkSetUp, linkPassword, linkPasswordReset, linkPartner:
 		p.fillSetUp(text, v)
 		if len(p.Credentials) > 0 {
 			p.Script = s.assets.URL("copy.js")
@@ -194,6 +194,10 @@ func (p *guestPage) fillSetUp(text pageTexts, v linkVisit) {
 			p.Notes = []string{text("password.until")}
 		}
 		p.Open.Label, p.Notes, p.Accept = text("password.action"), append(p.Notes, text("password.used")), text("setUp.again")
+	case linkPasswordReset:
+		p.Open.Label, p.Steps = text("passwordReset.action"), passage{Label: text("steps"), Entries: []entry{
+			{Text: text("passwordReset.ask")}, {Text: text("passwordReset.choose")}, {Text: text("passwordReset.signIn")},
+		}}
 	case linkPartner:
 		p.Open.Label, p.Notes, p.Accept = text("partner.action"), []string{text("partner.help")}, text("setUp.again")
 	default:

@@ -13,19 +13,20 @@ import (
 type situation string
 
 const (
-	linkOpen         situation = "open"
-	linkWaiting      situation = "waiting"
-	linkMailed       situation = "mailed"
-	linkSetUp        situation = "setUp"
-	linkSetUpMailed  situation = "setUpMailed"
-	linkPassword     situation = "password"
-	linkPartner      situation = "partner"
-	linkProviderMail situation = "providerMail"
-	linkSetUpExpired situation = "setUpExpired"
-	linkDelayed      situation = "delayed"
-	linkArriving     situation = "arriving"
-	linkUndecided    situation = "undecided"
-	linkReady        situation = "ready"
+	linkOpen          situation = "open"
+	linkWaiting       situation = "waiting"
+	linkMailed        situation = "mailed"
+	linkSetUp         situation = "setUp"
+	linkSetUpMailed   situation = "setUpMailed"
+	linkPassword      situation = "password"
+	linkPasswordReset situation = "passwordReset"
+	linkPartner       situation = "partner"
+	linkProviderMail  situation = "providerMail"
+	linkSetUpExpired  situation = "setUpExpired"
+	linkDelayed       situation = "delayed"
+	linkArriving      situation = "arriving"
+	linkUndecided     situation = "undecided"
+	linkReady         situation = "ready"
 
 	linkNewAddress     situation = "newAddress"
 	linkAddressChanged situation = "addressChanged"
@@ -112,6 +113,8 @@ func (v linkVisit) pendingSituation() situation {
 		return linkPassword
 	case v.SetUp.HomeOrganization != "":
 		return linkPartner
+	case v.SetUp.PasswordReset:
+		return linkPasswordReset
 	case v.SetUp.URL != "":
 		return linkSetUp
 	case mailed && (v.ProofExpired || v.link.query.Has(mailedMark)):

@@ -101,7 +101,8 @@ func (w writer) view(canReply bool) view {
 		Quote:        cmp.Or(w.quote("message", lines(letter.Message)), w.quote("reason", lines(oneLine(letter.Reason, maxReasonLength)))),
 		List:         w.list(),
 		Terms: present(
-			when(letter.Guest.UserName != "", w.part("userName")),
+			when(isForTyping(letter.Guest.UserName), w.part("userName")),
+			when(!isForTyping(letter.Guest.UserName), w.part("signInAddress")),
 			when(plainAddress(letter) != "", w.part("plainAddress")),
 			when(!letter.Deadline.IsZero(), w.part("deadline")),
 			when(!letter.AccessEnds.IsZero(), w.part("accessEnds")),

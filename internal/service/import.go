@@ -139,6 +139,7 @@ func (im *Import) read(row sheet.Row, firstLine map[guest.Address]int) *entry {
 	}
 	e.req, e.err = im.s.read(im.c, resource.InviteRequest{
 		InvitedUserEmailAddress: row.Address, InvitedUserDisplayName: row.Name, InviteRedirectURL: row.RedirectURL,
+		InvitedUserGivenName: row.GivenName, InvitedUserSurname: row.Surname,
 		InvitedUserMessageInfo: resource.MessageInfo{CustomizedMessageBody: row.Message, MessageLanguage: row.Language},
 		SendInvitationMessage:  &row.SendMail, AccessEndsDateTime: row.AccessEnds,
 	})

@@ -22,6 +22,8 @@ func (s *Service) read(c Caller, in resource.InviteRequest) (guest.Request, erro
 		Message: guest.Paragraphs(info.CustomizedMessageBody), RedirectURL: strings.TrimSpace(in.InviteRedirectURL), Inviter: c.Person, ByAdmin: c.Admin,
 		SendMail: in.SendInvitationMessage == nil || *in.SendInvitationMessage,
 	}
+	req.GivenName, req.Surname = guest.ParseName(in.InvitedUserGivenName), guest.ParseName(in.InvitedUserSurname)
+	req.DisplayName = cmp.Or(req.DisplayName, strings.TrimSpace(req.GivenName+" "+req.Surname))
 	if req.AccessEndsAt, err = s.Rules.AccessEnd(in.AccessEndsDateTime, s.Act(c.actor, "").At, c.Admin); err == nil {
 		req.CC, err = readCC(info.CCRecipients, addr)
 	}
@@ -35,6 +37,8 @@ func (s *Service) read(c Caller, in resource.InviteRequest) (guest.Request, erro
 	}
 	return req, cmp.Or(
 		guest.CheckLength("the name", req.DisplayName, guest.MaxName),
+		guest.CheckLength("invitedUserGivenName", req.GivenName, guest.MaxName),
+		guest.CheckLength("invitedUserSurname", req.Surname, guest.MaxName),
 		guest.CheckLength("the cc's name", req.CC.Name, guest.MaxName),
 		guest.CheckLength("the message", req.Message, guest.MaxMessage),
 		guest.CheckLength("messageLanguage", req.Language, 35),

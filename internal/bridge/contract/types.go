@@ -164,6 +164,7 @@ type SetUpLink struct {
 
 	OneTimePassword  string        `json:"oneTimePassword,omitempty"`
 	UserName         string        `json:"userName,omitempty"`         // if the URL does not fill it in
+	PasswordReset    bool          `json:"passwordReset,omitempty"`    // the URL is the page for a forgotten password
 	HomeOrganization string        `json:"homeOrganization,omitempty"` // the partner at which the guest signs in
 	ProviderMail     *ProviderMail `json:"providerMail,omitempty"`
 }

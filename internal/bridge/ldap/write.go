@@ -59,7 +59,7 @@ func (d *Directory) finishJoining(ctx context.Context, dn string) error {
 // page mails the guest, so its address opens nothing by itself.
 func (d *Directory) SetUp(ctx context.Context, a *account.Account, inv contract.Invitation) (contract.SetUpLink, error) {
 	_, err := d.settledDN(ctx, a)
-	return contract.SetUpLink{URL: withLanding(d.cfg.SetUpURL, inv)}, err
+	return contract.SetUpLink{URL: withLanding(d.cfg.SetUpURL, inv), PasswordReset: true}, err
 }
 
 func withLanding(page string, inv contract.Invitation) string {

@@ -61,6 +61,7 @@ func (l Links) Present(inv *guest.Invitation, now time.Time) Invitation {
 	lead := inv.Lead()
 	out := Invitation{
 		ID: inv.ID, InvitedUserEmailAddress: string(inv.Address), InvitedUserDisplayName: inv.DisplayName,
+		InvitedUserGivenName: inv.GivenName, InvitedUserSurname: inv.Surname,
 		InvitedUserMessageInfo: &MessageInfo{CustomizedMessageBody: lead.Message, MessageLanguage: cmp.Or(lead.MessageLanguage, inv.Language)},
 		InvitedUserType:        "Member", SendInvitationMessage: inv.SendMail, InviteRedirectURL: cmp.Or(lead.RedirectURL, l.OpenCloudURL),
 		Status: string(inv.Status()), State: string(inv.State),

@@ -13,6 +13,8 @@ import (
 type InviteRequest struct {
 	InvitedUserEmailAddress string      `json:"invitedUserEmailAddress"`
 	InvitedUserDisplayName  string      `json:"invitedUserDisplayName,omitempty"`
+	InvitedUserGivenName    string      `json:"invitedUserGivenName,omitempty"`
+	InvitedUserSurname      string      `json:"invitedUserSurname,omitempty"`
 	InvitedUserMessageInfo  MessageInfo `json:"invitedUserMessageInfo,omitzero"`
 	InvitedUserType         string      `json:"invitedUserType,omitempty"`
 	SendInvitationMessage   *bool       `json:"sendInvitationMessage,omitempty"` // absent means true

@@ -11,6 +11,8 @@ type Invitation struct {
 	ID                      string       `json:"id"`
 	InvitedUserEmailAddress string       `json:"invitedUserEmailAddress"`
 	InvitedUserDisplayName  string       `json:"invitedUserDisplayName"`
+	InvitedUserGivenName    string       `json:"invitedUserGivenName,omitempty"`
+	InvitedUserSurname      string       `json:"invitedUserSurname,omitempty"`
 	InvitedUserMessageInfo  *MessageInfo `json:"invitedUserMessageInfo,omitempty"`
 	InvitedUserType         string       `json:"invitedUserType"`
 	SendInvitationMessage   bool         `json:"sendInvitationMessage"`

@@ -9,6 +9,8 @@ type SetUp struct {
 	// OneTimePassword and UserName are what the guest enters at the URL.
 	OneTimePassword string `json:"oneTimePassword,omitempty"`
 	UserName        string `json:"userName,omitempty"`
+	// PasswordReset says that the URL is the page for a forgotten password, where the guest asks for their first.
+	PasswordReset bool `json:"passwordReset,omitempty"`
 	// HomeOrganization names the partner with whose account the guest signs in at the URL.
 	HomeOrganization string        `json:"homeOrganization,omitempty"`
 	ProviderMail     *ProviderMail `json:"providerMail,omitempty"`
@@ -22,5 +24,5 @@ type ProviderMail struct {
 
 // IsBareLink reports whether the guest needs to be told nothing about the URL.
 func (s SetUp) IsBareLink() bool {
-	return s.OneTimePassword == "" && s.UserName == "" && s.HomeOrganization == ""
+	return s.OneTimePassword == "" && s.UserName == "" && s.HomeOrganization == "" && !s.PasswordReset
 }
