@@ -173,8 +173,44 @@ func TestAnInviteTakesOneCallAndThreeMoreWithAShare(t *testing.T) {
 		api.Invite(rig.Address("first"), folder)
 		assert.Equal(t, cloud.Calls{search: 1}, s.callsOf(func() { api.Invite(rig.Address("plain")) }))
 		assert.Equal(t, cloud.Calls{search: 1, readItem: 1, readShares: 1, listTokens: 1},
-			s.callsOf(func() { api.Invite(rig.Address("second"), folder) }))
+			s.callsOf(func() { api.Invite(rig.Address("second"), folder); s.awaitTokenCheck() }))
 	})
+}
+
+// awaitTokenCheck waits for the one call that follows an invite's answer.
+func (s countedSite) awaitTokenCheck() {
+	rig.Eventually(s.t, "the look at the stored token", func() error { return rig.Want(s.Cloud.StandIn.Calls()[listTokens] > 0, "there was none") })
+}
+
+func TestAnInviteReadsEachItemAndTheRightsOnceForEachKind(t *testing.T) {
+	t.Parallel()
+	s := countedSite{Site: rig.Start(t, rig.Options{}), t: t}
+	inviter := s.Cloud.NewInviter(t)
+	var items []resource.Target
+	for i := range 50 {
+		items = append(items, inviter.NewFolder(t, fmt.Sprint("Folder", i)), inviter.NewFile(t, fmt.Sprint("File", i)))
+	}
+	calls := s.callsOf(func() { s.As(t, inviter).Invite(rig.Address("guest"), items...) })
+	assert.Equal(t, []int{101, 2}, []int{calls[readItem], calls[readShares]})
+	assert.LessOrEqual(t, calls.Total(), 107, "%v", calls)
+
+	others := s.Cloud.NewInviter(t).NewFolder(t, "Secrets")
+	answer := s.As(t, inviter).Do(http.MethodPost, rig.Invitations, rig.JSON(resource.InviteRequest{
+		InvitedUserEmailAddress: rig.Address("guest"), Grants: []resource.Target{items[0], others},
+	}))
+	assert.Equal(t, http.StatusNotFound, answer.Status)
+}
+
+func TestATokenThatItsOwnerDeletedIsReplacedAfterTheNextInvite(t *testing.T) {
+	t.Parallel()
+	site := rig.Start(t, rig.Options{})
+	inviter := site.Cloud.NewInviter(t)
+	folder := inviter.NewFolder(t, "Plans")
+	site.As(t, inviter).Invite(rig.Address("first"), folder)
+	require.NoError(t, inviter.DeleteToken(t.Context(), site.Cloud.StandIn.AppTokens(inviter.ID)[0].Value))
+	inv := site.As(t, inviter).Invite(rig.Address("second"), folder)
+	rig.Eventually(t, "a new token", func() error { return rig.Want(len(site.Cloud.StandIn.AppTokens(inviter.ID)) == 1, "there is none") })
+	assert.True(t, site.Arrive(t, inv).Sees(t, folder))
 }
 
 func TestAnInviteSearchesWithTheInvitersAccessTokenWhereThatIsAllowed(t *testing.T) {

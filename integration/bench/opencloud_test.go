@@ -3,6 +3,7 @@
 package bench
 
 import (
+	"encoding/json"
 	"fmt"
 	"net/http"
 	"os"
@@ -42,7 +43,7 @@ func BenchmarkOpenCloudInvite(b *testing.B) {
 				first = append(first, m.invite(rig.Address("guest")))
 			}
 			for range samples {
-				time.Sleep(150 * time.Millisecond) // for the mail and the IdM's event
+				time.Sleep(700 * time.Millisecond) // for the mail, the IdM's event and the look at the stored token
 				shares = append(shares, m.shareDirectly())
 				invites = append(invites, m.invite(rig.Address("guest")))
 			}
@@ -52,6 +53,47 @@ func BenchmarkOpenCloudInvite(b *testing.B) {
 			b.ReportMetric(medianMS(first), "first-invite-ms")
 		})
 	}
+}
+
+// BenchmarkOpenCloudCourse has 40 guests accept at once for one space, between two runs of 20 of OpenCloud's own share calls.
+func BenchmarkOpenCloudCourse(b *testing.B) {
+	const size = 40
+	s := startRealSite(b, appToken, nil)
+	m := s.newMember(appToken)
+	m.folder = m.NewSpace(b, rig.Unique("Course"))
+	ids, accounts := make([]string, size), make([]string, size)
+	for i := range ids {
+		address := rig.Address("guest")
+		ids[i], accounts[i] = m.api.Invite(address, m.folder).ID, s.newAccount(rig.Unique("g"), address)
+	}
+	ownCalls := func() (took time.Duration) {
+		time.Sleep(2 * time.Second)
+		m.folder = m.NewSpace(b, rig.Unique("Own"))
+		for range size / 2 {
+			began := time.Now()
+			_, err := m.direct.Share(b.Context(), rig.ResourceOf(m.folder), s.guests[m.shared].ID, m.folder.RoleID, time.Time{})
+			require.NoError(b, err)
+			took, m.shared = took+time.Since(began), m.shared+1
+		}
+		return took
+	}
+	own, began := ownCalls(), time.Now()
+	for i, id := range ids {
+		rig.Decode[resource.Invitation](b, s.Accept(b, id, resource.ActionRequest{UserID: accounts[i]}), http.StatusOK)
+	}
+	require.NoError(b, until("all to be in", func() bool {
+		time.Sleep(200 * time.Millisecond) // so that asking costs the machine little
+		var completed resource.Collection[resource.Invitation]
+		answer, err := s.IdM(b).Try(http.MethodGet, "/idm/v1/invitations?$filter=status%20eq%20'Completed'", "")
+		return err == nil && json.Unmarshal(answer.Body, &completed) == nil && len(completed.Value) == size
+	}))
+	took, calls := time.Since(began), len(s.meter.since(began))
+	require.Len(b, slices.DeleteFunc(s.Admin(b).List(""), func(inv resource.Invitation) bool { return inv.Grants[0].State != "applied" }), size)
+	own += ownCalls()
+	b.ReportMetric(took.Seconds(), "all-in-s")
+	b.ReportMetric(own.Seconds(), "own-shares-s")
+	b.ReportMetric(took.Seconds()/own.Seconds(), "all-in/own-shares")
+	b.ReportMetric(float64(calls), "calls")
 }
 
 // BenchmarkOpenCloudRequest is a member's listing of a folder. Run it with and without the guest policy.

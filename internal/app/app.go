@@ -67,6 +67,7 @@ func (a *App) Close() error {
 		channel.Close()
 	}
 	a.sender.Close()
+	a.Service.Tokens.Wait()
 	return a.Service.Store.Close()
 }
 

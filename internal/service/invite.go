@@ -43,8 +43,10 @@ func (s *Service) invite(ctx context.Context, c Caller, in resource.InviteReques
 	if err != nil {
 		return guest.Outcome{}, nil, err
 	}
-	transact := s.Store.Transact
-	if len(in.Grants) > 0 && !c.Credentials.IsZero() {
+	transact := s.transactor(c, len(in.Grants) > 0)
+	withToken := len(in.Grants) > 0 && !c.Credentials.IsZero()
+	sharesNow := live != nil && live.State != guest.Pending
+	if withToken && sharesNow {
 		transact = s.Tokens.Prepare(ctx, c.Person, c.Credentials).Transact
 	}
 	var (
@@ -61,6 +63,11 @@ func (s *Service) invite(ctx context.Context, c Caller, in resource.InviteReques
 		return guest.Outcome{}, nil, err
 	}
 
+	if withToken && !sharesNow && member.ID == "" {
+		transact = func(ctx context.Context, fn func(*store.Tx) error) error {
+			return s.Tokens.TransactForLater(ctx, c.Person, c.Credentials, fn)
+		}
+	}
 	var inv *guest.Invitation
 	err = transact(ctx, func(tx *store.Tx) (err error) {
 		if inv, err = tx.Live(req.Address); err == nil {

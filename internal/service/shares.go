@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"slices"
+	"strings"
 	"sync"
 	"time"
 
@@ -14,15 +16,16 @@ import (
 )
 
 // checkShares asks OpenCloud, as the caller, whether they may share each target with its role. Who has access
-// already matters only where the live invitation, if there is one, has made a share.
+// already matters only for an item that the live invitation, if there is one, has shared.
 func (s *Service) checkShares(ctx context.Context, c Caller, targets []resource.Target, live *guest.Invitation) ([]guest.Share, error) {
 	if len(targets) > 0 && c.Credentials.IsZero() {
 		return nil, guest.Refuse(guest.Invalid, "sharing needs OpenCloud credentials, as each share is made by its inviter")
 	}
 	var shares []guest.Share
-	withList := live != nil && slices.ContainsFunc(live.Grants, guest.Grant.HasShare)
+	known := map[rightsKey]opencloud.Rights{}
 	for _, t := range targets {
-		share, err := s.checkShare(ctx, c, t, withList)
+		withList := live != nil && slices.ContainsFunc(live.Grants, func(g guest.Grant) bool { return g.HasShare() && isAbout(g, t) })
+		share, err := s.checkShare(ctx, c, t, withList, known)
 		if err != nil {
 			return nil, explainItem(err, opencloud.Resource{DriveID: t.DriveID, ItemID: t.ItemID})
 		}
@@ -31,7 +34,36 @@ func (s *Service) checkShares(ctx context.Context, c Caller, targets []resource.
 	return shares, nil
 }
 
-func (s *Service) checkShare(ctx context.Context, c Caller, t resource.Target, withList bool) (guest.Share, error) {
+// isAbout errs towards yes, as OpenCloud takes several spellings of an id.
+func isAbout(g guest.Grant, t resource.Target) bool {
+	_, node, _ := strings.Cut(g.ItemID, "!")
+	return g.ItemID == "" || t.ItemID == "" || strings.Contains(strings.ToLower(t.ItemID), strings.ToLower(node))
+}
+
+// rightsKey is what the right to share and the choice of roles depend on. That right comes from owning a drive or managing
+// a space, and no share of a single item gives it.
+type rightsKey struct {
+	driveID string
+	kind    opencloud.Kind
+}
+
+// shareableAmong is shareable for one of several items. It reads each item, and the rights once for each drive and kind.
+func (s *Service) shareableAmong(ctx context.Context, c Caller, at opencloud.Resource, withList bool, known map[rightsKey]opencloud.Rights) (opencloud.Item, opencloud.Sharing, error) {
+	sameDrive := slices.ContainsFunc(slices.Collect(maps.Keys(known)), func(k rightsKey) bool { return k.driveID == at.DriveID })
+	if sameDrive && !withList {
+		item, err := s.Cloud.As(c.Credentials).Item(ctx, at)
+		if rights, ok := known[rightsKey{item.DriveID, item.Kind}]; ok || err != nil {
+			return item, opencloud.Sharing{Rights: rights}, err
+		}
+	}
+	item, sharing, err := s.shareable(ctx, c, at, withList)
+	if err == nil {
+		known[rightsKey{item.DriveID, item.Kind}] = sharing.Rights
+	}
+	return item, sharing, err
+}
+
+func (s *Service) checkShare(ctx context.Context, c Caller, t resource.Target, withList bool, known map[rightsKey]opencloud.Rights) (guest.Share, error) {
 	switch {
 	case t.DriveID == "" || t.RoleID == "":
 		return guest.Share{}, guest.Refuse(guest.Invalid, "a grant needs a driveId and a roleId")
@@ -43,7 +75,7 @@ func (s *Service) checkShare(ctx context.Context, c Caller, t resource.Target, w
 		return guest.Share{}, guest.Invalid.Refusal("shareEndTwice", "a grant has either an expirationDateTime or noEnd")
 	}
 	askedAt := s.Act(c.actor, "").At
-	item, sharing, err := s.shareable(ctx, c, opencloud.Resource{DriveID: t.DriveID, ItemID: t.ItemID}, withList)
+	item, sharing, err := s.shareableAmong(ctx, c, opencloud.Resource{DriveID: t.DriveID, ItemID: t.ItemID}, withList, known)
 	if err != nil {
 		return guest.Share{}, err
 	}

@@ -39,6 +39,8 @@ type Broker struct {
 	mu        sync.Mutex
 	userNames map[string]string // of inviters, by id, as last seen; only for impersonation
 
+	lateChecks sync.WaitGroup
+
 	sweeping sync.Mutex
 	tries    map[string]sweepTries // by inviter
 }

@@ -68,15 +68,7 @@ func (p *Prepared) Transact(ctx context.Context, fn func(*store.Tx) error) error
 		return p.err
 	}
 	if p.working.Live {
-		held := false
-		err := b.Store.Transact(ctx, func(tx *store.Tx) (err error) {
-			held, err = tx.HoldDelegation(p.inviter.ID)
-			if !held {
-				return err
-			}
-			return fn(tx)
-		})
-		if held || err != nil {
+		if held, err := b.whileHeld(ctx, p.inviter.ID, fn); held || err != nil {
 			return err
 		}
 	}
@@ -91,6 +83,42 @@ func (p *Prepared) Transact(ctx context.Context, fn func(*store.Tx) error) error
 	})
 	_ = b.Release(ctx, p.inviter.ID) // if fn failed or added no work; Sweep tries again
 	return err
+}
+
+// TransactForLater is Transact for grants that wait for their guest. With a stored token it answers first, and looks
+// afterwards whether its owner has deleted it: that call guards no access, and is as slow as any with an app token.
+func (b *Broker) TransactForLater(ctx context.Context, inviter guest.Person, own opencloud.Credentials, fn func(*store.Tx) error) error {
+	if b.Impersonate {
+		return b.Transact(ctx, inviter, own, fn)
+	}
+	switch held, err := b.whileHeld(ctx, inviter.ID, fn); {
+	case err != nil:
+		return err
+	case !held:
+		return b.Transact(ctx, inviter, own, fn)
+	}
+	b.lateChecks.Go(func() {
+		ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), time.Minute)
+		defer cancel()
+		if needed, _ := b.Store.NeedsDelegation(ctx, inviter.ID); needed { // if this fails, the grant fails visibly in its time
+			_ = b.Transact(ctx, inviter, own, func(*store.Tx) error { return nil })
+		}
+	})
+	return nil
+}
+
+// Wait returns once the checks of TransactForLater have ended.
+func (b *Broker) Wait() { b.lateChecks.Wait() }
+
+// whileHeld runs the transaction only if the inviter has a live token, which stays so until it ends.
+func (b *Broker) whileHeld(ctx context.Context, inviterID string, fn func(*store.Tx) error) (held bool, err error) {
+	err = b.Store.Transact(ctx, func(tx *store.Tx) (err error) {
+		if held, err = tx.HoldDelegation(inviterID); !held {
+			return err
+		}
+		return fn(tx)
+	})
+	return held, err
 }
 
 // ensureToken mints a token, unless another request has done so meanwhile. The caller holds the inviter's lock.
