@@ -178,14 +178,15 @@ func (r *replay) compare(t *testing.T, where, field string, want, live any) {
 		}
 	case []any:
 		live := live.([]any)
-		if field == "permissions" && len(want) > 0 && isText(want[0]) {
+		switch {
+		case field == "permissions" && len(want) > 0 && isText(want[0]):
 			assert.ElementsMatch(t, want, live, where) // OpenCloud's order is random
-		} else if strings.HasSuffix(where, "list own tokens") { // so is this one
+		case strings.HasSuffix(where, "list own tokens"): // so is this one
 			byLabel := func(a, b any) int {
 				return cmp.Compare(fmt.Sprint(a.(map[string]any)["label"]), fmt.Sprint(b.(map[string]any)["label"]))
 			}
 			r.compare(t, where+", by label", field, slices.SortedFunc(slices.Values(want), byLabel), slices.SortedFunc(slices.Values(live), byLabel))
-		} else if assert.Len(t, live, len(want), where) {
+		case assert.Len(t, live, len(want), where):
 			for i := range want {
 				r.compare(t, fmt.Sprintf("%s[%d]", where, i), field, want[i], live[i])
 			}
