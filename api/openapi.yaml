@@ -734,11 +734,11 @@ components:
       example: state eq 'active' and daysUntilExpiration le 14
       description: |
         Conditions joined by `and`. `eq`, `ne` and `in` on state, status, invitedUserEmailAddress, invitedBy (a user
-        name or address), invitedBy/id, sponsor/id, invitedUser/id, invitedUser/onPremisesSamAccountName, decidedBy and
+        name, address or whole name), invitedBy/id, sponsor/id, invitedUser/id, invitedUser/onPremisesSamAccountName, decidedBy and
         needsAttention. `eq`, `lt`, `le`, `gt` and `ge` on daysUntilExpiration, createdDateTime, acceptedDateTime,
         lastSignInDateTime, expirationDateTime, accessEndsDateTime and modifiedDateTime.
     select: {name: $select, in: query, schema: {type: string}, example: "id,status", description: "Give only these fields, be they required or not."}
-    search: {name: $search, in: query, schema: {type: string}, description: A part of the address or the name.}
+    search: {name: $search, in: query, schema: {type: string}, description: "Words, each a part of the name, the address or the one before it. Case, accents and order do not matter."}
     orderby:
       name: $orderby
       in: query

@@ -165,6 +165,7 @@ func benchFilters() map[string][]store.Filter {
 		"search common":   {store.Search("example")},
 		"search rare":     {store.Search("guest4711")},
 		"search absent":   {store.Search("nobody")},
+		"search words":    {store.Search("example nobody")},
 		"search short":    {store.Search("zq")},
 	}
 }

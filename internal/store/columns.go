@@ -104,13 +104,6 @@ func invitationColumns(inv *guest.Invitation) columns {
 
 // derivedColumns repeat what the domain works out, so that lists can filter on it. They are never read back.
 func derivedColumns(inv *guest.Invitation) columns {
-	search := string(inv.Address) + "\n" + inv.DisplayName
-	if readable := inv.Address.Unicode(); readable != string(inv.Address) {
-		search += "\n" + readable
-	}
-	for _, alias := range inv.Aliases {
-		search += "\n" + string(alias.Address)
-	}
 	expiration := inv.Expiration()
 	var members strings.Builder
 	for _, p := range inv.Parts {
@@ -122,7 +115,7 @@ func derivedColumns(inv *guest.Invitation) columns {
 	return columns{
 		{"expires_at", (*deadline)(&expiration)}, {"linked", inv.Account.Identified()}, {"regular", inv.Account.Regular()},
 		{"status", inv.Status()}, {"attention", len(inv.Problems()) > 0}, {"settled", inv.Settled()},
-		{"search", fold(search)}, {"inviter_order", fold(inv.InvitedBy.Name)}, {"inviter_marks", members.String()},
+		{"search", searchTextOf(inv)}, {"inviter_order", searchForm(inv.InvitedBy.Name)}, {"inviter_marks", members.String()},
 		{"inviter_id_key", key(inv.InvitedBy.ID)}, {"sponsor_id_key", key(inv.Sponsor.ID)},
 		{"inviter_username_key", key(fold(inv.InvitedBy.UserName))}, {"inviter_mail_key", key(fold(inv.InvitedBy.Mail))},
 	}

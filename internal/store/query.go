@@ -26,8 +26,6 @@ const (
 	Status      Field = "status"
 )
 
-const searchText Field = "search"
-
 // Filter is one condition of a list. The zero Filter is not valid.
 type Filter struct {
 	sql  string
@@ -86,21 +84,6 @@ func Between(field Field, from, to time.Time) Filter {
 	return f
 }
 
-// InviterNamed matches the first inviter by user name or address, in any letter case.
-func InviterNamed(names ...string) Filter {
-	if len(names) == 0 {
-		return Filter{sql: "FALSE"}
-	}
-	lower := make([]string, len(names))
-	for i, name := range names {
-		lower[i] = fold(name)
-	}
-	byName, byMail := hasKey("inviter_username_key", lower), hasKey("inviter_mail_key", lower)
-	f := Filter{sql: "(" + byName.sql + " OR " + byMail.sql + ")", args: append(byName.args, byMail.args...)}
-	f.candidates = statement{"SELECT id FROM invitations WHERE " + f.sql, f.args}
-	return f
-}
-
 // Involves matches the invitations in which a member has a part or is the sponsor.
 func Involves(userID string) Filter {
 	f := contains("inviter_marks", memberMark(userID))
@@ -118,9 +101,6 @@ func NeedsAttention() Filter {
 
 // Unfinished matches invitations that are live, or for whose guest something has yet to be undone.
 func Unfinished() Filter { return Filter{sql: "NOT settled AND NOT regular"} }
-
-// Search matches a part of the address or the name, in any letter case.
-func Search(term string) Filter { return contains(searchText, fold(guest.Line(term))) }
 
 // contains uses SQLite's function, which knows no wildcards. Tx.inDialect turns it into PostgreSQL's.
 func contains(field Field, text string) Filter {

@@ -41,7 +41,7 @@ func newSelection(cmd *cobra.Command) *selection {
 	orders := slices.Sorted(maps.Keys(sortFields()))
 	flags.StringSliceVar(&s.states, "state", nil, "only these `states`: "+strings.Join(states, ", "))
 	flags.StringVar(&s.search, "search", "", "only those with this `text` in the address or name")
-	flags.StringVar(&s.invitedBy, "invited-by", "", "only those invited by this `user` (user name or address)")
+	flags.StringVar(&s.invitedBy, "invited-by", "", "only those invited by this `user` (user name, address or whole name)")
 	flags.StringVar(&s.expiring, "expiring-within", "", "only those who expire within this `time`, such as 14d")
 	flags.StringVar(&s.ending, "ending-within", "", "only active guests whose end date is within this `time`")
 	flags.BoolVar(&s.unconfirmed, "unconfirmed-members", false, "only members who were made without an admin's word")
