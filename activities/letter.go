@@ -61,6 +61,8 @@ func (d *Delivery) link(inv *guest.Invitation, m guest.Message) string {
 		return d.Links.Mailed(inv.ID, inv.Address, d.Now())
 	case traits.Link == guest.LinkProof: // to an address that is not theirs yet
 		return d.Links.Mailed(inv.ID, guest.Address(m.To.Mail), m.CreatedAt)
+	case m.Mail == guest.MailShared:
+		return d.Links.Shared(slices.DeleteFunc(slices.Clone(inv.Grants), func(g guest.Grant) bool { return !slices.Contains(m.GrantIDs, g.ID) }))
 	case traits.Reader == guest.ToGuest:
 		return d.Links.Destination(inv)
 	default:

@@ -2,7 +2,6 @@ package resource
 
 import (
 	"cmp"
-	"net/url"
 	"slices"
 	"strconv"
 	"time"
@@ -37,24 +36,6 @@ func (l Links) Review() string { return l.PublicURL + "/guests/review" }
 
 // Page is the invitation's page for its inviters and for admins.
 func (l Links) Page(id string) string { return l.PublicURL + "/guests/invitations/" + id }
-
-// Destination is where the guest goes once they have an account: where the inviter said, or into the one thing that is
-// shared, or to OpenCloud.
-func (l Links) Destination(inv *guest.Invitation) string {
-	items := map[string]bool{}
-	var item string
-	for _, g := range inv.Grants {
-		if g.State == guest.GrantApplied {
-			item = cmp.Or(g.ItemID, g.DriveID)
-			items[item] = true
-		}
-	}
-	redirect := inv.Lead().RedirectURL
-	if redirect == "" && len(items) == 1 && item != "" {
-		return l.OpenCloudURL + "/f/" + url.PathEscape(item)
-	}
-	return cmp.Or(redirect, l.OpenCloudURL)
-}
 
 // Present turns an invitation into its JSON form.
 func (l Links) Present(inv *guest.Invitation, now time.Time) Invitation {
