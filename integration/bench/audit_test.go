@@ -19,10 +19,7 @@ import (
 	"github.com/guestflow/guestflow/internal/guest"
 )
 
-const (
-	events         = 1_000_000
-	guestsPerSpace = 1000
-)
+const guestsPerSpace = 1000
 
 // BenchmarkAuditTrail has 100 spaces with 1,000 guests each, who came over 100 days. Every tenth was deactivated later.
 func BenchmarkAuditTrail(b *testing.B) {
@@ -35,12 +32,10 @@ func BenchmarkAuditTrail(b *testing.B) {
 			inv := invited(b, act, fmt.Sprintf("guest%d@partner.example", i), fmt.Sprint("Guest Number ", i), inviter)
 			inv.Grants[0].DriveID, inv.Grants[0].ItemID = spaceOf(i), ""
 			activate(b, act, inv, guest.User{Person: guest.Person{ID: userID(i)}, Enabled: true})
-			for len(inv.NewEvents) < events/guests {
-				inv.NewEvents = append(inv.NewEvents, inv.NewEvents[0])
-			}
+			inv.NewEvents = nil
 			return inv
 		})
-		deactivateEveryTenth(b, site)
+		addHistory(b, site)
 
 		admin, middle := site.Admin(b), url.QueryEscape(first.Add(50*24*time.Hour).Format(time.RFC3339))
 		cursor := rig.Decode[resource.Feed](b, admin.Do(http.MethodGet, rig.Invitations+"/events?$top=1&since="+middle, ""), http.StatusOK).Value[0].Cursor
@@ -68,8 +63,8 @@ func BenchmarkAuditTrail(b *testing.B) {
 	})
 }
 
-// deactivateEveryTenth writes only the history of access, so that no workflow wakes.
-func deactivateEveryTenth(b *testing.B, site *rig.Site) {
+// addHistory writes ten events for each guest, and the end of every tenth's access. It uses SQL, which is much quicker.
+func addHistory(b *testing.B, site *rig.Site) {
 	driver, source := "sqlite", site.Setting("DATABASE_URL")
 	if source != "" {
 		driver = "postgres"
@@ -79,6 +74,10 @@ func deactivateEveryTenth(b *testing.B, site *rig.Site) {
 	require.NoError(b, err)
 	defer db.Close()
 	_, err = db.ExecContext(b.Context(), `
+		WITH RECURSIVE ten (n) AS (SELECT 0 UNION ALL SELECT n + 1 FROM ten WHERE n < 9)
+		INSERT INTO events (invitation_id, at, type, actor_kind, actor_id, actor_name, detail, why, drive_id, role_id)
+		SELECT id, created_at + n, 'grantApplied', 'user', inviter_id, inviter_name, 'Plans', '', 'storage$space', 'role'
+		FROM invitations CROSS JOIN ten ORDER BY created_at, n;
 		INSERT INTO access_changes (invitation_id, group_id, drive_id, item_id, at, ended, source)
 		SELECT invitation_id, '', '', '', at + 86400000, TRUE, source FROM access_changes WHERE drive_id = '' AND id / 200 % 10 = 0`)
 	require.NoError(b, err)
