@@ -116,7 +116,7 @@ func (p Period) after(c Change) []Period {
 		next.ByName = cmp.Or(p.ByName, c.ByName)
 	}
 	// An event tells of a change even if it does not name the role. The other sources tell only how things are.
-	if c.RoleID == p.RoleID || c.Source != FromEvents && (p.RoleID == "" || c.RoleID == "") {
+	if unknown := p.RoleID == "" || c.RoleID == ""; unknown && c.Source != FromEvents || !unknown && c.RoleID == p.RoleID {
 		next.RoleID = cmp.Or(p.RoleID, c.RoleID)
 		return []Period{next}
 	}

@@ -32,14 +32,15 @@ func TestPeriodsFollowFromChangesInWhateverOrderTheyWereLearnt(t *testing.T) {
 		changes access.Timeline
 		want    []string
 	}{
-		"an end is told twice":         {access.Timeline{held(1, record, "view", "alan", 0), ended(3), ended(4)}, []string{"1-3 view by alan"}},
-		"a reading gives the role":     {access.Timeline{held(1, events, "", "mary", 0), held(2, reading, "view", "", 9)}, []string{"1-9 view by mary"}},
-		"another role":                 {access.Timeline{held(1, record, "view", "alan", 0), held(2, events, "edit", "mary", 0)}, []string{"1-2 view by alan", "2-0 edit by alan"}},
-		"a change that names no role":  {access.Timeline{held(1, record, "view", "alan", 0), held(2, events, "", "mary", 0)}, []string{"1-2 view by alan", "2-0  by alan"}},
-		"which turns out to be an end": {access.Timeline{held(1, record, "view", "alan", 0), held(2, events, "", "mary", 0), held(3, reading, "view", "", 8)}, []string{"1-8 view by alan"}},
-		"an extension in time":         {access.Timeline{held(1, record, "view", "alan", 3), held(2, record, "view", "alan", 5)}, []string{"1-5 view by alan"}},
-		"a new share after an expiry":  {access.Timeline{held(1, record, "view", "alan", 3), held(4, record, "view", "mary", 0)}, []string{"1-3 view by alan", "4-0 view by mary"}},
-		"an end of nothing":            {access.Timeline{ended(1)}, nil},
+		"an end is told twice":                      {access.Timeline{held(1, record, "view", "alan", 0), ended(3), ended(4)}, []string{"1-3 view by alan"}},
+		"a reading gives the role":                  {access.Timeline{held(1, events, "", "mary", 0), held(2, reading, "view", "", 9)}, []string{"1-9 view by mary"}},
+		"another role":                              {access.Timeline{held(1, record, "view", "alan", 0), held(2, events, "edit", "mary", 0)}, []string{"1-2 view by alan", "2-0 edit by alan"}},
+		"a change that names no role":               {access.Timeline{held(1, record, "view", "alan", 0), held(2, events, "", "mary", 0)}, []string{"1-2 view by alan", "2-0  by alan"}},
+		"which turns out to be an end":              {access.Timeline{held(1, record, "view", "alan", 0), held(2, events, "", "mary", 0), held(3, reading, "view", "", 8)}, []string{"1-8 view by alan"}},
+		"a reading says nothing of an earlier role": {access.Timeline{held(1, events, "", "mary", 0), held(2, events, "", "", 0), held(3, reading, "edit", "", 0)}, []string{"1-2  by mary", "2-0 edit by mary"}},
+		"an extension in time":                      {access.Timeline{held(1, record, "view", "alan", 3), held(2, record, "view", "alan", 5)}, []string{"1-5 view by alan"}},
+		"a new share after an expiry":               {access.Timeline{held(1, record, "view", "alan", 3), held(4, record, "view", "mary", 0)}, []string{"1-3 view by alan", "4-0 view by mary"}},
+		"an end of nothing":                         {access.Timeline{ended(1)}, nil},
 	} {
 		for range 2 {
 			var got []string

@@ -65,6 +65,11 @@ func (c *Cloud) recordSignIn(u *user) {
 	}{c.eventUser(u.ID), map[string]int64{"seconds": now.Unix(), "nanos": int64(now.Nanosecond())}})
 }
 
+// SetOnShare changes the option OnShare.
+func (c *Cloud) SetOnShare(to func(envelope []byte)) {
+	c.configure(func(o *Options) { o.OnShare = to })
+}
+
 // rightNames are the names of the actions in events, in the order of actionNames.
 var rightNames = strings.Fields(`add_grant create_container delete get_path get_quota initiate_file_download initiate_file_upload
 	list_grants list_container list_file_versions list_recycle move remove_grant purge_recycle restore_file_version
