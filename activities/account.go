@@ -134,7 +134,7 @@ func (p *pass) accountMissing(ctx context.Context, key string) error {
 	}
 }
 
-// purgeLeftovers waits for the IdM's word, without which a missing account may only be an outage.
+// purgeLeftovers waits for the IdM's confirmation, without which a missing account may only be an outage.
 func (p *pass) purgeLeftovers(ctx context.Context) error {
 	a := p.inv.Account
 	if !a.MayLeaveFiles() || !a.Confirmed {

@@ -15,7 +15,7 @@ import (
 	"github.com/guestflow/guestflow/internal/testbed/testenv"
 )
 
-// backupCrowd is guests in several states, with a stored token and a mail that is still owed.
+// backupCrowd is guests in several states, with a stored token and a mail that is still due.
 type backupCrowd struct {
 	t        *testing.T
 	site     *rig.Site

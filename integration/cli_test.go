@@ -164,7 +164,7 @@ func TestAnAdminSettlesAccountsFromTheCommandLine(t *testing.T) {
 		operator := cliOnServer(t, site)
 		address, account := newGuest(t)
 		operator.act("convert", address)
-		assert.Regexp(t, `\nMember by: +an admin's word\n`, operator.ok("show", address))
+		assert.Regexp(t, `\nMember by: +an admin's decision\n`, operator.ok("show", address))
 		assert.Equal(t, "active", operator.act("make-guest", address).State)
 		assert.Equal(t, cloud.RoleGuest, roleOf(t, account))
 	})

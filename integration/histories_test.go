@@ -47,7 +47,7 @@ func awaitRest(t *testing.T, temporal client.Client, id string, want enums.Workf
 			return err
 		}
 		status := d.GetWorkflowExecutionInfo().GetStatus()
-		// A run ends once the record owes nothing. An activity that has yet to tell Temporal so stays listed for good.
+		// A run ends once the record has nothing due. An activity that has yet to tell Temporal so stays listed for good.
 		busy := status == enums.WORKFLOW_EXECUTION_STATUS_RUNNING && (len(d.GetPendingActivities()) > 0 || d.GetPendingWorkflowTask() != nil)
 		return rig.Want(status == want && !busy, "it is %s, or busy", status)
 	})

@@ -4,12 +4,12 @@ import "context"
 
 // refreshAccounts compares every guest with OpenCloud, when that is due.
 func (w *Worker) refreshAccounts(ctx context.Context) (err error) {
-	if !w.refreshOwed { // a round that failed stays this worker's to finish
-		w.refreshOwed, err = w.Service.Store.ClaimJob(ctx, "accounts", w.Service.Now(), w.SignInRefresh)
+	if !w.refreshDue { // a round that failed stays this worker's to finish
+		w.refreshDue, err = w.Service.Store.ClaimJob(ctx, "accounts", w.Service.Now(), w.SignInRefresh)
 	}
-	if w.refreshOwed {
+	if w.refreshDue {
 		err = w.readAccounts(ctx)
-		w.refreshOwed = err != nil
+		w.refreshDue = err != nil
 	}
 	return err
 }

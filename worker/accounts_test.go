@@ -44,5 +44,5 @@ func TestARoundThatFailedIsFinishedByItsWorkerAlone(t *testing.T) {
 	assert.False(t, finished())
 	require.NoError(t, first.refreshAccounts(t.Context()))
 	assert.True(t, finished())
-	assert.False(t, first.refreshOwed)
+	assert.False(t, first.refreshDue)
 }

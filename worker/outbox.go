@@ -105,7 +105,7 @@ func (o Outbox) send(ctx context.Context, wake store.Wake) error {
 	options := client.StartWorkflowOptions{
 		ID: workflows.ID(wake.InvitationID), TaskQueue: workflows.TaskQueue,
 		WorkflowIDConflictPolicy: enums.WORKFLOW_ID_CONFLICT_POLICY_USE_EXISTING,
-		StaticSummary:            "A guest's life, from the invitation on",
+		StaticSummary:            "An invitation and its guest account",
 		StaticDetails:            "For the person behind this id, run `guestflow show " + wake.InvitationID + "`.",
 	}
 	if wake.Signal == guest.EventInvited {

@@ -47,7 +47,7 @@ type Worker struct {
 	// ConnectToEvents connects to OpenCloud's NATS, under a client name.
 	ConnectToEvents func(name string) (*nats.Conn, error)
 
-	refreshOwed bool
+	refreshDue bool
 }
 
 // Steps is the activities, with their dependencies.

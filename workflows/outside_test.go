@@ -155,7 +155,7 @@ func (u *unruly) people() map[string]func(*rapid.T) {
 	}
 }
 
-func (u *unruly) behindItsBack() map[string]func(*rapid.T) {
+func (u *unruly) changesInOpenCloud() map[string]func(*rapid.T) {
 	onAccount := func(change func(*rapid.T) error) func(*rapid.T) {
 		return func(t *rapid.T) {
 			u.needAccount(t)
@@ -249,7 +249,7 @@ func (u *unruly) checkCompleted(t *rapid.T, inv resource.Invitation, account clo
 
 func (u *unruly) run(t *rapid.T, more map[string]func(*rapid.T)) {
 	actions := map[string]func(*rapid.T){"": u.check}
-	for _, group := range []map[string]func(*rapid.T){u.people(), u.behindItsBack(), more} {
+	for _, group := range []map[string]func(*rapid.T){u.people(), u.changesInOpenCloud(), more} {
 		maps.Copy(actions, group)
 	}
 	t.Repeat(actions)
@@ -268,7 +268,7 @@ func (u *unruly) decisions() map[string]func(*rapid.T) {
 	return map[string]func(*rapid.T){
 		"make a guest": u.byAdmin(func() error {
 			if account := u.shown().InvitedUser; account == nil || account.ID != u.account {
-				return nil // an admin's word would demote the employee too
+				return nil // an admin's decision would demote the employee too
 			}
 			return errOf(u.Service.MakeGuest(u.ctx, u.admin(), u.id, ""))
 		}),

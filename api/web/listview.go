@@ -15,7 +15,7 @@ import (
 
 const pageSize = 50
 
-// unconfirmedMembers selects those who became members without an admin's word.
+// unconfirmedMembers selects those who became members without an admin's decision.
 const unconfirmedMembers = "state eq 'member' and decidedBy in ('guess', 'roleChange')"
 
 // listView is the search, the filters, the order and the page of the list. It lives in the URL.

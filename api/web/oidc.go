@@ -160,8 +160,8 @@ func refused(err error) bool {
 func loginOf(token *oauth2.Token, now time.Time) login {
 	l := login{Authorization: opencloud.Bearer(token.AccessToken).Header(), RefreshToken: token.RefreshToken}
 	if !token.Expiry.IsZero() {
-		life := time.Until(token.Expiry)
-		l.RefreshAt = now.Add(life - min(time.Minute, life/2))
+		lifetime := time.Until(token.Expiry)
+		l.RefreshAt = now.Add(lifetime - min(time.Minute, lifetime/2))
 	}
 	return l
 }

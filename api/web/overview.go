@@ -17,7 +17,7 @@ type overview struct {
 	Others      []tally
 	Weeks       []week
 	Expiring    int
-	Unconfirmed int // members without an admin's word
+	Unconfirmed int // members without an admin's decision
 }
 
 // tally is a count, and the link to those counted.

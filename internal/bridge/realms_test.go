@@ -57,7 +57,7 @@ func (r anyRealm) signUp(inv Invitation) Invitation {
 	require.NoError(inv.Site, r.CompleteSignUp(inv.Do(Redeem).Address))
 	inv.Site.Poll()
 	require.Equal(inv.Site, guest.Active, inv.Record().State)
-	return inv.Quietly(Link)
+	return inv.Quietly(Identify)
 }
 
 // The two kinds of realm that OpenCloud ships, with the manual's changes.

@@ -53,8 +53,8 @@ func TestTheWorkOfARoundFollowsWhatHasChanged(t *testing.T) {
 			r := withSkippingKeycloak(s, keycloak.Options{})
 			lockedAccount := finishedAccount
 			lockedAccount.Disabled = true
-			populate(s, r, "active", n, finishedAccount, acceptWithOwnAccount, Link)
-			populate(s, r, "locked", n, lockedAccount, acceptWithOwnAccount, Link, Deactivate)
+			populate(s, r, "active", n, finishedAccount, acceptWithOwnAccount, Identify)
+			populate(s, r, "locked", n, lockedAccount, acceptWithOwnAccount, Identify, Deactivate)
 			populate(s, r, "unanswered", n, keycloak.User{})
 			populate(s, r, "ended", n, keycloak.User{}, Decline)
 			kim := r.signUp(s.Invite("kim"))

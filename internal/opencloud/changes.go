@@ -16,7 +16,7 @@ import (
 func (s Session) Share(ctx context.Context, r Resource, userID, roleID string, expires time.Time) (Permission, error) {
 	// For a member whom the permission list omits, OpenCloud would answer 200 and leave their access as it is.
 	if r.isRoot() {
-		switch members, err := s.members(ctx, r, Sharing{}); {
+		switch members, err := s.recentMembers(ctx, r); {
 		case err != nil:
 			return Permission{}, err
 		case slices.ContainsFunc(members, func(p Permission) bool { return p.UserID == userID }):

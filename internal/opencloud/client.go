@@ -14,6 +14,8 @@ import (
 	"strings"
 	"sync/atomic"
 	"time"
+
+	"golang.org/x/sync/singleflight"
 )
 
 const (
@@ -33,6 +35,8 @@ type Client struct {
 	http    *http.Client
 	patient *http.Client // for long lists
 	pace    pace
+
+	memberReads singleflight.Group
 
 	// Both are fixed by OpenCloud's configuration and the same for every caller.
 	applicationID atomic.Pointer[string]

@@ -50,6 +50,16 @@ func (s Session) members(ctx context.Context, r Resource, list Sharing) ([]Permi
 	return members, nil
 }
 
+// recentMembers is members, but joins the same caller's reading of the space if one is under way, as when a whole course
+// accepts at once. It can so miss a member who is being added just now. OpenCloud itself refuses to add that one twice.
+func (s Session) recentMembers(ctx context.Context, r Resource) ([]Permission, error) {
+	read, err, _ := s.client.memberReads.Do(r.DriveID+" "+s.credentials.Header(), func() (any, error) {
+		return s.members(ctx, r, Sharing{})
+	})
+	members, _ := read.([]Permission)
+	return members, err
+}
+
 // orDisabled turns the error about a resource that is not found into ErrSpaceDisabled, if that is the cause.
 func (s Session) orDisabled(ctx context.Context, r Resource, err error) error {
 	if !errors.Is(err, ErrNotFound) {

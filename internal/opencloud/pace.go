@@ -43,12 +43,12 @@ func (p *pace) track() (done func()) {
 		defer p.mu.Unlock()
 		p.underWay--
 		p.lastCall = time.Since(start)
-		owed := max(p.restUntil.Sub(start), 0) + restFactor*p.lastCall
-		p.restUntil = start.Add(min(owed, p.lastCall+longestRest))
+		rest := max(p.restUntil.Sub(start), 0) + restFactor*p.lastCall
+		p.restUntil = start.Add(min(rest, p.lastCall+longestRest))
 	}
 }
 
-// wait lets its callers through one at a time, in order, each after the rest that is owed.
+// wait lets its callers through one at a time, in order, each after the rest that is due.
 func (p *pace) wait(ctx context.Context) error {
 	p.waiting.Add(1)
 	defer p.waiting.Add(-1)

@@ -13,7 +13,7 @@ import (
 // Token is an app token. Use it with Basic and its owner's user name.
 type Token struct {
 	// Secret is the token itself when it was just minted. From Tokens it is a
-	// stand-in that is good only for DeleteToken.
+	// placeholder that is good only for DeleteToken.
 	Secret  string    `json:"token"`
 	Label   string    `json:"label"`
 	Created time.Time `json:"created_date"`

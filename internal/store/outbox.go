@@ -66,7 +66,7 @@ func (s *Store) FinishWakes(ctx context.Context, wakes []Wake) error {
 // Unsettled is an invitation that should have a running workflow.
 type Unsettled struct {
 	ID     string
-	Urgent bool // work is owed in OpenCloud
+	Urgent bool // work is due in OpenCloud
 }
 
 // Unsettled pages by id through the invitations that need a workflow and have no outbox row that would start one.

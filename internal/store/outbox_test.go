@@ -75,8 +75,8 @@ func TestConcurrentClaimsNeverShareARow(t *testing.T) {
 
 func TestRepairFindsWhatNeedsAWorkflowAndHasNoneOnItsWay(t *testing.T) {
 	onBoth(t, func(t *testing.T, db database) {
-		sleeping, owed, over := db.onboard("a@example.com", "a"), db.onboard("b@example.com", "b"), db.onboard("c@example.com", "c")
-		db.change(owed.ID, func(inv *guest.Invitation) error { return inv.Deactivate(workflowAfter(day)) })
+		sleeping, due, over := db.onboard("a@example.com", "a"), db.onboard("b@example.com", "b"), db.onboard("c@example.com", "c")
+		db.change(due.ID, func(inv *guest.Invitation) error { return inv.Deactivate(workflowAfter(day)) })
 		db.change(over.ID, func(inv *guest.Invitation) error { inv.State = guest.Member; return nil })
 		db.inviteMany(1, false, 0)
 
@@ -86,11 +86,11 @@ func TestRepairFindsWhatNeedsAWorkflowAndHasNoneOnItsWay(t *testing.T) {
 		rest, err := db.Unsettled(t.Context(), first[0].ID, 10)
 		require.NoError(t, err)
 		missing := slices.Concat(first, rest)
-		assert.ElementsMatch(t, []store.Unsettled{{ID: sleeping.ID}, {ID: owed.ID, Urgent: true}}, missing)
+		assert.ElementsMatch(t, []store.Unsettled{{ID: sleeping.ID}, {ID: due.ID, Urgent: true}}, missing)
 
 		db.drain(false)
 		require.NoError(t, db.Restart(t.Context(), missing, epoch))
-		assert.Equal(t, []string{owed.ID}, woken(db.drain(false)))
+		assert.Equal(t, []string{due.ID}, woken(db.drain(false)))
 		assert.Equal(t, []string{sleeping.ID}, woken(db.drain(true)))
 	})
 }

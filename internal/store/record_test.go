@@ -257,7 +257,7 @@ func (db database) rowsHolding(text string) (found []string) {
 	return found
 }
 
-func TestErasureLeavesNoPersonalDataOnceNothingIsOwed(t *testing.T) {
+func TestErasureLeavesNoPersonalDataOnceNothingIsDue(t *testing.T) {
 	onBoth(t, func(t *testing.T, db database) {
 		req := requestFor("zora@example.com", alice, "Zora's file")
 		req.DisplayName, req.Message, req.RedirectURL = "Zora", "Dear Zora", "https://example.org/zora"

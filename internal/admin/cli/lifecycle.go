@@ -52,7 +52,7 @@ func convertCommand(env envconfig.Lookuper) *cobra.Command {
 		Use: "convert GUEST...", Short: "Make a guest a regular user, with the same id and shares",
 		Long: "Make a guest a regular user, with the same id and shares.\n\n" +
 			"The account then no longer expires, and cannot be deactivated here. This also settles an undecided account as\n" +
-			"a member's, and confirms a member who was made without an admin's word. make-guest undoes it.",
+			"a member's, and confirms a member who was made without an admin's decision. make-guest undoes it.",
 		Example: `  guestflow convert anna@example.org --reason "hired"`,
 	}, env)
 }

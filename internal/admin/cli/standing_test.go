@@ -24,7 +24,7 @@ func TestOnlyMembersWithoutAnAdminsWordAreListedAsUnconfirmed(t *testing.T) {
 		return err
 	}))
 	assert.Equal(t, []string{"guessed@example.org"}, s.list("--unconfirmed-members"))
-	assert.Contains(t, s.ok("show", "guessed@example.org"), "without an admin's word")
+	assert.Contains(t, s.ok("show", "guessed@example.org"), "without an admin's decision")
 	s.ok("convert", "guessed@example.org")
 	assert.Empty(t, s.list("--unconfirmed-members"))
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/guestflow/guestflow/internal/format/resource"
 )
 
-// UnconfirmedMembers is the filter for members who were made without an admin's word.
+// UnconfirmedMembers is the filter for members who were made without an admin's decision.
 const UnconfirmedMembers = "state eq 'member' and decidedBy in ('guess','roleChange')"
 
 // Query selects and sorts invitations, in OData's words.

@@ -20,8 +20,8 @@ func (d *doctor) checkMembers() diagnosis.Report {
 	case d.coverage == nil:
 		return nil
 	case d.unconfirmedMembers == 0:
-		return one(diagnosis.OK(check, "none was made without an admin's word"))
+		return one(diagnosis.OK(check, "none was made without an admin's decision"))
 	}
-	return one(diagnosis.Warn(check, fmt.Sprintf("made without an admin's word, and so never expire: %d", d.unconfirmedMembers),
+	return one(diagnosis.Warn(check, fmt.Sprintf("made without an admin's decision, and so never expire: %d", d.unconfirmedMembers),
 		"guestflow list --unconfirmed-members lists them; confirm each with guestflow convert, or undo it with guestflow make-guest"))
 }

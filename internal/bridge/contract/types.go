@@ -46,7 +46,7 @@ func (e Event) Known() bool {
 // AsksForChange reports whether Guestflow waits to hear that the account has followed the event.
 func (e Event) AsksForChange() bool { return strings.HasPrefix(e.Type, "guest.") }
 
-// State is where an invitation is in its life.
+// State is where an invitation is in its lifecycle.
 type State string
 
 // The states.

@@ -9,7 +9,7 @@ import (
 	"github.com/guestflow/guestflow/internal/store"
 )
 
-const impersonationLife = 5 * time.Minute
+const impersonationLifetime = 5 * time.Minute
 
 // impersonate runs fn with a short token that the service account mints for the inviter, and deletes the token
 // afterwards. The caller holds the inviter's lock.
@@ -24,7 +24,7 @@ func (b *Broker) impersonate(ctx context.Context, inviterID string, fn func(open
 		return err
 	}
 	t := token{label: b.newLabel()}
-	minted, err := b.Admin.Impersonate(ctx, inviterID, t.label, impersonationLife)
+	minted, err := b.Admin.Impersonate(ctx, inviterID, t.label, impersonationLifetime)
 	if err != nil {
 		b.rememberName(inviterID, "")
 		// OpenCloud's answer for a deleted or disabled account is a bare 500.

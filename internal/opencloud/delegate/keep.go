@@ -136,14 +136,14 @@ func (p *Prepared) ensureToken(ctx context.Context) error {
 
 // mint replaces the inviter's stored token. The old one stays in OpenCloud until the next purge.
 func (b *Broker) mint(ctx context.Context, inviterID, userName string, as opencloud.Session) (token, error) {
-	t, life := token{label: b.newLabel()}, b.InvitationTTL+grace
-	minted, err := as.MintToken(ctx, t.label, life)
+	t, lifetime := token{label: b.newLabel()}, b.InvitationTTL+grace
+	minted, err := as.MintToken(ctx, t.label, lifetime)
 	if err != nil {
 		return t, err
 	}
 	t.secret = minted.Secret
 	return t, b.Store.PutDelegation(ctx, store.Delegation{
-		UserID: inviterID, UserName: userName, Live: true, ExpiresAt: b.Now().Add(life),
+		UserID: inviterID, UserName: userName, Live: true, ExpiresAt: b.Now().Add(lifetime),
 		Sealed: b.Key.Seal("token of "+inviterID, t.label+"\n"+t.secret),
 	})
 }

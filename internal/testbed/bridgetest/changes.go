@@ -26,13 +26,13 @@ var (
 		act.At = inv.ExpiresAt
 		return inv.Tick(act, []guest.Coverage{{Until: act.At}})
 	}
-	// Link stands for OpenCloud showing the account as a new guest's, and taking the role.
-	Link Change = func(inv *guest.Invitation, act guest.Act) error {
+	// Identify stands for OpenCloud showing the account as a new guest's, and taking the role.
+	Identify Change = func(inv *guest.Invitation, act guest.Act) error {
 		inv.Identify(act, userOf(inv, guest.RoleGuest), guest.History{})
 		return Settle(inv, act)
 	}
-	// LinkToAUsedAccount stands for OpenCloud showing an account that may be an employee's.
-	LinkToAUsedAccount Change = func(inv *guest.Invitation, act guest.Act) error {
+	// IdentifyAsUsed stands for OpenCloud showing an account that may be an employee's.
+	IdentifyAsUsed Change = func(inv *guest.Invitation, act guest.Act) error {
 		user := userOf(inv, guest.RoleUser)
 		user.Mail, user.LastSignIn = "", act.At
 		inv.Identify(act, user, guest.History{})

@@ -9,7 +9,7 @@ import (
 	"github.com/guestflow/guestflow/internal/guest"
 )
 
-func theAccountFollowsTheGuestThroughLife(s *Site, idm Admin) {
+func theAccountFollowsTheGuest(s *Site, idm Admin) {
 	inv := s.Invite("kim").Do()
 	s.Poll()
 	require.Zero(s, idm.Look(inv.Address), "no account before the guest asks for one")
@@ -56,7 +56,7 @@ func anEmployeeIsReportedAndNeverChanged(s *Site, idm Admin) {
 	inv := s.Invite("ann").Do()
 	require.Equal(s, guest.Member, inv.Record().State)
 	inv.Claims(before)
-	inv.Do(Link, Remove)
+	inv.Do(Identify, Remove)
 	for _, kind := range []guest.IdMEvent{guest.IdMDeactivated, guest.IdMConverted, guest.IdMDeleted} {
 		s.Replay(inv.Event(kind))
 	}
@@ -67,7 +67,7 @@ func anEmployeeIsReportedAndNeverChanged(s *Site, idm Admin) {
 func anUnmarkedAccountIsNeverDisabledAndTheFailureSaysSo(s *Site, idm Admin) {
 	idm.AddEmployee("ann."+s.Domain, s.Address("ann"))
 	before := idm.Look(s.Address("ann"))
-	inv := s.Invite("other").Do(AcceptAs(before.Name), Link)
+	inv := s.Invite("other").Do(AcceptAs(before.Name), Identify)
 
 	assert.ErrorContains(s, inv.Quietly(Deactivate).Deliver(), "is not marked as a guest")
 	assert.ErrorContains(s, inv.Quietly(Remove).Deliver(), "is not marked as a guest")
@@ -101,7 +101,7 @@ func repeatedAndLateEventsChangeNothing(s *Site, idm Admin) {
 	all.Wait()
 	inv.SignUp(idm)
 	s.Poll()
-	deactivated := inv.Do(Link, Deactivate).Event(guest.IdMDeactivated)
+	deactivated := inv.Do(Identify, Deactivate).Event(guest.IdMDeactivated)
 	activated := inv.Do(Activate).Event(guest.IdMActivated)
 
 	s.Replay(deactivated)

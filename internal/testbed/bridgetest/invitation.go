@@ -106,7 +106,7 @@ func (i Invitation) Event(kind guest.IdMEvent) []byte {
 	return body
 }
 
-// Deliver sends the events that are owed, up to the first that fails.
+// Deliver sends the events that are queued, up to the first that fails.
 func (i Invitation) Deliver() error {
 	for _, m := range i.Record().Messages {
 		if m.Event == "" {
@@ -138,7 +138,7 @@ func (i Invitation) Onboard(idm Admin) Invitation {
 	i.Do(Redeem).SignUp(idm)
 	i.Site.Poll()
 	require.Equal(i.Site, guest.Active, i.Record().State)
-	return i.Quietly(Link)
+	return i.Quietly(Identify)
 }
 
 // Claims asserts that the invitation was accepted with the account: by its name, or else by an id.

@@ -16,7 +16,7 @@ func anUndecidedAccountIsNotChanged(s *Site, idm Admin) {
 	inv := s.Invite("kim").Do(Redeem)
 	inv.SignUp(idm)
 	s.Poll()
-	before := idm.Look(inv.Quietly(LinkToAUsedAccount).Address)
+	before := idm.Look(inv.Quietly(IdentifyAsUsed).Address)
 	require.Contains(s, inv.Attention(), "accountUndecided")
 
 	s.Start(nil)
@@ -36,7 +36,7 @@ func onlyAConversionPromotes(s *Site, idm Admin) {
 	if inv.Record().State != guest.Pending { // this back end needs no set-up, so another invitation makes the claim
 		inv = s.Invite("other")
 	}
-	inv.Do(AcceptAsMember(before.Name), Link)
+	inv.Do(AcceptAsMember(before.Name), Identify)
 	require.Equal(s, guest.Member, inv.Record().State)
 
 	s.Replay(inv.Event(guest.IdMConverted))

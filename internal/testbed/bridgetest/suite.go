@@ -27,7 +27,7 @@ type Admin interface {
 // starts the site's bridge with the back end's settings.
 func Run(t *testing.T, connect func(*Site) Admin) {
 	for name, test := range map[string]func(*Site, Admin){
-		"TheAccountFollowsTheGuestThroughLife":                        theAccountFollowsTheGuestThroughLife,
+		"TheAccountFollowsTheGuest":                                   theAccountFollowsTheGuest,
 		"TheAccountCanBeMadeAtOnce":                                   theAccountCanBeMadeAtOnce,
 		"AConvertedGuestKeepsTheAccountForGood":                       aConvertedGuestKeepsTheAccountForGood,
 		"AnEmployeeIsReportedAndNeverChanged":                         anEmployeeIsReportedAndNeverChanged,

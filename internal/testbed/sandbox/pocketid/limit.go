@@ -15,10 +15,10 @@ func (s *Server) allows(r *http.Request) bool {
 		return true
 	}
 	now := time.Now()
-	owed := max(s.paidUntil.Sub(now), 0) + time.Second
-	if owed > burst*time.Second {
+	due := max(s.paidUntil.Sub(now), 0) + time.Second
+	if due > burst*time.Second {
 		return false
 	}
-	s.paidUntil = now.Add(owed)
+	s.paidUntil = now.Add(due)
 	return true
 }

@@ -33,12 +33,12 @@ func TestAGuestGetsAccessAndLosesIt(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			options.Real = true
-			liveWholeLife(t, rig.Start(t, options))
+			goFromInvitationToExpiry(t, rig.Start(t, options))
 		})
 	}
 }
 
-func liveWholeLife(t *testing.T, site *rig.Site) {
+func goFromInvitationToExpiry(t *testing.T, site *rig.Site) {
 	inviter, address := site.Cloud.NewInviter(t), rig.Address("anna")
 	folder, file, space := inviter.NewFolder(t, "Plans"), inviter.NewFile(t, "Budget.ods"), inviter.NewSpace(t, "Orbit")
 	folder.RoleID = cloud.Editor

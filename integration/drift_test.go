@@ -32,20 +32,20 @@ func TestWhatOpenCloudOrTheIdMShowsIsNeverTakenOnAGuess(t *testing.T) {
 	t.Parallel()
 	site := rig.Start(t, rig.Options{Real: true, Settings: map[string]string{"SIGNIN_REFRESH": "2s"}})
 	for name, test := range map[string]func(*testing.T, *rig.Site, rig.Person){
-		"a guest whose role is changed stays a guest":         behindRoleChanged,
-		"a guest-role account that was used becomes a guest":  behindUsedBefore,
-		"an employee who is invited early is not demoted":     behindEarlyEmployee,
-		"a withdrawal removes the share that is really there": behindShareReplaced,
-		"sharing again sets the role and the end date":        behindSharedAgain,
-		"a share that someone else made stays":                behindForeignShare,
-		"a wrong account makes an alias, which is split off":  behindAlias,
-		"a mistyped member's name is flagged and corrected":   behindMistyped,
+		"a guest whose role is changed stays a guest":         driftRoleChanged,
+		"a guest-role account that was used becomes a guest":  driftUsedBefore,
+		"an employee who is invited early is not demoted":     driftEarlyEmployee,
+		"a withdrawal removes the share that is really there": driftShareReplaced,
+		"sharing again sets the role and the end date":        driftSharedAgain,
+		"a share that someone else made stays":                driftForeignShare,
+		"a wrong account makes an alias, which is split off":  driftAlias,
+		"a mistyped member's name is flagged and corrected":   driftMistyped,
 	} {
 		t.Run(name, func(t *testing.T) { test(t, site, site.Cloud.NewInviter(t)) })
 	}
 }
 
-func behindRoleChanged(t *testing.T, site *rig.Site, inviter rig.Person) {
+func driftRoleChanged(t *testing.T, site *rig.Site, inviter rig.Person) {
 	admin, inv := site.Admin(t), site.As(t, inviter).Invite(rig.Address("anna"))
 	anna := site.Arrive(t, inv)
 	require.NoError(t, site.Cloud.Admin.AssignRole(t.Context(), anna.ID, cloud.RoleUser))
@@ -63,7 +63,7 @@ func behindRoleChanged(t *testing.T, site *rig.Site, inviter rig.Person) {
 	assert.NotContains(t, site.Receiver.Types(inv.ID), "guest.converted")
 }
 
-func behindUsedBefore(t *testing.T, site *rig.Site, inviter rig.Person) {
+func driftUsedBefore(t *testing.T, site *rig.Site, inviter rig.Person) {
 	anna, folder := site.Cloud.NewAccount(t, "", rig.Address("anna")), inviter.NewFolder(t, "Plans")
 	require.NoError(t, site.Cloud.Admin.AssignRole(t.Context(), anna.ID, cloud.RoleGuest))
 	site.Cloud.SignIn(t, anna)
@@ -77,7 +77,7 @@ func behindUsedBefore(t *testing.T, site *rig.Site, inviter rig.Person) {
 	assert.True(t, anna.Sees(t, folder))
 }
 
-func behindEarlyEmployee(t *testing.T, site *rig.Site, inviter rig.Person) {
+func driftEarlyEmployee(t *testing.T, site *rig.Site, inviter rig.Person) {
 	folder := inviter.NewFolder(t, "Plans")
 	inv := site.As(t, inviter).Invite(rig.Unique("erik")+"@example.org", folder)
 	erik := site.Cloud.NewAccount(t, "", inv.InvitedUserEmailAddress)
@@ -108,7 +108,7 @@ func withdrawOwnGrant(t *testing.T, site *rig.Site, by rig.Person, id string) {
 	assert.Equal(t, "Completed", site.Admin(t).AwaitState(id, "active").Status)
 }
 
-func behindShareReplaced(t *testing.T, site *rig.Site, first rig.Person) {
+func driftShareReplaced(t *testing.T, site *rig.Site, first rig.Person) {
 	space, second := sharedSpace(t, site, first)
 	for kind, item := range map[string]resource.Target{"folder": first.NewFolderIn(t, space, "Minutes"), "space": space} {
 		inv := site.As(t, first).Invite(rig.Address("anna"), item)
@@ -124,7 +124,7 @@ func behindShareReplaced(t *testing.T, site *rig.Site, first rig.Person) {
 	}
 }
 
-func behindSharedAgain(t *testing.T, site *rig.Site, inviter rig.Person) {
+func driftSharedAgain(t *testing.T, site *rig.Site, inviter rig.Person) {
 	folder, space := inviter.NewFolder(t, "Plans"), inviter.NewSpace(t, "Orbit")
 	inv := site.As(t, inviter).Invite(rig.Address("anna"), folder, space)
 	anna, ends := site.Arrive(t, inv), time.Now().Add(48*time.Hour).UTC().Truncate(time.Second)
@@ -139,7 +139,7 @@ func behindSharedAgain(t *testing.T, site *rig.Site, inviter rig.Person) {
 	}
 }
 
-func behindForeignShare(t *testing.T, site *rig.Site, inviter rig.Person) {
+func driftForeignShare(t *testing.T, site *rig.Site, inviter rig.Person) {
 	space, colleague := sharedSpace(t, site, inviter)
 	folder, inv := inviter.NewFolderIn(t, space, "Minutes"), site.As(t, inviter).Invite(rig.Address("anna"))
 	anna := site.Arrive(t, inv)
@@ -151,7 +151,7 @@ func behindForeignShare(t *testing.T, site *rig.Site, inviter rig.Person) {
 	assert.True(t, anna.Sees(t, folder))
 }
 
-func behindAlias(t *testing.T, site *rig.Site, inviter rig.Person) {
+func driftAlias(t *testing.T, site *rig.Site, inviter rig.Person) {
 	admin, folder := site.Admin(t), inviter.NewFolder(t, "For Ben")
 	holder, alias := admin.Invite(rig.Address("anna")), site.As(t, inviter).Invite(rig.Address("ben"), folder)
 	anna := site.Arrive(t, holder)
@@ -169,7 +169,7 @@ func behindAlias(t *testing.T, site *rig.Site, inviter rig.Person) {
 	assert.True(t, site.Arrive(t, alias).Sees(t, folder))
 }
 
-func behindMistyped(t *testing.T, site *rig.Site, inviter rig.Person) {
+func driftMistyped(t *testing.T, site *rig.Site, inviter rig.Person) {
 	mary, folder := site.Cloud.NewMember(t, cloud.RoleUser), inviter.NewFolder(t, "Plans")
 	inv := site.As(t, inviter).Invite(rig.Address("mary"), folder)
 	site.Accept(t, inv.ID, resource.ActionRequest{UserName: mary.UserName + "x", ExistingAccount: true})
