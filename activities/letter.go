@@ -24,6 +24,9 @@ func (d *Delivery) letter(inv *guest.Invitation, m guest.Message) mail.Letter {
 	if traits.Reader == guest.ToGuest && !traits.SpeaksForPart {
 		letter.Inviter, _ = inv.Reviewer() // a sponsor who has left is nobody to ask
 	}
+	if traits.Reader == guest.ToGuest && traits.Link == guest.LinkUsual && inv.HomeOrganization != "" && !inv.PasswordRequested {
+		letter.HomeOrganization = inv.HomeOrganization
+	}
 	if traits.Reader == guest.ToCopy {
 		letter.Language = cmp.Or(letter.Language, inv.Language)
 	}
@@ -43,6 +46,10 @@ func (d *Delivery) letter(inv *guest.Invitation, m guest.Message) mail.Letter {
 	switch {
 	case inv.InactiveReason == guest.EndedBySponsor:
 		letter.Variant = mail.EndedEarly
+	case m.Mail == guest.MailCancelled && inv.State == guest.Expired:
+		letter.Variant = mail.Expired
+	case m.Mail == guest.MailCancelled && inv.State == guest.Declined:
+		letter.Variant = mail.Declined
 	case m.Mail == guest.MailEndDateChanged && inv.AccessEndsAt.IsZero():
 		letter.Variant = mail.NoEnd
 	case m.Mail == guest.MailWelcome && !inv.HasSomethingToOpen(d.Now()):

@@ -77,6 +77,7 @@ func New(options Options) http.Handler {
 	idm.POST("/invitations/:id/confirm", s.asIdM(s.idmConfirm))
 	idm.POST("/invitations/:id/fail", s.asIdM(s.idmFail))
 	idm.POST("/invitations/:id/set-up", s.asIdM(s.idmSetUp))
+	idm.POST("/invitations/:id/home-organization", s.asIdM(s.idmHomeOrganization))
 	idm.POST("/sign-ins", s.asIdM(s.idmSignIns))
 
 	r.Any("/guests/*page", gin.WrapH(s.Pages))

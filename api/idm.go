@@ -67,6 +67,14 @@ func (s server) idmSetUp(c *gin.Context, m service.Middleware) error {
 	return noContent(c, m.OfferSetUp(c.Request.Context(), c.Param("id"), in))
 }
 
+func (s server) idmHomeOrganization(c *gin.Context, m service.Middleware) error {
+	in, err := readJSON[resource.SetUp](c)
+	if err != nil {
+		return err
+	}
+	return noContent(c, m.SetHomeOrganization(c.Request.Context(), c.Param("id"), in.HomeOrganization))
+}
+
 func (s server) idmSignIns(c *gin.Context, m service.Middleware) error {
 	in, err := readJSON[resource.SignInReport](c)
 	if err != nil {

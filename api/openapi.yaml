@@ -398,6 +398,15 @@ paths:
       description: Settles an undecided account, puts a changed role back, or undoes a wrong member.
       requestBody: {$ref: "#/components/requestBodies/Reason"}
       responses: *invitation
+  /graph/v1.0/invitations/{id}/give-password:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      tags: [invitations]
+      operationId: givePassword
+      summary: Let a partner's guest choose a password, in place of signing in there (admin)
+      description: It is done once `homeOrganization` is gone. 409 for a guest without one.
+      requestBody: {$ref: "#/components/requestBodies/Reason"}
+      responses: *invitation
   /graph/v1.0/invitations/{id}/split:
     parameters: [{$ref: "#/components/parameters/id"}]
     post:
@@ -634,6 +643,22 @@ paths:
                   properties:
                     from: {type: string, maxLength: 256}
                     subject: {type: string, maxLength: 256}
+      responses: *noContent
+  /idm/v1/invitations/{id}/home-organization:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      tags: [idm]
+      operationId: idmHomeOrganization
+      summary: Say where the guest signs in, if that has changed since the set-up
+      security: *idm
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                homeOrganization: {type: string, maxLength: 256, description: Empty for a guest who signs in here}
       responses: *noContent
   /idm/v1/sign-ins:
     post:
@@ -959,6 +984,8 @@ components:
               address: {type: string}
         pendingEmailAddress: {type: string, description: A new address that waits for its proof.}
         previousEmailAddress: {type: string}
+        homeOrganization: {type: string, description: "The partner at which the guest signs in, as the middleware has last said"}
+        passwordRequested: {type: boolean, description: An admin has said that the guest is to have a password instead.}
         grants: {type: array, items: {$ref: "#/components/schemas/Grant"}}
         openSteps:
           type: array

@@ -11,6 +11,7 @@ import (
 	"golang.org/x/oauth2"
 
 	"github.com/guestflow/guestflow/integration/rig"
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/testbed/testenv/keycloaktest"
 )
 
@@ -91,6 +92,8 @@ func TestOnlyAnInvitedGuestSignsInThroughTheirPartner(t *testing.T) {
 	v.follow("Go to Acme")
 	v.atPartner(acme, "anna")
 	v.seeFolder()
+	assert.Equal(t, "Acme", s.Admin(t).Get(v.inv.ID).HomeOrganization)
+	assert.Contains(t, s.AwaitMail(t, v.address, "is ready").Text(), "with your account at Acme")
 
 	t.Log(`"Forgot password" gives them none, and still serves the staff`)
 	assert.Contains(t, s.forgetPassword(t, v.address), "have no password here")
@@ -107,4 +110,11 @@ func TestOnlyAnInvitedGuestSignsInThroughTheirPartner(t *testing.T) {
 	acme.AddUser("berg", v.address)
 	assert.Contains(t, s.comeAs(t, "berg"), s.web.RedirectURL+"?state=")
 	assert.Len(t, s.linksOf(v.address), 1)
+
+	t.Log("An admin gives them a password instead")
+	s.Admin(t).Act(v.inv.ID, "give-password", resource.ActionRequest{})
+	s.Admin(t).Await(v.inv.ID, "the change to show", func(inv resource.Invitation) bool { return inv.HomeOrganization == "" })
+	assert.Contains(t, s.comeAs(t, "berg"), askTheInviter)
+	keycloaktest.OpenLink(t, s.AwaitMail(t, v.address, "Update Your Account").Links()[0]).Finish()
+	assert.True(t, s.takesPassword(v.address, keycloaktest.Password))
 }

@@ -66,7 +66,7 @@ func (s *site) guestPage(l locale.Language, at situation, v linkVisit) guestPage
 	args := locale.Args{
 		"Organisation": s.brand.Name, "Inviter": inv.Author().Label(), "Address": cmp.Or(v.NewAddress, inv.Address).Unicode(),
 		"Deadline": l.DateTime(inv.Expiration()), "Asked": l.DateTime(inv.RedeemedAt), "Inactivity": l.Duration(s.svc.Rules.InactivityTTL),
-		"End": l.DateTime(inv.AccessEndsAt), "Until": l.DateTime(v.SetUp.ExpirationDateTime), "Partner": v.SetUp.HomeOrganization,
+		"End": l.DateTime(inv.AccessEndsAt), "Until": l.DateTime(v.SetUp.ExpirationDateTime), "Partner": cmp.Or(v.SetUp.HomeOrganization, inv.HomeOrganization),
 		"Again": l.DateTime(v.link.limitedUntil()),
 	}
 	if v.isAnonymous() {
@@ -241,6 +241,9 @@ func (p *guestPage) fillReady(text pageTexts, v linkVisit) {
 	}
 	if v.ProofBroken || (v.ProofExpired && inv.Move.To != "") {
 		p.Notes = append(p.Notes, text("ready.oldLink"))
+	}
+	if inv.HomeOrganization != "" && !inv.PasswordRequested {
+		p.Notes = append(p.Notes, text("ready.partner"))
 	}
 	if v.SharesPending {
 		p.Notes = append(p.Notes, text("ready.sharesPending"))

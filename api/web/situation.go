@@ -78,7 +78,11 @@ func (v linkVisit) isAnonymous() bool {
 
 func (v linkVisit) isArriving() bool {
 	waits := v.Invitation.State == guest.Pending || v.SharesPending
-	return waits && v.link.query.Has(arrivedMark) && v.link.reloads() < maxReloads
+	patience := maxReloads
+	if v.SetUp.HomeOrganization != "" { // they may have signed in there as another guest
+		patience /= 3
+	}
+	return waits && v.link.query.Has(arrivedMark) && v.link.reloads() < patience
 }
 
 func (v linkVisit) situation() situation {
@@ -144,7 +148,7 @@ type onward struct {
 func (v linkVisit) onward(at situation) onward {
 	switch {
 	// Only straight after Accept: a set-up link may work once, and whoever comes back may need a new one.
-	case (at == linkSetUp || at == linkPartner) && v.SetUp.UserName == "" && v.link.query.Has(waitMark):
+	case (at == linkSetUp || at == linkPartner) && v.SetUp.UserName == "" && v.link.query.Has(waitMark) && !v.link.query.Has(arrivedMark):
 		return onward{URL: v.SetUp.URL}
 	case at == linkDelayed && v.Proved && v.link.reloads() < maxReloads:
 		return onward{URL: v.reloaded(), Seconds: 5}

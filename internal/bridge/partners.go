@@ -64,5 +64,8 @@ func (b *Bridge) followPartner(ctx context.Context, inv contract.Invitation, a *
 			return fmt.Errorf("%w: the guest no longer signs in at their partner, and has no password yet: %w; then give them a password again", backend.ErrUnsupported, err)
 		}
 	}
-	return b.guestflow.ReportHomeOrganization(ctx, inv.ID, link.HomeOrganization)
+	if err := b.guestflow.ReportHomeOrganization(ctx, inv.ID, link.HomeOrganization); err != nil || !inv.PasswordRequested {
+		return err
+	}
+	return b.guestflow.Confirm(ctx, inv.ID, inv.State) // which ends an earlier failure
 }

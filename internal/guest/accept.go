@@ -106,6 +106,7 @@ func (inv *Invitation) Decline(act Act) error {
 	if err := inv.checkOpen(act, "decline"); err != nil {
 		return err
 	}
+	inv.mailEndOfSetUp(act)
 	inv.end(act, Declined, EventDeclined, MailDeclined)
 	inv.tellIdM(act, IdMDeclined)
 	return nil
@@ -144,6 +145,13 @@ func (inv *Invitation) mailCancellation(act Act) {
 	unsent := slices.ContainsFunc(inv.Messages, func(m Message) bool { return m.Mail == MailInvitation && m.InviterID == "" })
 	if inv.SendMail && !unsent && inv.Undeliverable() == "" {
 		inv.mailGuest(act, MailCancelled)
+	}
+}
+
+// mailEndOfSetUp explains why the provider's pages fail for a guest who is in the middle of them.
+func (inv *Invitation) mailEndOfSetUp(act Act) {
+	if inv.State == Pending && inv.SetUp.Sealed != "" {
+		inv.mailCancellation(act)
 	}
 }
 

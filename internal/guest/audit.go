@@ -90,6 +90,9 @@ const (
 	EventAddressChanged   EventType = "addressChanged"
 	EventGrantChanged     EventType = "grantChanged"
 	EventGrantTakenOver   EventType = "grantTakenOver"
+
+	EventSignInChanged     EventType = "signInChanged"
+	EventPasswordRequested EventType = "passwordRequested"
 )
 
 const (

@@ -99,6 +99,7 @@ type Invitation struct {
 	MergedInto string
 
 	Redemption
+	Home
 	Account  Account
 	Welcomed bool // the guest and the inviters have been told of the arrival
 	Failures []Failure

@@ -123,6 +123,7 @@ func (inv *Invitation) Tick(act Act, sources []Coverage) error {
 		inv.giveReminders(act)
 	case inv.State == Pending, inv.State == Member:
 		inv.ExpiresAt = deadline
+		inv.mailEndOfSetUp(act)
 		inv.end(act, Expired, EventExpired, MailExpired)
 		inv.tellIdM(act, IdMExpired)
 	case inv.Account.State == AccountUndecided: // it stays as it is, but no inviter's token is kept without end

@@ -128,6 +128,7 @@ func (inv *Invitation) EraseIfDue() bool {
 	}
 	inv.Erased = true
 	inv.Invitee, inv.Account, inv.LastSignIn = Invitee{Language: inv.Language}, Account{Standing: inv.Account.Standing}, noTime
+	inv.Home = Home{}
 	inv.Move, inv.Aliases, inv.Failures = AddressChange{}, nil, nil
 	for i := range inv.Parts {
 		inv.Parts[i].forgetWords()

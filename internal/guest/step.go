@@ -20,6 +20,7 @@ const (
 
 	StepIdM     StepKind = "idm"
 	StepAddress StepKind = "address"
+	StepPartner StepKind = "partner"
 	StepSponsor StepKind = "sponsor"
 	StepExpiry  StepKind = "expiry"
 )
@@ -44,7 +45,10 @@ func admission() []stepKind {
 
 // upkeep lists what goes on beside admission and after it. These steps wait for no other.
 func upkeep() []stepKind {
-	return []stepKind{{StepIdM, idmSteps}, {StepAddress, addressSteps}, {StepSponsor, sponsorSteps}, {StepMail, mailSteps}, {StepExpiry, expirySteps}}
+	return []stepKind{
+		{StepIdM, idmSteps}, {StepAddress, addressSteps}, {StepPartner, partnerSteps},
+		{StepSponsor, sponsorSteps}, {StepMail, mailSteps}, {StepExpiry, expirySteps},
+	}
 }
 
 // Step is something that has yet to happen for the invitation to be as its state says.

@@ -39,6 +39,8 @@ type Letter struct {
 	// OtherAddress is, in a mail about a change of address, the new address for
 	// the guest and the old one for the help desk.
 	OtherAddress string
+	// HomeOrganization is the partner with whose account the guest signs in at Link.
+	HomeOrganization string
 	// SponsorGone says that the recipient is the deputy of a sponsor who has left.
 	SponsorGone bool
 	// Link is the mailed link, OpenCloud or the dashboard, as fits the kind.
@@ -53,6 +55,8 @@ const (
 	EndedEarly    Variant = "early" // someone ended the access, and not its end date
 	NoEnd         Variant = "noEnd"
 	NothingShared Variant = "empty"
+	Expired       Variant = "expired"
+	Declined      Variant = "declined"
 )
 
 // Item is something that is shared with the guest.

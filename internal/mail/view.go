@@ -73,6 +73,7 @@ func newWriter(letter Letter, language locale.Language, organisation string) wri
 		"Deadline":     language.DateTime(letter.Deadline),
 		"AccessEnds":   language.DateTime(letter.AccessEnds),
 		"OtherAddress": oneLine(guest.Address(letter.OtherAddress).Unicode(), maxNameLength),
+		"Partner":      oneLine(letter.HomeOrganization, maxNameLength),
 		"PlainAddress": oneLine(plainAddress(letter), maxNameLength),
 		"Inactivity":   language.Duration(letter.Inactivity),
 	}}
@@ -90,6 +91,7 @@ func plainAddress(letter Letter) string {
 func (w writer) view(canReply bool) view {
 	letter, traits := w.letter, w.letter.Kind.Traits()
 	hasProof := traits.Link == guest.LinkProof && letter.Link != ""
+	signsInHere := letter.HomeOrganization == ""
 	v := view{
 		Kind:         string(letter.Kind),
 		Language:     w.language.Tag(),
@@ -101,9 +103,10 @@ func (w writer) view(canReply bool) view {
 		Quote:        cmp.Or(w.quote("message", lines(letter.Message)), w.quote("reason", lines(oneLine(letter.Reason, maxReasonLength)))),
 		List:         w.list(),
 		Terms: present(
-			when(isForTyping(letter.Guest.UserName), w.part("userName")),
-			when(!isForTyping(letter.Guest.UserName), w.part("signInAddress")),
-			when(plainAddress(letter) != "", w.part("plainAddress")),
+			when(!signsInHere && w.part("action") != "", w.common("partner")),
+			when(signsInHere && isForTyping(letter.Guest.UserName), w.part("userName")),
+			when(signsInHere && !isForTyping(letter.Guest.UserName), w.part("signInAddress")),
+			when(signsInHere && plainAddress(letter) != "", w.part("plainAddress")),
 			when(!letter.Deadline.IsZero(), w.part("deadline")),
 			when(!letter.AccessEnds.IsZero(), w.part("accessEnds")),
 			when(letter.OtherAddress != "", w.part("otherAddress")),

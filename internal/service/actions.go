@@ -69,6 +69,7 @@ func Actions() []Action {
 		{Name: "hand-over", Route: "sponsor", Audience: Admins, States: live, run: (*Service).runHandOver},
 		{Name: "change-address", Audience: Admins, Scope: OneDetail, States: active, Fits: hasIdentifiedAccount, run: (*Service).runChangeAddress},
 		{Name: "keep-address", Audience: Admins, Scope: OneDetail, States: active, Fits: AwaitsNewAddress, run: (*Service).runKeepAddress},
+		{Name: "give-password", Route: "give-password", Audience: Admins, Scope: OneGuest, States: guest.CountdownStates(), Fits: hasPartner, run: withReason((*Service).GivePassword)},
 		{Name: "make-guest", Route: "make-guest", Audience: Admins, States: append(guest.GuestStates(), guest.Member), Fits: canBecomeGuest, run: withReason((*Service).MakeGuest)},
 		{Name: "convert", Route: "convert", Audience: Admins, States: append(guest.GuestStates(), guest.Member, guest.Deleted), Fits: canBecomeMember, run: withReason((*Service).Convert)},
 		{Name: "split", Route: "split", Destroys: true, Audience: Admins, Scope: OneDetail, States: all, Fits: hasAliases, run: (*Service).runSplit},

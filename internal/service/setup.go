@@ -24,7 +24,10 @@ func (m Middleware) OfferSetUp(ctx context.Context, id string, setUp resource.Se
 		if setUp.ProviderMail != nil {
 			inv.SetUp.ByMail = false
 		}
-		return inv.OfferSetUp(act, m.s.Links.Key.Seal(setUpPurpose(inv), string(text)), setUp.ExpirationDateTime)
+		if err := inv.OfferSetUp(act, m.s.Links.Key.Seal(setUpPurpose(inv), string(text)), setUp.ExpirationDateTime); err != nil {
+			return err
+		}
+		return inv.SetHomeOrganization(act, setUp.HomeOrganization)
 	})
 	return err
 }

@@ -87,6 +87,7 @@ func invitationColumns(inv *guest.Invitation) columns {
 		{"manager", &a.Manager}, {"sponsor_gone", &inv.SponsorGone},
 		{"welcomed", &inv.Welcomed}, {"origin", &inv.Origin}, {"several_inviters", &inv.LinkKnownToSeveral},
 		{"set_up_link", &inv.SetUp.Sealed}, {"set_up_expires_at", (*millis)(&inv.SetUp.ExpiresAt)}, {"set_up_by_mail", &inv.SetUp.ByMail},
+		{"home_organization", &inv.HomeOrganization}, {"password_requested", &inv.PasswordRequested},
 		{"new_address", &inv.Move.To}, {"new_address_until", (*millis)(&inv.Move.Until)}, {"previous_address", &inv.Move.From},
 		{"created_at", (*millis)(&inv.CreatedAt)}, {"modified_at", (*millis)(&inv.ModifiedAt)},
 		{"redeemed_at", (*millis)(&inv.RedeemedAt)}, {"address_verified_at", (*millis)(&inv.AddressVerifiedAt)},

@@ -47,6 +47,7 @@ func (s *session) printFacts(inv resource.Invitation) error {
 	fact("Address", inv.InvitedUserEmailAddress)
 	fact("New address", pendingAddress(inv))
 	fact("Old address", inv.PreviousEmailAddress)
+	fact("Signs in at", inv.HomeOrganization)
 	for _, alias := range inv.Aliases {
 		fact("Alias", alias.Address+" ("+alias.ID+")")
 	}

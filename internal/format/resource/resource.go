@@ -44,6 +44,8 @@ type Invitation struct {
 	Aliases                 []Alias   `json:"aliases,omitempty"`
 	PendingEmailAddress     string    `json:"pendingEmailAddress,omitempty"`
 	PreviousEmailAddress    string    `json:"previousEmailAddress,omitempty"`
+	HomeOrganization        string    `json:"homeOrganization,omitempty"`
+	PasswordRequested       bool      `json:"passwordRequested,omitempty"`
 	OpenSteps               []Step    `json:"openSteps,omitempty"`
 
 	// NextSponsor would follow the sponsor if they withdrew. Only the sponsor reads it, and not in a list.
