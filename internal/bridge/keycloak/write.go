@@ -164,7 +164,7 @@ func (r *Realm) leaveDirectoryGroups(ctx context.Context, u user) error {
 	}{false, []string{beingDeleted}})
 	for _, g := range groups {
 		if err == nil {
-			err = r.send(ctx, http.MethodDelete, u.ID, "/groups/"+g.ID, nil)
+			err = rest.Ignore(http.StatusNotFound, r.send(ctx, http.MethodDelete, u.ID, "/groups/"+g.ID, nil))
 		}
 	}
 	return err
