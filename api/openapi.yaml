@@ -161,6 +161,8 @@ paths:
       tags: [invitations]
       operationId: checkAddress
       summary: Whether the caller could share with an address. It changes nothing.
+      parameters:
+        - {name: userId, in: query, schema: {type: array, maxItems: 100, items: {type: string}}, description: Accounts that a search in OpenCloud has found.}
       requestBody:
         required: true
         content:
@@ -1029,6 +1031,8 @@ components:
         address: {type: string}
         allowed: {type: boolean}
         code: {type: string, enum: [invalidAddress, mayNotInvite, domainNotAllowed, staffDomain, guestSuspended]}
+        ownerId: {type: string, description: The account among userId that has the address.}
+        suspendedIds: {type: array, items: {type: string}, description: The guests among userId whose access is switched off.}
         message: {type: string}
     ItemGrants:
       type: object

@@ -20,7 +20,7 @@ func (s server) checkAddress(c *gin.Context, caller service.Caller) error {
 	if err != nil {
 		return err
 	}
-	check, err := s.Service.CheckAddress(c.Request.Context(), caller, in.InvitedUserEmailAddress)
+	check, err := s.Service.Check(c.Request.Context(), caller, in.InvitedUserEmailAddress, c.QueryArray("userId"))
 	if err == nil {
 		c.JSON(http.StatusOK, check)
 	}

@@ -15,6 +15,7 @@ import (
 
 	"github.com/guestflow/guestflow/integration/rig"
 	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/opencloud"
 	"github.com/guestflow/guestflow/internal/opencloud/webextension"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/issuer"
@@ -88,6 +89,34 @@ func TestARealOpenCloudWebInvitesAGuest(t *testing.T) {
 	awaitTexts(web.webBrowser, webRowNames, guest.Name)
 	web.picture("accepted")
 
+	t.Log("who is meant") // Cases 81, 82 and 84.
+	long, twin := "maximiliane.mustermann-oberhausen@uni-a.example", "maximiliane.mustermann-oberhausen@uni-b.example"
+	site.Cloud.NewAccount(t, "", "jo"+other)
+	web.openSidebar(space, "space-share")
+	web.typeUntilOffered(other, "Invite as a guest: "+other)
+	web.typeUntilOffered(address, guest.Name)
+	web.picture("found")
+	site.Admin(t).Act(inv.ID, "deactivate", resource.ActionRequest{})
+	web.typeUntilOffered(address, "Deactivated: "+guest.Name)
+	web.picture("deactivated")
+	site.Admin(t).Act(inv.ID, "activate", resource.ActionRequest{})
+	parent := inviter.NewFolder(t, "Theses")
+	site.As(t, inviter).Invite(twin, parent)
+	web.openSidebar(parent, "sharing")
+	web.typeUntilOffered(`"Muster, Maxi" <`+long+">", "Invite as a guest: ")
+	web.picture("pasted")
+	web.shareWithOffer()
+	awaitTexts(web.webBrowser, webRowNames, "Invited: "+long, "Invited: "+twin)
+	assert.Equal(t, "Muster, Maxi", onlyInvitationTo(t, site, long).InvitedUserDisplayName)
+	web.until(`[...document.querySelectorAll("` + webRowNames + `")].every(e => e.parentNode.scrollWidth <= e.parentNode.clientWidth)`)
+	web.picture("long")
+	inviter.Call(t, "MKCOL", "/dav/spaces/"+parent.DriveID+"/Theses/Drafts", "", http.StatusCreated)
+	children, err := inviter.Children(t.Context(), opencloud.Resource{DriveID: parent.DriveID, ItemID: parent.ItemID})
+	require.NoError(t, err)
+	web.openSidebar(resource.Target{DriveID: parent.DriveID, ItemID: children[0].ItemID}, "sharing")
+	web.until(`document.querySelectorAll(".files-collaborators-collaborator-shared-via").length === 2`)
+	web.picture("inherited")
+
 	t.Log("a space's members")
 	web.openSidebar(space, "space-share")
 	web.typeUntilOffered(other, "Invite as a guest: "+other)
@@ -96,12 +125,33 @@ func TestARealOpenCloudWebInvitesAGuest(t *testing.T) {
 	web.openSidebar(space, "space-share")
 	awaitText(web.webBrowser, webRowNames, "Invited: "+other)
 	web.picture("members")
+
+	// Case 83.
+	manager, row := site.Cloud.NewInviter(t), `[data-testid="collaborator-user-item-Invited: `+other+`"]`
+	web.pressOn(row + " .files-recipient-role-select-btn")
+	isOffered := func(roleID string) string {
+		return `[...document.querySelectorAll("#files-recipient-role-drop-btn-` + roleID + `")].some(e => e.checkVisibility())`
+	}
+	web.until(isOffered(cloud.SpaceViewer) + " && !" + isOffered(cloud.SpaceManager))
+	web.picture("roles")
+	web.press(kb.Escape)
+	inviter.Call(t, http.MethodPost, "/graph/v1beta1/drives/"+space.DriveID+"/root/invite", rig.JSON(resource.ShareRequest{
+		Recipients: []resource.ShareRecipient{{ObjectID: manager.ID, Type: "user"}}, Roles: []string{cloud.SpaceManager},
+	}), http.StatusOK)
+	managerWeb := realWeb{openBrowser(t), site, provider}
+	managerWeb.visit(site.Cloud.URL)
+	managerWeb.signInAs(manager)
+	managerWeb.openSidebar(space, "space-share")
+	awaitText(managerWeb.webBrowser, row, "Can view")
+	managerWeb.until(`[...document.querySelectorAll('` + row + ` button')].every(e => !e.checkVisibility({visibilityProperty: true}))`)
+	managerWeb.picture("other-manager")
+
 	web.pressOn(`[data-testid="collaborator-user-item-Invited: ` + other + `"] .collaborator-edit-dropdown-options-btn`)
 	web.pressOn(".remove-share")
 	invited := onlyInvitationTo(t, site, other)
 	web.pressOn(".oc-modal-body-actions-confirm")
 	site.Admin(t).AwaitState(invited.ID, "deleted")
-	awaitTexts(web.webBrowser, webRowNames, inviter.Name+" (me)")
+	awaitTexts(web.webBrowser, webRowNames, inviter.Name+" (me)", manager.Name)
 
 	t.Log("the panel")
 	first, second, ends := rig.Address("cy"), rig.Address("di"), time.Now().AddDate(0, 1, 0).Format(time.DateOnly)

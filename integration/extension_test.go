@@ -3,7 +3,6 @@ package integration
 import (
 	"io"
 	"net/http"
-	"strings"
 	"testing"
 	"time"
 
@@ -92,11 +91,12 @@ func TestTheShareDialogInvitesGuests(t *testing.T) {
 		assert.Equal(t, folder.ExpirationDateTime, site.Admin(t).Get(inv.ID).Grants[0].ExpirationDateTime)
 
 		webEval[bool](h.webBrowser, `web.useClientService().graphAuthenticated.permissions.updatePermission(`+rig.JSON(folder.DriveID)+`, `+
-			rig.JSON(folder.ItemID)+`, "guestflow-grant-`+inv.Grants[0].ID+`", {expirationDateTime: null}).then(Boolean)`)
+			rig.JSON(folder.ItemID)+`, "guestflow-own-0-`+inv.Grants[0].ID+`", {expirationDateTime: null}).then(Boolean)`)
 		assert.Zero(t, site.Admin(t).Get(inv.ID).Grants[0].ExpirationDateTime)
 	})
 
-	t.Run("a row belongs to its item", func(t *testing.T) {
+	// Case 84.
+	t.Run("a row belongs to its item, and is inherited below it", func(t *testing.T) {
 		h, inviter := openExtensionHost(t, site), site.Cloud.NewInviter(t)
 		first, second := inviter.NewFolder(t, "One"), inviter.NewFolder(t, "Two")
 		anna, bo := rig.Address("anna"), rig.Address("bo")
@@ -120,11 +120,27 @@ func TestTheShareDialogInvitesGuests(t *testing.T) {
 		h.awaitRows("Invited: " + bo)
 		close(release)
 		<-answered
-		h.awaitOffer(rig.Address("later"))
-		assert.Equal(t, []string{"Invited: " + bo}, h.texts("#rows .name"))
-		assert.Empty(t, answered, "Guestflow was asked about the ancestor")
+		h.awaitRows("Invited: "+bo, "Invited: "+anna)
+		assert.Equal(t, []string{"Invited: " + anna}, h.texts("#rows li:has(i) .name"))
+		h.click("Item 1")
+		h.awaitRows("Invited: " + anna)
+		assert.Empty(t, h.texts("#rows i"))
 	})
 
+	// Case 83.
+	t.Run("a refused role does not stay in the row", func(t *testing.T) {
+		h, inviter := openExtensionHost(t, site), site.Cloud.NewInviter(t)
+		space, address := inviter.NewSpace(t, "Nova"), rig.Address("di")
+		inv := site.As(t, inviter).Invite(address, space)
+		h.open(inviter, hostSession{}, space)
+		h.awaitRows(inviter.Name, "Invited: "+address)
+		h.enterText("Change Invited", cloud.SpaceManager)
+		awaitText(h.webBrowser, "#messages", "The guest service refused this")
+		h.until(webControl("Change Invited") + ".value === " + rig.JSON(inv.Grants[0].RoleID))
+		assert.Equal(t, inv.Grants, site.Admin(t).Get(inv.ID).Grants)
+	})
+
+	// Case 83.
 	t.Run("another manager sees the row, and cannot change it", func(t *testing.T) {
 		h, inviter, address := openExtensionHost(t, site), site.Cloud.NewInviter(t), rig.Address("cy")
 		space, manager := inviter.NewSpace(t, "Comet"), site.Cloud.NewInviter(t)
@@ -134,6 +150,10 @@ func TestTheShareDialogInvitesGuests(t *testing.T) {
 		inv := site.As(t, inviter).Invite(address, space)
 		h.open(manager, hostSession{}, space)
 		h.awaitRows(inviter.Name, manager.Name, "Invited: "+address)
+		h.until(`[...document.querySelectorAll("#rows li:last-child :is(select, button)")].every(e => !e.checkVisibility({visibilityProperty: true}))`)
+
+		// In a Web whose markup the style sheet does not know, the controls say why they cannot work.
+		webEval[bool](h.webBrowser, `document.querySelector("#guestflow-dialog-style").disabled = true`)
 		h.enterText("Change Invited", cloud.SpaceViewer)
 		h.click("Unshare Invited")
 		reason := inviter.Name + " invited this guest. Ask them to make the change."
@@ -149,12 +169,11 @@ func TestWhatTheShareDialogOffers(t *testing.T) {
 	inviter, member := site.Cloud.NewInviter(t), site.Cloud.NewMember(t, cloud.RoleUser)
 	folder, address := inviter.NewFolder(t, "Plans"), rig.Address("anna")
 
-	// Only an address that matches nobody is Guestflow's business.
+	// A search for a member's name is none of Guestflow's business.
 	h.open(inviter, hostSession{}, folder)
 	assert.Equal(t, member.Name, h.search(member.UserName)[0])
-	assert.NotContains(t, strings.Join(h.search(member.Mail), "\n"), "guest")
 	assert.Empty(t, h.search("nobody@"))
-	assert.Zero(t, h.calls("/invitations/check"))
+	assert.Zero(t, h.calls("/invitations/check")+h.calls("/invitations/read"))
 	site.Cloud.Admin.Call(t, http.MethodPost, "/graph/v1.0/groups", `{"displayName":"team@example.net"}`, http.StatusCreated)
 	assert.Equal(t, []string{"team@example.net", ""}, h.search("team@example.net"))
 

@@ -2,6 +2,7 @@ package service
 
 import (
 	"context"
+	"slices"
 
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
@@ -15,6 +16,37 @@ func (s *Service) Rights(c Caller) resource.Rights {
 	}
 	rights.DefaultAccessEndsDateTime = s.Rules.DefaultAccessEnd(s.Act(c.actor, "").At)
 	return rights
+}
+
+// Check is CheckAddress, and tells a member about accounts that their search has found. OpenCloud shows them neither
+// addresses nor who is disabled. It names no account that the caller did not name.
+func (s *Service) Check(ctx context.Context, c Caller, text string, userIDs []string) (resource.AddressCheck, error) {
+	if len(userIDs) > MaxRecipients {
+		return resource.AddressCheck{}, guest.Refuse(guest.Invalid, "userId may be given at most %d times", MaxRecipients)
+	}
+	check, err := s.CheckAddress(ctx, c, text)
+	if err != nil || len(userIDs) == 0 || c.Guest {
+		return check, err
+	}
+	for _, id := range userIDs {
+		history, err := s.Store.History(ctx, guest.Person{ID: guest.Line(id)})
+		if err != nil {
+			return check, err
+		}
+		if holder := history.Holder(); holder != nil && holder.CheckJoinable(s.Now()) != nil {
+			check.SuspendedIDs = append(check.SuspendedIDs, id)
+		}
+	}
+	if check.Address == "" {
+		return check, nil
+	}
+	owners, err := s.Directory.WithAddress(ctx, guest.Address(check.Address), c.Credentials)
+	for _, owner := range owners {
+		if slices.Contains(userIDs, owner.ID) {
+			check.OwnerID = owner.ID
+		}
+	}
+	return check, unavailable(err)
 }
 
 // CheckAddress says whether a share with an address would be refused for the address's sake. It asks only the record,

@@ -30,4 +30,7 @@ type AddressCheck struct {
 	Allowed bool   `json:"allowed"`
 	Code    string `json:"code,omitempty"`
 	Message string `json:"message,omitempty"`
+	// Of the accounts in the request: the one that has the address, and the guests whose access is switched off.
+	OwnerID      string   `json:"ownerId,omitempty"`
+	SuspendedIDs []string `json:"suspendedIds,omitempty"`
 }

@@ -15,6 +15,14 @@
  * @typedef {object} AddressCheck
  * @property {boolean} allowed
  * @property {string} code why it is not
+ * @property {string} ownerId the account, of those asked about, that has the address, or ''
+ * @property {string[]} suspendedIds the guests, of those accounts, whose access is switched off
+ */
+
+/**
+ * @typedef {object} Entry one person of a typed or pasted text
+ * @property {string} text the address with its name, as an invite takes it
+ * @property {string} address '' if the entry is no address
  */
 
 /**
@@ -62,7 +70,19 @@ export function readRights(value) {
  */
 export function readCheck(value) {
   const check = object(value)
-  return { allowed: flag(check.allowed), code: optional(check.code, text) }
+  const accounts = { ownerId: optional(check.ownerId, text), suspendedIds: list(check.suspendedIds ?? []).map(text) }
+  return { allowed: flag(check.allowed), code: optional(check.code, text), ...accounts }
+}
+
+/**
+ * @param {unknown} value
+ * @returns {{ entries: Entry[], notes: string[] }} the notes say what was guessed or left out
+ */
+export function readEntries(value) {
+  const entries = list(object(value).value)
+    .map(object)
+    .map((entry) => ({ text: text(entry.text), address: optional(entry.address, text) }))
+  return { entries, notes: readReport(value).notes }
 }
 
 /** @param {unknown} value */

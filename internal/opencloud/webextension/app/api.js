@@ -1,6 +1,6 @@
 // The calls to Guestflow. They go through OpenCloud's proxy, which logs URLs, so an address travels only in a body.
 
-import { readCheck, readError, readGrants, readOwnGrant, readReport, readRights } from './answers.js'
+import { readCheck, readEntries, readError, readGrants, readOwnGrant, readReport, readRights } from './answers.js'
 
 /** @import { Grant } from './answers.js' */
 
@@ -14,6 +14,7 @@ import { readCheck, readError, readGrants, readOwnGrant, readReport, readRights 
 
 const invitations = 'graph/v1.0/invitations'
 const timeoutMs = 30_000
+const maxAccounts = 100
 
 /** Guestflow has said no. Any other error of a call means that no usable answer came. */
 export class Refusal extends Error {
@@ -49,9 +50,18 @@ export class Api {
     return readRights(await this.#call({ method: 'GET', url: `${invitations}/me` }))
   }
 
-  /** @param {string} address */
-  async check(address) {
-    return readCheck(await this.#call({ method: 'POST', url: `${invitations}/check`, data: { invitedUserEmailAddress: address } }))
+  /** @param {string} text addresses, with or without names, as someone typed or pasted them */
+  async read(text) {
+    return readEntries(await this.#call({ method: 'POST', url: `${invitations}/read`, data: { text } }))
+  }
+
+  /**
+   * @param {string} address '' to ask only about the accounts
+   * @param {string[]} [userIds] accounts that a search has found
+   */
+  async check(address, userIds = []) {
+    const params = new URLSearchParams(userIds.slice(0, maxAccounts).map((id) => ['userId', id]))
+    return readCheck(await this.#call({ method: 'POST', url: `${invitations}/check`, params, data: { invitedUserEmailAddress: address } }))
   }
 
   /** @param {Item} item */

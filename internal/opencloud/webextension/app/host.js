@@ -44,3 +44,14 @@ export async function connect(load) {
   vue = /** @type {typeof vue} */ (loadedVue)
   web = /** @type {WebPackage} */ (loadedWeb)
 }
+
+/**
+ * Adds a style sheet to Web's page, once.
+ * @param {string} id
+ * @param {URL} url
+ */
+export function addStyleSheet(id, { href }) {
+  if (!document.getElementById(id)) {
+    document.head.append(Object.assign(document.createElement('link'), { id, rel: 'stylesheet', href }))
+  }
+}

@@ -3,7 +3,7 @@
 import { isOwn } from '../grants.js'
 import { web } from '../host.js'
 import { Explained } from '../texts/texts.js'
-import { grantIdOf, rowOf } from './rows.js'
+import { grantIdOf } from './rows.js'
 
 /** @import { Graph } from '@opencloud-eu/web-client/graph' */
 /** @import { Item } from '../api.js' */
@@ -13,11 +13,11 @@ const noteSeconds = 20
 
 /**
  * @param {Graph['permissions']} permissions
- * @param {import('../host.js').SharesStore} store
+ * @param {ReturnType<typeof import('./rows.js').showGrantsAsRows>} rows
  * @param {(id: string | undefined) => string | undefined} addressOf
  * @param {import('../app.js').Context} context
  */
-export function wrapChanges(permissions, store, addressOf, { grants, rights, texts }) {
+export function wrapChanges(permissions, rows, addressOf, { api, grants, rights, texts }) {
   const messages = web.useMessages()
   const createInvite = permissions.createInvite.bind(permissions)
   const updatePermission = permissions.updatePermission.bind(permissions)
@@ -26,14 +26,17 @@ export function wrapChanges(permissions, store, addressOf, { grants, rights, tex
   permissions.createInvite = (driveId, itemId, invite, ...rest) => {
     const address = addressOf(invite?.recipients?.[0]?.objectId)
     if (!address) {
-      return createInvite(driveId, itemId, invite, ...rest)
+      const made = createInvite(driveId, itemId, invite, ...rest)
+      made.then(warnIfSuspended).catch(() => undefined) // the dialog reports its own failure, and does not wait for Guestflow
+      return made
     }
     return sayingWhy(() => share({ driveId, itemId }, address, { roleId: invite.roles?.[0] ?? '', ends: invite.expirationDateTime ?? '' }))
   }
 
   permissions.updatePermission = /** @type {typeof updatePermission} */ (
     (driveId, itemId, rowId, change, ...rest) => {
-      if (!grantIdOf(rowId)) {
+      const grantId = grantIdOf(rowId)
+      if (!grantId) {
         return updatePermission(driveId, itemId, rowId, change, ...rest)
       }
       return sayingWhy(() => {
@@ -44,6 +47,9 @@ export function wrapChanges(permissions, store, addressOf, { grants, rights, tex
         const ends = change.expirationDateTime === undefined ? grant.ends : (change.expirationDateTime ?? '')
         const noEnd = change.expirationDateTime !== undefined && !ends
         return share({ driveId, itemId }, grant.address, { roleId: change.roles?.[0] ?? grant.roleId, ends, noEnd })
+      }).catch((error) => {
+        rows.redraw(grantId)
+        throw error
       })
     }
   )
@@ -69,7 +75,18 @@ export function wrapChanges(permissions, store, addressOf, { grants, rights, tex
   async function share(item, address, terms) {
     const { grant, report } = await grants.share(item, address, terms)
     showNotes(report)
-    return rowOf(grant, item, store, texts)
+    return rows.rowOf(grant, item.itemId)
+  }
+
+  /**
+   * OpenCloud shares with an account that cannot sign in, and says nothing of it.
+   * @param {import('@opencloud-eu/web-client').CollaboratorShare} share
+   */
+  async function warnIfSuspended({ sharedWith: { id = '', displayName } }) {
+    const { suspendedIds } = await api.check('', [id])
+    if (suspendedIds.includes(id)) {
+      showNotes({ done: [], notes: [texts.get('sharedWithSuspended', { name: displayName })] })
+    }
   }
 
   /**

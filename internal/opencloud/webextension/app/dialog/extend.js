@@ -1,7 +1,7 @@
 // Makes Web's own share dialog invite guests. The dialog has no extension point for that, so this wraps methods of the
 // Graph client that it calls. Calls that concern no guest go on unchanged, and never wait for Guestflow.
 
-import { web } from '../host.js'
+import { addStyleSheet, web } from '../host.js'
 import { wrapChanges } from './changes.js'
 import { showGrantsAsRows } from './rows.js'
 import { offerGuests } from './search.js'
@@ -21,8 +21,9 @@ export function extendDialog(graph, context) {
     return false
   }
   const addressOf = offerGuests(graph, context)
-  showGrantsAsRows(graph.permissions, store, context)
-  wrapChanges(graph.permissions, store, addressOf, context)
+  const rows = showGrantsAsRows(graph.permissions, store, context)
+  wrapChanges(graph.permissions, rows, addressOf, context)
+  addStyleSheet('guestflow-dialog-style', new URL('dialog.css', import.meta.url))
   return true
 }
 

@@ -3,7 +3,7 @@
 import { vue } from '../host.js'
 import { languages } from '../texts/texts.js'
 import { button, field, outcomeRegion, outcomesOf, roleOptions } from './controls.js'
-import { dayOf, endOfDay, splitAddresses } from './input.js'
+import { dayOf, endOfDay } from './days.js'
 
 /** @import { Outcome } from './controls.js' */
 
@@ -46,32 +46,42 @@ export function inviteForm(item, roles, { api, grants, rights, texts }) {
       ends: endOfDay(values.shareEnds),
       accessEnds: endOfDay(values.accessEnds, latestEnd()),
     }
-    const failed = []
-    for (const address of splitAddresses(values.addresses)) {
-      const lines = await invite(address, details)
-      outcomes.value.push(...lines)
-      if (lines.some((line) => line.failed)) {
-        failed.push(address)
+    try {
+      const { entries, notes } = await api.read(values.addresses)
+      outcomes.value = outcomesOf({ done: [], notes })
+      const failed = []
+      for (const entry of entries) {
+        const lines = await invite(entry, details)
+        outcomes.value.push(...lines)
+        if (lines.some((line) => line.failed)) {
+          failed.push(entry.text)
+        }
       }
+      values.addresses = failed.join('\n')
+    } catch (error) {
+      const { summary, detail } = texts.explain(error)
+      outcomes.value = [{ failed: true, text: summary, detail }]
     }
-    values.addresses = failed.join('\n')
     isSending.value = false
     await grants.refresh()
   }
 
   /**
-   * @param {string} address
+   * @param {import('../answers.js').Entry} entry
    * @param {Parameters<typeof api.invite>[2]} details
    * @returns {Promise<Outcome[]>}
    */
-  async function invite(address, details) {
-    const notInvited = texts.get('notInvited', { address })
+  async function invite({ text, address }, details) {
+    const notInvited = texts.get('notInvited', { address: address || text })
+    if (!address) {
+      return [{ failed: true, text: `${notInvited} ${texts.get('invalidAddress')}` }]
+    }
     try {
       const check = await api.check(address) // its reasons have translations, unlike those of the invite
       if (!check.allowed) {
         return [{ failed: true, text: `${notInvited} ${texts.whyNotAllowed(check.code)}` }]
       }
-      return outcomesOf(await api.invite(item, address, details))
+      return outcomesOf(await api.invite(item, text, details))
     } catch (error) {
       const { summary, detail } = texts.explain(error)
       return [{ failed: true, text: `${notInvited} ${summary}`, detail }]

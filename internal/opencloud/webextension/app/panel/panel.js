@@ -1,6 +1,6 @@
 // The Guests panel in Web's sidebar. It does what the share dialog has no room for, and needs nothing of that dialog.
 
-import { vue, web } from '../host.js'
+import { addStyleSheet, vue, web } from '../host.js'
 import { inviteForm } from './form.js'
 import { grantList } from './list.js'
 
@@ -75,7 +75,7 @@ function guestsPanel(context, dialogShowsGuests) {
       const roles = vue.computed(() => vue.unref(offeredRoles).filter((role) => !letsOthersIn(store?.graphRoles?.[role.id ?? ''] ?? role)))
       const form = inviteForm(item, roles, context)
       const list = grantList(item, roles, context)
-      addStyleSheet()
+      addStyleSheet('guestflow-style', new URL('panel.css', import.meta.url))
       vue.onMounted(() => grants.show(item))
       if (!dialogShowsGuests) {
         vue.onBeforeUnmount(() => grants.hide())
@@ -98,12 +98,4 @@ function guestsPanel(context, dialogShowsGuests) {
  */
 function letsOthersIn(role) {
   return role.rolePermissions?.some(({ allowedResourceActions }) => allowedResourceActions?.includes(mayAddMembers))
-}
-
-function addStyleSheet() {
-  const id = 'guestflow-style'
-  if (!document.getElementById(id)) {
-    const href = new URL('panel.css', import.meta.url).href
-    document.head.append(Object.assign(document.createElement('link'), { id, rel: 'stylesheet', href }))
-  }
 }

@@ -73,12 +73,20 @@ export const Dialog = {
 
     const offer = (entry) =>
       h('li', [h('button', { onClick: () => form.chosen.push(entry) }, entry.displayName), h('div', entry.mail)])
-    const row = (share) =>
-      h('li', { key: share.id, onVnodeMounted: () => askForPhoto(share.sharedWith) }, [
-        h('div', { class: 'name', 'data-role': share.role.id }, share.sharedWith.displayName),
-        roleChoice(`Change ${share.sharedWith.displayName}`, share.role.id, (roleId) => changeRole(share, roleId)),
-        h('button', { onClick: () => remove(share) }, `Unshare ${share.sharedWith.displayName}`),
+    // Web's row keeps the role that was chosen, whatever came of it. The ids and classes are those that dialog.css needs.
+    const shownRoles = reactive({})
+    const row = (share) => {
+      const name = share.sharedWith.displayName
+      const choose = (roleId) => changeRole(share, (shownRoles[share.id] = roleId))
+      const controls = () => [
+        h('span', { id: `files-collaborators-role-button-${share.id}` }, roleChoice(`Change ${name}`, shownRoles[share.id] ?? share.role.id, choose)),
+        h('button', { class: 'collaborator-edit-dropdown-options-btn', onClick: () => remove(share) }, `Unshare ${name}`),
+      ]
+      return h('li', { key: share.id, 'data-testid': `collaborator-user-item-${name}`, onVnodeMounted: () => askForPhoto(share.sharedWith) }, [
+        h('div', { class: 'name truncate', 'data-role': share.role.id }, name),
+        share.indirect ? h('i', 'inherited') : controls(),
       ])
+    }
 
     return () =>
       h('section', { id: 'dialog' }, [
