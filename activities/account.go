@@ -95,6 +95,9 @@ func (p *pass) doTask(ctx context.Context, user guest.User) (err error) {
 	if err == nil && moved {
 		err = p.Directory.SetAddress(ctx, user, inv.Address)
 	}
+	if err == nil && moved && inv.Move.From.IsName(user.Name) {
+		err = p.Directory.NameAfter(ctx, user, inv.Address)
+	}
 	return err
 }
 

@@ -24,8 +24,14 @@ func (d *Delivery) letter(inv *guest.Invitation, m guest.Message) mail.Letter {
 	if traits.Reader == guest.ToGuest && !traits.SpeaksForPart {
 		letter.Inviter, _ = inv.Reviewer() // a sponsor who has left is nobody to ask
 	}
+	if traits.Reader == guest.ToGuest || traits.Reader == guest.ToCopy {
+		letter.Inviter = inv.NamedToGuest(d.Rules, letter.Inviter)
+	}
 	if traits.Reader == guest.ToGuest && traits.Link == guest.LinkUsual && inv.HomeOrganization != "" && !inv.PasswordRequested {
 		letter.HomeOrganization = inv.HomeOrganization
+	}
+	if traits.Reader == guest.ToGuest {
+		letter.Language = inv.LanguageFor(speaker)
 	}
 	if traits.Reader == guest.ToCopy {
 		letter.Language = cmp.Or(letter.Language, inv.Language)

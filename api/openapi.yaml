@@ -137,6 +137,7 @@ paths:
       parameters:
         - {name: dryRun, in: query, schema: {type: boolean}, description: Make every check and store nothing.}
         - {name: encoding, in: query, schema: {type: string}, description: "Such as windows-1250. Default: detected."}
+        - {name: sponsor, in: query, schema: {type: string}, description: "The id, user name or address of the member who answers for the new guests. Default: the caller."}
         - {name: delimiter, in: query, schema: {type: string}, description: "comma, semicolon, tab or pipe. Default: detected."}
       requestBody:
         required: true
@@ -409,6 +410,15 @@ paths:
       description: It is done once `homeOrganization` is gone. 409 for a guest without one.
       requestBody: {$ref: "#/components/requestBodies/Reason"}
       responses: *invitation
+  /graph/v1.0/invitations/{id}/dismiss:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      tags: [invitations]
+      operationId: dismiss
+      summary: Take `idmFailed` off an active guest (admin)
+      description: The account stays as it is. 409 while an event for the IdM is still being retried.
+      requestBody: {$ref: "#/components/requestBodies/Reason"}
+      responses: *invitation
   /graph/v1.0/invitations/{id}/split:
     parameters: [{$ref: "#/components/parameters/id"}]
     post:
@@ -456,6 +466,26 @@ paths:
           description: The answer.
           content: {application/json: {schema: {$ref: "#/components/schemas/Access"}}}
         default: {$ref: "#/components/responses/Error"}
+  /graph/v1.0/invitations/{id}/change-address:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      tags: [invitations]
+      operationId: changeAddress
+      summary: Correct a pending invitation's address (its only inviter, or admin), or move a guest (admin)
+      description: >-
+        A pending invitation is deleted, and the answer is a new one with another id and the same grants. A guest
+        moves once they confirm the new address.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              required: [address]
+              properties:
+                address: {type: string}
+                reason: {$ref: "#/components/schemas/Reason"}
+      responses: *invitation
   /graph/v1.0/invitations/{id}/sponsor:
     parameters: [{$ref: "#/components/parameters/id"}]
     post:

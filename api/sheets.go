@@ -69,7 +69,7 @@ func (s server) read(c *gin.Context, caller service.Caller) error {
 }
 
 func (s server) importFile(c *gin.Context, caller service.Caller) error {
-	o, err := readOptions(c, "dryRun", "encoding", "delimiter")
+	o, err := readOptions(c, "dryRun", "encoding", "delimiter", "sponsor")
 	dryRun, badFlag := o.flag("dryRun")
 	if err = cmp.Or(caller.CheckAdmin(), err, badFlag); err != nil { // before the upload is read
 		return err
@@ -90,6 +90,9 @@ func (s server) importFile(c *gin.Context, caller service.Caller) error {
 		return err
 	}
 	file, err := s.Service.ReadImport(caller, data, sheet.ReadOptions{Encoding: o["encoding"], Charset: charsetOf(c), Delimiter: o["delimiter"]})
+	if err == nil {
+		err = file.NameSponsor(c.Request.Context(), o["sponsor"])
+	}
 	if err != nil {
 		return err
 	}

@@ -119,6 +119,9 @@ func (s *site) runAction(v *visit) error {
 		} else {
 			done = append(done, t)
 			page.Results.add(v.words, outcome)
+			if page.Action.Name == "correct-address" { // it goes on as another invitation
+				page.Back = invitationPath(outcome.ID)
+			}
 		}
 	}
 	if len(failed) > 0 {

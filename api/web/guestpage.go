@@ -64,7 +64,7 @@ func languageChoices(tags []string, current string) (choices []choice) {
 func (s *site) guestPage(l locale.Language, at situation, v linkVisit) guestPage {
 	inv := v.Invitation
 	args := locale.Args{
-		"Organisation": s.brand.Name, "Inviter": inv.Author().Label(), "Address": cmp.Or(v.NewAddress, inv.Address).Unicode(),
+		"Organisation": s.brand.Name, "Inviter": inv.NamedToGuest(s.svc.Rules, inv.Author().Person).Label(), "Address": cmp.Or(v.NewAddress, inv.Address).Unicode(),
 		"Deadline": l.DateTime(inv.Expiration()), "Asked": l.DateTime(inv.RedeemedAt), "Inactivity": l.Duration(s.svc.Rules.InactivityTTL),
 		"End": l.DateTime(inv.AccessEndsAt), "Until": l.DateTime(v.SetUp.ExpirationDateTime), "Partner": cmp.Or(v.SetUp.HomeOrganization, inv.HomeOrganization),
 		"Again": l.DateTime(v.link.limitedUntil()),
@@ -81,8 +81,8 @@ func (s *site) guestPage(l locale.Language, at situation, v linkVisit) guestPage
 	for i, language := range p.Languages {
 		p.Languages[i].URL = "?" + v.link.with("lang", language.Value).query.Encode()
 	}
-	if inv.Sponsor.ID != "" && !inv.Erased && !v.isAnonymous() {
-		p.Contact = contact{text("contact"), inv.Sponsor.Label(), inv.Sponsor.Mail}
+	if ask := v.contact(s.svc.Rules); ask.Label() != "" {
+		p.Contact = contact{text("contact"), ask.Label(), ask.Mail}
 	}
 	switch at {
 	case linkOpen:
@@ -112,6 +112,8 @@ func (s *site) guestPage(l locale.Language, at situation, v linkVisit) guestPage
 		p.Notes, p.Open = []string{text("reloads")}, choice{Label: text("arriving.action"), URL: v.Destination}
 	case linkNewAddress:
 		p.Notes, p.Accept = []string{text("newAddress.notYou")}, text("newAddress.confirm")
+	case linkOutdated:
+		p.Open = choice{Label: text("ready.actionOnly"), URL: v.Destination}
 	case linkReady, linkAddressChanged:
 		p.fillReady(text, v)
 	}
@@ -238,9 +240,6 @@ func (p *guestPage) fillReady(text pageTexts, v linkVisit) {
 	}
 	if inv.State != guest.Active {
 		return
-	}
-	if v.ProofBroken || (v.ProofExpired && inv.Move.To != "") {
-		p.Notes = append(p.Notes, text("ready.oldLink"))
 	}
 	if inv.HomeOrganization != "" && !inv.PasswordRequested {
 		p.Notes = append(p.Notes, text("ready.partner"))

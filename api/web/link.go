@@ -77,7 +77,7 @@ func trimSecret(text string, length int) (string, error) {
 }
 
 func (l guestLink) secrets() service.Link {
-	return service.Link{Token: l.token, Proof: l.query.Get("proof")}
+	return service.Link{Token: l.token, Proof: l.query.Get("proof"), Language: l.query.Get("lang")}
 }
 
 // reloads returns how often the page has reloaded itself.

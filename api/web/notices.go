@@ -32,6 +32,10 @@ func remediesFor(code guest.ProblemCode) []remedy {
 		return []remedy{confirmed("correct-account"), confirmed("delete")}
 	case guest.ProblemAccountDisabled:
 		return []remedy{confirmed("activate"), confirmed("deactivate")}
+	case guest.ProblemUndeliverable:
+		return []remedy{confirmed("correct-address"), confirmed("change-address"), {"keep-address", "action.keep-address", true}}
+	case guest.ProblemIdMFailed:
+		return []remedy{confirmed("dismiss")}
 	case guest.ProblemSponsorGone:
 		return []remedy{confirmed("hand-over")}
 	default:

@@ -81,6 +81,10 @@ func (s *site) failLink(w http.ResponseWriter, r *http.Request, v linkVisit, err
 	v.LinkView = service.LinkView{Invitation: &guest.Invitation{}}
 	switch {
 	case errors.Is(err, errIncomplete):
+		// If only the proof is cut off, the rest is the shared link, which knows whom to ask.
+		if shared, err := s.svc.Open(r.Context(), service.Link{Token: v.link.token}); err == nil {
+			v.Invitation = shared.Invitation
+		}
 		s.renderLink(w, r, http.StatusNotFound, linkIncomplete, v)
 	case guest.KindOf(err) == guest.NotFound:
 		s.renderLink(w, r, http.StatusNotFound, linkInvalid, v)

@@ -55,7 +55,8 @@ func TestTheMailedLinkWaitsForTheSetUpAndLeadsThereWithoutARedirect(t *testing.T
 	assert.Equal(t, "0; url="+setUpURL, p.header.Get("Refresh"))
 	assert.Equal(t, "no-referrer", p.header.Get("Referrer-Policy"))
 
-	later := v.get(link)
+	assert.Equal(t, "de", v.get(link).header.Get("Content-Language"), "the language of their answer is kept")
+	later := v.get(link + "&lang=en")
 	assert.NotContains(t, later.body+later.onward(), "id.example.org", "a scanner must not use up the set-up link")
 	goOn := url.Values{"answer": {attribute(later.control("button", "Go to the set-up"), "value")}}
 	assert.Equal(t, setUpURL, v.get(v.post(link, goOn).header.Get("Location")).onward())

@@ -31,6 +31,7 @@ const (
 	linkNewAddress     situation = "newAddress"
 	linkAddressChanged situation = "addressChanged"
 	linkAddressRefused situation = "addressRefused"
+	linkOutdated       situation = "outdated"
 
 	linkInactive    situation = "inactive"
 	linkEnded       situation = "ended"
@@ -76,6 +77,14 @@ func (v linkVisit) isAnonymous() bool {
 	return v.Invitation.LinkKnownToSeveral && !v.Proved && !v.ProofExpired
 }
 
+// contact returns whom the visitor can ask: the organisation, if the page must not or cannot name a member.
+func (v linkVisit) contact(rules guest.Rules) guest.Person {
+	if v.Invitation.Erased || v.isAnonymous() {
+		return rules.Admins()
+	}
+	return v.Invitation.Contact(rules)
+}
+
 func (v linkVisit) isArriving() bool {
 	waits := v.Invitation.State == guest.Pending || v.SharesPending
 	patience := maxReloads
@@ -95,6 +104,8 @@ func (v linkVisit) situation() situation {
 		return v.pendingSituation()
 	case inv.State == guest.Active && inv.Account.State == guest.AccountUndecided:
 		return linkUndecided
+	case inv.State == guest.Active && v.ConfirmsNothing:
+		return linkOutdated
 	case inv.State == guest.Active && v.Proved && inv.Move.From != "":
 		return linkAddressChanged
 	case inv.State == guest.Active, inv.State == guest.Member:

@@ -134,6 +134,9 @@ func (b *Bridge) followGuest(ctx context.Context, inv contract.Invitation, found
 	switch {
 	case !toMark && !toReaddress && !toUnlock && !toLock && !toGivePassword:
 		return matched, nil
+	case a == nil && inv.Adopted && event == contract.InvitationAccepted:
+		return leftAlone, fmt.Errorf("%w: the IdM does not have the adopted account %s, so it is not marked as a guest's there; "+
+			"if only OpenCloud has it, dismiss this notice", backend.ErrUnsupported, inv.User)
 	case a == nil:
 		return leftAlone, errNotFound(inv)
 	}

@@ -28,7 +28,7 @@ func (c Config) Rules() guest.Rules {
 		AllowedDomains: g.AllowedDomains, BlockedDomains: g.BlockedDomains,
 		SignInSources: c.SignIns.Sources, HelpDesk: guest.Address(c.Mail.HelpDesk),
 		StaffDomains: g.StaffDomains, AccessTTL: g.AccessTTL.Std(), ConvertOnRoleChange: g.RoleChange == "convert",
-		AdminMail: guest.Address(c.Mail.Admin),
+		AdminMail: guest.Address(c.Mail.Admin), Organization: c.Mail.Organization,
 	}
 	for _, m := range c.Middlewares {
 		rules.Middlewares = append(rules.Middlewares, guest.Middleware{Name: m.Name, Domains: m.Domains, Listens: m.listens()})

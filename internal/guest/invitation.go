@@ -80,6 +80,7 @@ type Invitee struct {
 	DisplayName        string
 	GivenName, Surname string // only if the inviter gave them apart
 	Language           string
+	LanguageChosen     bool // by the guest, on their page
 }
 
 // Invitation is the record of one invited address, from the invite until the guest is gone.

@@ -159,7 +159,7 @@ func (inv *Invitation) Join(act Act, req Request) error {
 		part.Mailed = part.Mailed && !hasNews
 		inv.audit(act, EventJoined, describeShares(req.Shares))
 		inv.sayJoined(*part, req, slices.Concat(added, changed))
-		if inv.State == Pending && inv.Author().ID == part.ID {
+		if inv.State == Pending && inv.Author().ID == part.ID && !inv.LanguageChosen {
 			inv.Language = cmp.Or(req.Language, inv.Language)
 		}
 		if mails {

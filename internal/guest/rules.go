@@ -22,7 +22,8 @@ type Rules struct {
 	SignInSources  []string
 	Middlewares    []Middleware
 	HelpDesk       Address // asked for the account where no middleware listens
-	AdminMail      Address // warned in place of a sponsor who has left
+	AdminMail      Address // stands in for a sponsor who has left, or is the operator
+	Organization   string
 	// ConvertOnRoleChange makes a guest a member as soon as OpenCloud shows them with another role.
 	ConvertOnRoleChange bool
 }

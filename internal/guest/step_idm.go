@@ -143,6 +143,23 @@ func (inv *Invitation) confirm(act Act) {
 	}
 }
 
+// CanDismissIdMFailure reports whether the IdM has reported a failure that leaves nobody with access that they should not have.
+func (inv *Invitation) CanDismissIdMFailure() bool {
+	_, failed := inv.Failure(StepIdM)
+	return failed && inv.State == Active && !slices.ContainsFunc(inv.Messages, func(m Message) bool { return m.Event != "" })
+}
+
+// DismissIdMFailure takes an admin's word that nothing is left to do about it. It confirms no change.
+func (inv *Invitation) DismissIdMFailure(act Act) error {
+	if !inv.CanDismissIdMFailure() {
+		return Conflict.Refusal("nothingToDismiss", "only an active guest's failure in the identity management can be dismissed, once it is no longer retried")
+	}
+	inv.clearFailure(StepIdM)
+	inv.audit(act, EventAccountNoticed, "the identity management's failure is dismissed")
+	inv.did(Say("failureDismissed", "the notice about {Guest} is dismissed", inv.label()))
+	return nil
+}
+
 // Fail takes the IdM's report that it could not make the account match the given state. The reason is the act's.
 func (inv *Invitation) Fail(act Act, state State) error {
 	if act.Reason == "" {

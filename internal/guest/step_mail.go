@@ -90,6 +90,7 @@ func (inv *Invitation) MailFailed(act Act, m Message, problem string, final bool
 	inv.audit(act, EventMailFailed, describeMail(m)+"; given up")
 	if m.Mail == MailConfirmAddress {
 		inv.callOffMove(act, "the mail was refused")
+		inv.setFailure(act, StepAddress, m.To.Mail+": "+act.Reason)
 	}
 	if m.ToGuest() && inv.State.Live() {
 		if inv.Undeliverable() == "" {

@@ -11,6 +11,6 @@ func isRetired(id string) bool {
 	wasActionsSuccess := strings.HasPrefix(id, "dashboard.action.") && strings.HasSuffix(id, ".done")
 	return wasActionsSuccess || slices.Contains([]string{
 		"dashboard.adopt.done", "dashboard.invite.done", "dashboard.invite.needless", "dashboard.people",
-		"server.shortened",
+		"page.ready.oldLink", "server.shortened",
 	}, id)
 }

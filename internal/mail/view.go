@@ -96,7 +96,7 @@ func (w writer) view(canReply bool) view {
 		Kind:         string(letter.Kind),
 		Language:     w.language.Tag(),
 		Organisation: w.args["Organisation"],
-		Subject:      headerText(w.part("subject"), maxSubjectLength),
+		Subject:      headerText(w.subject(), maxSubjectLength),
 		Title:        w.part("title"),
 		Greeting:     w.common("greeting"),
 		Intro:        w.part("intro"),
@@ -131,6 +131,11 @@ func (w writer) view(canReply bool) view {
 		v.Command = &entry{w.part("command"), "guestflow accept " + oneLine(letter.InvitationID, maxNameLength) + " --account-name NAME"}
 	}
 	return v
+}
+
+// subject names the organisation only once where it is the inviter too.
+func (w writer) subject() string {
+	return cmp.Or(when(w.args["InviterName"] == w.args["Organisation"], w.part("ownSubject")), w.part("subject"))
 }
 
 // helpDeskFacts lists what the help desk needs to find or make the account.

@@ -229,6 +229,11 @@ func (s Session) SetMail(ctx context.Context, userID, address string) error {
 	return s.call(ctx, http.MethodPatch, userAt(userID), map[string]string{"mail": address}, nil)
 }
 
+// SetDisplayName changes the name by which an account is shown.
+func (s Session) SetDisplayName(ctx context.Context, userID, name string) error {
+	return s.call(ctx, http.MethodPatch, userAt(userID), map[string]string{"displayName": name}, nil)
+}
+
 // DirectoryWritable reports whether OpenCloud is set up to write to its user
 // directory, and so records last sign-ins. It needs an admin.
 //

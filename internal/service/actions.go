@@ -67,9 +67,11 @@ func Actions() []Action {
 		{Name: "extend", Route: "extend", Audience: Members, States: guest.CountdownStates(), Fits: canBeExtended, run: (*Service).runExtend},
 		{Name: "end", Route: "end", Destroys: true, States: active, Fits: canBeEnded, run: withReason((*Service).EndAccess)},
 		{Name: "hand-over", Route: "sponsor", Audience: Admins, States: live, run: (*Service).runHandOver},
-		{Name: "change-address", Audience: Admins, Scope: OneDetail, States: active, Fits: hasIdentifiedAccount, run: (*Service).runChangeAddress},
-		{Name: "keep-address", Audience: Admins, Scope: OneDetail, States: active, Fits: AwaitsNewAddress, run: (*Service).runKeepAddress},
+		{Name: "correct-address", Route: "change-address", Scope: OneDetail, States: pending, Fits: mayCorrectAddress, run: (*Service).runChangeAddress},
+		{Name: "change-address", Route: "change-address", Audience: Admins, Scope: OneDetail, States: active, Fits: hasIdentifiedAccount, run: (*Service).runChangeAddress},
+		{Name: "keep-address", Audience: Admins, Scope: OneDetail, States: active, Fits: hasOpenMove, run: (*Service).runKeepAddress},
 		{Name: "give-password", Route: "give-password", Audience: Admins, Scope: OneGuest, States: guest.CountdownStates(), Fits: hasPartner, run: withReason((*Service).GivePassword)},
+		{Name: "dismiss", Route: "dismiss", Audience: Admins, Scope: OneDetail, States: active, Fits: Subject.CanDismissIdMFailure, run: (*Service).runDismiss},
 		{Name: "make-guest", Route: "make-guest", Audience: Admins, States: append(guest.GuestStates(), guest.Member), Fits: canBecomeGuest, run: withReason((*Service).MakeGuest)},
 		{Name: "convert", Route: "convert", Audience: Admins, States: append(guest.GuestStates(), guest.Member, guest.Deleted), Fits: canBecomeMember, run: withReason((*Service).Convert)},
 		{Name: "split", Route: "split", Destroys: true, Audience: Admins, Scope: OneDetail, States: all, Fits: hasAliases, run: (*Service).runSplit},
@@ -145,6 +147,10 @@ func (s *Service) runChangeAddress(ctx context.Context, c Caller, id string, in 
 
 func (s *Service) runKeepAddress(ctx context.Context, c Caller, id string, in resource.ActionRequest) (guest.Outcome, error) {
 	return s.applyAsAdmin(ctx, c, id, in.Reason, func(inv *guest.Invitation, act guest.Act) error { return inv.RequestAddress(act, inv.Address) })
+}
+
+func (s *Service) runDismiss(ctx context.Context, c Caller, id string, in resource.ActionRequest) (guest.Outcome, error) {
+	return s.applyAsAdmin(ctx, c, id, in.Reason, (*guest.Invitation).DismissIdMFailure)
 }
 
 func (s *Service) runSplit(ctx context.Context, c Caller, id string, in resource.ActionRequest) (guest.Outcome, error) {

@@ -1,6 +1,7 @@
 package service
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/guestflow/guestflow/internal/format/resource"
@@ -9,8 +10,12 @@ import (
 	"github.com/guestflow/guestflow/internal/store"
 )
 
-// ChangeAddress starts a guest's move to a new address, which happens once that mailbox is proved.
+// ChangeAddress starts a guest's move to a new address, which happens once that mailbox is proved. A pending
+// invitation is corrected at once.
 func (s *Service) ChangeAddress(ctx context.Context, c Caller, id, newAddress, reason string) (guest.Outcome, error) {
+	if inv, err := s.Get(ctx, c, id); err == nil && inv.State == guest.Pending {
+		return s.correctAddress(ctx, c, id, newAddress, reason)
+	}
 	if err := c.CheckAdmin(); err != nil {
 		return guest.Outcome{}, err
 	}
@@ -33,6 +38,38 @@ func (s *Service) ChangeAddress(ctx context.Context, c Caller, id, newAddress, r
 		}
 		return inv.RequestAddress(act, address)
 	})
+}
+
+// correctAddress returns the outcome of the invitation that takes the place of the mistyped one.
+func (s *Service) correctAddress(ctx context.Context, c Caller, id, newAddress, reason string) (guest.Outcome, error) {
+	address, _, err := guest.ParseAddress(newAddress)
+	if err != nil {
+		return guest.Outcome{}, err
+	}
+	member, err := s.ordinaryAccount(ctx, c, address)
+	if err != nil {
+		return guest.Outcome{}, err
+	}
+	var next *guest.Invitation
+	_, err = s.applyIn(ctx, s.Store.Transact, c, id, reason, func(tx *store.Tx, inv *guest.Invitation, act guest.Act) (err error) {
+		switch {
+		case !mayCorrectAddress(Subject{inv, c, act.At}):
+			return guest.Forbidden.Refusal("mayNotCorrect", "only an administrator can correct this address, as others have a part in the invitation or you may not invite")
+		case member.ID != "":
+			return guest.Conflict.Refusal("correctedToMember", "{Address} has a regular account; withdraw the invitation, and share with that account", address.Unicode())
+		}
+		if err := cmp.Or(checkAddressFree(tx, address, inv.ID), s.checkDailyLimit(tx, c, act.At)); err != nil {
+			return err
+		}
+		if next, err = inv.CorrectAddress(act, address); err == nil && next != inv {
+			tx.Add(next)
+		}
+		return err
+	})
+	if err != nil {
+		return guest.Outcome{}, err
+	}
+	return c.viewOutcome(next.Outcome()), nil
 }
 
 // resetRedemption is Microsoft Graph's way to ask for ChangeAddress.

@@ -47,12 +47,10 @@ func (s *Service) isInviterGroup(g opencloud.Group) bool {
 	return slices.ContainsFunc(s.InviterGroups, func(name string) bool { return name == g.ID || strings.EqualFold(name, g.Name) })
 }
 
-const operatorID = "operator"
-
 // Operator is the admin on the server itself, who needs no OpenCloud account.
 func (s *Service) Operator(name string) Caller {
 	return Caller{
-		Person: guest.Person{ID: operatorID, Name: s.Organization}, Admin: true, MayInvite: true,
+		Person: guest.Person{ID: guest.OperatorID, Name: s.Organization}, Admin: true, MayInvite: true,
 		actor: guest.Actor{Kind: guest.ByOperator, Name: guest.Excerpt(name)},
 	}
 }

@@ -24,6 +24,8 @@ type Import struct {
 	c    Caller
 	file sheet.File
 
+	sponsor guest.Person // zero: the caller
+
 	// OpenCloud's accounts are listed once, when the first row needs them.
 	accountsRead bool
 	accounts     map[guest.Address][]guest.User // nil if the directory refuses the list
@@ -43,6 +45,19 @@ func (s *Service) ReadImport(c Caller, data []byte, options sheet.ReadOptions) (
 		return nil, guest.Refuse(guest.Invalid, "%s", err)
 	}
 	return &Import{s: s, c: c, file: file}, nil
+}
+
+// NameSponsor makes a member the sponsor of the new guests, or for "" leaves that to the caller.
+func (im *Import) NameSponsor(ctx context.Context, key string) error {
+	if key != "" {
+		sponsor, err := im.s.findSponsor(ctx, im.c, key)
+		im.sponsor = sponsor.Person
+		return err
+	}
+	if im.c.ID == guest.OperatorID && im.s.Rules.AdminMail == "" {
+		im.file.Notes = append(im.file.Notes, guest.Say("nobodyToAsk", "the guests have nobody to ask: name a member with --sponsor, or set GUESTFLOW_ADMIN_MAIL"))
+	}
+	return nil
 }
 
 // Total returns the number of rows.
@@ -147,6 +162,7 @@ func (im *Import) read(row sheet.Row, firstLine map[guest.Address]int) *entry {
 		return e
 	}
 	e.Address, e.Name, e.req.Origin = string(e.req.Address), e.req.DisplayName, guest.Imported
+	e.req.Sponsor = im.sponsor
 	im.describe(e, row)
 	if line, seen := firstLine[e.req.Address]; seen {
 		e.Result, e.why = resource.RowSkipped, guest.Say("rowRepeated", "the address is also in line {Line}", strconv.Itoa(line))

@@ -20,14 +20,17 @@ var byGuest = guest.Actor{Kind: guest.ByGuest}
 
 // Link is what a visitor to the guest's page shows. Its holder can look, accept and decline, and nothing else.
 // The token is in the shared link, which inviters know. The proof is only in the mailed link.
-type Link struct{ Token, Proof string }
+type Link struct {
+	Token, Proof string
+	Language     string // to which they have switched the page, if they have
+}
 
 // LinkView is the invitation as a link's holder may see it.
 type LinkView struct {
-	Invitation   *guest.Invitation
-	Proved       bool // the holder reads the guest's mailbox
-	ProofExpired bool
-	ProofBroken  bool // there is a proof, but not for this invitation and address
+	Invitation      *guest.Invitation
+	Proved          bool // the holder reads the guest's mailbox
+	ProofExpired    bool
+	ConfirmsNothing bool // there is a proof, but neither for the guest's address nor for NewAddress
 
 	SetUp         resource.SetUp // its credentials are only for a proved holder who has accepted
 	AwaitsSetUp   bool           // it may be about to come
@@ -78,12 +81,13 @@ func (s *Service) Open(ctx context.Context, link Link) (LinkView, error) {
 	}
 	p, pending := s.proofOf(link, inv, now), inv.State == guest.Pending
 	view := LinkView{
-		Invitation: inv, Proved: p.holdsFor(inv.Address), ProofExpired: p.expired, ProofBroken: link.Proof != "" && p.address == "",
+		Invitation: inv, Proved: p.holdsFor(inv.Address), ProofExpired: p.expired,
 		MailedOn: pending && now.Before(inv.LinkMailedAt.Add(mailedOnFor)), SharesPending: sharesPending(inv),
 	}
 	if p.holdsFor(inv.Move.To) && now.Before(inv.Move.Until) {
 		view.NewAddress = inv.Move.To
 	}
+	view.ConfirmsNothing = link.Proof != "" && p.address != inv.Address && view.NewAddress == ""
 	if p.address != inv.Address { // a proof that has expired still shows who its holder is
 		view.Invitation = inv.SeenByLink()
 	}
@@ -166,7 +170,13 @@ func (s *Service) answer(ctx context.Context, link Link, do txChange) (guest.Out
 	if err != nil {
 		return guest.Outcome{}, ErrBadLink
 	}
-	outcome, err := s.record(ctx, s.Store.Transact, byGuest, id, "", do)
+	outcome, err := s.record(ctx, s.Store.Transact, byGuest, id, "", func(tx *store.Tx, inv *guest.Invitation, act guest.Act) error {
+		// Only the guest's own choice counts, and not that of an inviter who looks at the page.
+		if tag, found := s.Languages.Match(link.Language); found && link.Language != "" && s.proofOf(link, inv, act.At).address != "" {
+			inv.ChooseLanguage(tag)
+		}
+		return do(tx, inv, act)
+	})
 	if err != nil {
 		return outcome, err
 	}

@@ -59,7 +59,7 @@ func (s *Service) ObserveReviewer(ctx context.Context, by guest.Actor, inv *gues
 
 // observeMember records whether an inviter or the sponsor has left, and returns the invitation as it then stands.
 func (s *Service) observeMember(ctx context.Context, by guest.Actor, inv *guest.Invitation, memberID string) (*guest.Invitation, error) {
-	if memberID == operatorID {
+	if memberID == guest.OperatorID {
 		return inv, nil
 	}
 	askedAt := s.Act(by, "").At

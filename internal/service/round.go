@@ -176,7 +176,7 @@ func (r *round) compareMembers(ctx context.Context, inv *guest.Invitation) error
 	for id, recordedGone := range inv.MembersGone() {
 		user, inList := r.accounts[id]
 		asRecorded := (inList && user.Enabled) != recordedGone
-		if id == operatorID || !inv.State.Live() || (asRecorded && (inList || r.complete)) {
+		if id == guest.OperatorID || !inv.State.Live() || (asRecorded && (inList || r.complete)) {
 			continue
 		}
 		reading, read := r.members[id]

@@ -39,8 +39,12 @@ func hasIdentifiedAccount(on Subject) bool { return on.Account.Identified() }
 
 func hasAliases(on Subject) bool { return len(on.Aliases) > 0 }
 
-// AwaitsNewAddress reports whether a change of address waits for its proof.
-func AwaitsNewAddress(on Subject) bool { return on.Move.To != "" }
+func hasOpenMove(on Subject) bool { return on.Move.To != "" || on.MoveBounced() }
+
+// mayCorrectAddress keeps a member from sending what others share to an address of their own choosing.
+func mayCorrectAddress(on Subject) bool {
+	return on.Caller.Admin || (on.Caller.MayInvite && on.EndsWithout(on.Caller.ID))
+}
 
 func canBeActivated(on Subject) bool {
 	return (on.State.Suspended() || on.Account.Disabled) && isDecided(on) && !on.AccessIsOver(on.Now)

@@ -80,7 +80,8 @@ func invitationColumns(inv *guest.Invitation) columns {
 	a := &inv.Account
 	cs := columns{
 		{"id", &inv.ID}, {"state", &inv.State}, {"address", &inv.Address}, {"display_name", &inv.DisplayName},
-		{"given_name", &inv.GivenName}, {"surname", &inv.Surname}, {"language", &inv.Language}, {"send_mail", &inv.SendMail},
+		{"given_name", &inv.GivenName}, {"surname", &inv.Surname}, {"language", &inv.Language}, {"language_chosen", &inv.LanguageChosen},
+		{"send_mail", &inv.SendMail},
 		{"user_id", &a.UserID}, {"user_name", &a.UserName}, {"standing", &a.Standing}, {"decided_by", &a.DecidedBy},
 		{"doubt", &a.Doubt}, {"account_state", &a.State}, {"account_since", (*millis)(&a.Since)}, {"task", &a.Task},
 		{"confirmed", &a.Confirmed}, {"guest_role", &a.Role}, {"disabled", &a.Disabled},

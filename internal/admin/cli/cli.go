@@ -24,7 +24,7 @@ func AddCommands(root *cobra.Command, env envconfig.Lookuper) {
 		resendCommand(env), acceptCommand(env), deactivateCommand(env), activateCommand(env), convertCommand(env),
 		deleteCommand(env), handOverCommand(env), withdrawCommand(env), retryCommand(env), takeOverCommand(env),
 		makeGuestCommand(env),
-		splitCommand(env), changeAddressCommand(env), givePasswordCommand(env))
+		splitCommand(env), changeAddressCommand(env), dismissCommand(env), givePasswordCommand(env))
 	add(&cobra.Group{ID: "reviews", Title: "End dates and reviews:"},
 		extendCommand(env), endCommand(env), dueCommand(env), reviewsCommand(env))
 	add(&cobra.Group{ID: "site", Title: "Look after the installation:"},

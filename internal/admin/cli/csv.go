@@ -47,7 +47,7 @@ func importCommand(env envconfig.Lookuper) *cobra.Command {
 		Long: "Invite everyone in a CSV file or an Excel workbook (.xlsx), or with - on standard input.\n\n" +
 			"The file may be a bare list of addresses, a table with headings, an export, or Microsoft Entra's template.\n" +
 			"Running it again is harmless, and finishes an import that was cut short.",
-		Example: "  guestflow import guests.csv --dry-run\n  guestflow import guests.csv",
+		Example: "  guestflow import guests.csv --dry-run\n  guestflow import guests.csv --sponsor alan",
 		Args:    takes(1, 1, "one file"),
 	}, env)
 	s.offerJSON()
@@ -55,6 +55,7 @@ func importCommand(env envconfig.Lookuper) *cobra.Command {
 	var options sheet.ReadOptions
 	flags := s.cmd.Flags()
 	dryRun := flags.Bool("dry-run", false, "check every row, and invite nobody")
+	sponsor := flags.String("sponsor", "", "the `member` who answers for the new guests, and whom they can ask (default: you)")
 	quiet := flags.BoolP("quiet", "q", false, "print only the rows that failed or have a note")
 	flags.StringVar(&options.Encoding, "encoding", "", "the file's `encoding`, such as windows-1250 (default: detected)")
 	flags.StringVar(&options.Delimiter, "delimiter", "", "`name` of what separates the cells: comma, semicolon, tab or pipe (default: detected)")
@@ -65,7 +66,7 @@ func importCommand(env envconfig.Lookuper) *cobra.Command {
 			return err
 		}
 		var bar *progressbar.ProgressBar
-		result, err := s.api.Import(ctx, data, options, *dryRun, func(done, total int) {
+		result, err := s.api.Import(ctx, data, options, *sponsor, *dryRun, func(done, total int) {
 			if bar == nil {
 				bar = s.progress("import", total)
 			}

@@ -9,6 +9,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/guestflow/guestflow/internal/format/resource"
+	"github.com/guestflow/guestflow/internal/guest"
 )
 
 func makeGuestCommand(env envconfig.Lookuper) *cobra.Command {
@@ -56,27 +57,30 @@ func aliasNamed(holder resource.Invitation, name string) (resource.Alias, bool) 
 	return holder.Aliases[i], true
 }
 
+func dismissCommand(env envconfig.Lookuper) *cobra.Command {
+	return plainAction(&cobra.Command{
+		Use: "dismiss GUEST...", Short: "Take the notice of a failure in the identity management off an active guest",
+		Example: `  guestflow dismiss anna@example.org --reason "only OpenCloud has the account"`,
+	}, env)
+}
+
 func changeAddressCommand(env envconfig.Lookuper) *cobra.Command {
 	s := newSession(&cobra.Command{
 		Use: "change-address GUEST ADDRESS", Short: "Move a guest to a new address, with the same account and shares",
 		Long: "Move a guest to a new address, with the same account and shares.\n\n" +
-			"The new address gets a link. Nothing changes until the guest has confirmed it there. Then the old address is told.",
+			"The new address gets a link. Nothing changes until the guest has confirmed it there. Then the old address is told.\n\n" +
+			"A pending invitation is corrected at once: a new one with the same shares takes its place, and the old links end.",
 		Example: "  guestflow change-address anna@old.example anna@new.example",
 		Args:    takes(2, 2, "a guest and the new address"),
 	}, env)
 	s.offerJSON()
-	s.cmd.ValidArgsFunction = s.completeGuests(1, actionNamed("change-address").States...)
+	s.cmd.ValidArgsFunction = s.completeGuests(1, guest.CountdownStates()...)
 	return s.run(func(ctx context.Context, args []string) error {
 		inv, err := s.find(ctx, args[0])
 		if err != nil {
 			return err
 		}
-		if inv.InvitedUser == nil || inv.InvitedUser.ID == "" {
-			return fail(exitConflict, "%s has no account in OpenCloud yet; delete the invitation, and invite the new address", label(inv))
-		}
-		inv, err = s.api.Invite(ctx, resource.InviteRequest{
-			InvitedUserEmailAddress: args[1], ResetRedemption: true, InvitedUser: resource.UserRef{ID: inv.InvitedUser.ID},
-		})
+		inv, err = s.api.Act(ctx, inv.ID, "change-address", resource.ActionRequest{Address: args[1]})
 		switch {
 		case err != nil:
 			return err

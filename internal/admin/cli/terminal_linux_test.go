@@ -93,6 +93,6 @@ func TestTheTokenIsAskedForWithoutAnEcho(t *testing.T) {
 func TestImportShowsProgressOnlyOnATerminal(t *testing.T) {
 	s := newSite(t)
 	file := fileWith(t, "anna@example.org\nben@example.org\n")
-	assert.Empty(t, s.run("import", file, "--dry-run").stderr)
+	assert.Empty(t, s.run("import", file, "--dry-run", "--sponsor", "alan").stderr)
 	assert.Zero(t, (<-s.onTerminal(t.Context(), "import", file).sees("0/2").done).code)
 }

@@ -29,7 +29,7 @@ func TestAnImportThatAProxyRefusesIsSentAgainUnlessTheWaitIsLong(t *testing.T) {
 	t.Cleanup(proxy.Close)
 
 	start := time.Now()
-	_, err := client.New(proxy.URL, nil, func() string { return "" }).Import(t.Context(), []byte(file), sheet.ReadOptions{}, false, nil)
+	_, err := client.New(proxy.URL, nil, func() string { return "" }).Import(t.Context(), []byte(file), sheet.ReadOptions{}, "", false, nil)
 	require.ErrorContains(t, err, "too many requests; try again later (in 10m0s)")
 	assert.GreaterOrEqual(t, time.Since(start), time.Second)
 }

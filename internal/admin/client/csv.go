@@ -42,10 +42,10 @@ func (c *Client) download(ctx context.Context, name string, format sheet.Format,
 // Import invites the rows of a file, and calls progress as each result arrives. If the answer breaks off, the result
 // holds the rows up to there.
 func (c *Client) Import(
-	ctx context.Context, file []byte, options sheet.ReadOptions, dryRun bool, progress func(done, total int),
+	ctx context.Context, file []byte, options sheet.ReadOptions, sponsor string, dryRun bool, progress func(done, total int),
 ) (resource.ImportResult, error) {
 	result := resource.ImportResult{DryRun: dryRun, Value: []resource.ImportRow{}}
-	query := queryOf(map[string]string{"encoding": options.Encoding, "delimiter": options.Delimiter})
+	query := queryOf(map[string]string{"encoding": options.Encoding, "delimiter": options.Delimiter, "sponsor": sponsor})
 	if dryRun {
 		query.Set("dryRun", "true")
 	}

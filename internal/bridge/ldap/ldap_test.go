@@ -193,6 +193,20 @@ func TestNamesAndAddressesStayText(t *testing.T) {
 	assert.Equal(t, inv.DisplayName, server.User(inv.Email).DisplayName)
 }
 
+// Case 88.
+func TestOnlyANameThatIsTheAddressFollowsAMove(t *testing.T) {
+	server, idm := start(t)
+	for local, c := range map[string]struct{ name, want string }{"kim": {"", "kim@new.example"}, "lee": {"Lee Roth", "Lee Roth"}} {
+		inv := invitation(local + "@old.example")
+		inv.DisplayName = c.name
+		require.NoError(t, idm.Create(t.Context(), inv))
+		a, err := idm.ByInvitation(t.Context(), inv.ID)
+		require.NoError(t, err)
+		require.NoError(t, idm.SetAddress(t.Context(), a, local+"@new.example"))
+		assert.Equal(t, c.want, server.User(local+"@new.example").DisplayName)
+	}
+}
+
 func TestAnAddressIsNeverSharedOrGuessed(t *testing.T) {
 	server, idm := start(t)
 	a, _ := newGuest(t, server, idm, "kim@partner.example")

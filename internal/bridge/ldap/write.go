@@ -135,7 +135,25 @@ func (d *Directory) SetAddress(ctx context.Context, a *account.Account, address 
 	if holder != nil && holder.DN != entry.DN {
 		return fmt.Errorf("the LDAP entry %s already has the new address", holder.DN)
 	}
+	if err := d.moveNames(ctx, entry.DN, a, address); err != nil {
+		return err
+	}
 	return d.server.replace(ctx, entry.DN, attrAddress, address)
+}
+
+// moveNames changes the attributes in which newEntry put the address for want of a name.
+func (d *Directory) moveNames(ctx context.Context, dn string, a *account.Account, address string) error {
+	if a.Invitation == "" {
+		return nil
+	}
+	names := []string{"cn", "displayName", "sn"}
+	entry, err := d.server.read(ctx, dn, names...)
+	for _, name := range names {
+		if err == nil && strings.EqualFold(entry.GetEqualFoldAttributeValue(name), a.Address) {
+			err = d.server.replace(ctx, dn, name, address)
+		}
+	}
+	return err
 }
 
 // Delete removes the entry, and only then its memberships: they mark it as a guest and keep it out of OpenCloud.

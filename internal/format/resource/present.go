@@ -43,7 +43,7 @@ func (l Links) Present(inv *guest.Invitation, now time.Time) Invitation {
 	out := Invitation{
 		ID: inv.ID, InvitedUserEmailAddress: string(inv.Address), InvitedUserDisplayName: inv.DisplayName,
 		InvitedUserGivenName: inv.GivenName, InvitedUserSurname: inv.Surname,
-		InvitedUserMessageInfo: &MessageInfo{CustomizedMessageBody: lead.Message, MessageLanguage: cmp.Or(lead.MessageLanguage, inv.Language)},
+		InvitedUserMessageInfo: &MessageInfo{CustomizedMessageBody: lead.Message, MessageLanguage: inv.LanguageFor(lead)},
 		InvitedUserType:        "Member", SendInvitationMessage: inv.SendMail, InviteRedirectURL: cmp.Or(lead.RedirectURL, l.OpenCloudURL),
 		Status: string(inv.Status()), State: string(inv.State),
 		InvitedBy: identityOf(inv.InvitedBy), Sponsor: identityOf(inv.Sponsor),

@@ -66,11 +66,11 @@ type ActionRequest struct {
 	AccessEndsDateTime time.Time `json:"accessEndsDateTime,omitzero"`
 	NoEnd              bool      `json:"noEnd,omitempty"`
 	ExtendShares       bool      `json:"extendShares,omitempty"`
+	Address            string    `json:"address,omitempty"`
 
 	// The API has these in a path, a query or a call of their own.
 	GrantID string `json:"-"`
 	AliasID string `json:"-"`
-	Address string `json:"-"`
 	Erase   bool   `json:"-"`
 }
 

@@ -58,7 +58,9 @@ func startSandbox(dataDir string) (s *sandbox, err error) {
 	cloudURL := s.serve(0, func(string) http.Handler {
 		mux := http.NewServeMux()
 		mux.Handle("/", s.cloud)
-		mux.HandleFunc("GET /{$}", s.showShares)
+		for _, page := range []string{"/{$}", "/files/", "/f/"} {
+			mux.HandleFunc("GET "+page, s.showShares)
+		}
 		return mux
 	})
 	realmURL := s.serve(0, func(url string) http.Handler {

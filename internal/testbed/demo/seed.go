@@ -14,6 +14,7 @@ import (
 	"github.com/guestflow/guestflow/internal/opencloud"
 	"github.com/guestflow/guestflow/internal/service"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
+	"github.com/guestflow/guestflow/internal/testbed/sandbox/keycloak"
 )
 
 // fate is what becomes of a sample invitation.
@@ -86,8 +87,17 @@ func seed(ctx context.Context, cfg config.Config, box *sandbox) (err error) {
 		}
 	}
 	// Someone has made this account by hand, so an admin can adopt it.
-	user, err := box.cloud.AddUser(cloud.User{UserName: "marek", DisplayName: "Marek Zielinski", Mail: "marek@suppliers.example"})
-	return cmp.Or(err, box.cloud.SetRole(user.ID, cloud.RoleGuest))
+	return box.cloud.SetRole(s.addAccount("Marek Zielinski", "marek@suppliers.example"), cloud.RoleGuest)
+}
+
+// addAccount makes an account in the IdM, so that the bridge can act on it, and returns the id that OpenCloud shows.
+func (s *seeder) addAccount(name, address string) string {
+	userName, _, _ := strings.Cut(address, "@")
+	givenName, surname, _ := strings.Cut(name, " ")
+	return s.box.realm.AddUser(keycloak.User{
+		Username: userName, Email: address, EmailVerified: true, FirstName: givenName, LastName: surname,
+		Groups: []string{"/guests"}, Credentials: []string{"password"},
+	}).UUID
 }
 
 func daysAgo(days int) time.Time { return time.Now().AddDate(0, 0, -days).Add(-3 * time.Hour) }
@@ -150,18 +160,17 @@ func (s *seeder) join(one sample, inv *guest.Invitation) error {
 			return err
 		}
 	}
-	name, _, _ := strings.Cut(string(inv.Address), "@")
-	user, userErr := s.box.cloud.AddUser(cloud.User{UserName: name, DisplayName: inv.DisplayName, Mail: string(inv.Address)})
+	userID := s.addAccount(inv.DisplayName, string(inv.Address))
 	admin, err := s.as("admin")
-	if err = errors.Join(userErr, err); err != nil {
+	if err != nil {
 		return err
 	}
-	_, err = s.Service.Accept(s.ctx, admin, inv.ID, guest.Claim{UserID: user.ID}, "")
+	_, err = s.Service.Accept(s.ctx, admin, inv.ID, guest.Claim{UserID: userID}, "")
 	if err = cmp.Or(err, s.passTo(inv.ID, s.now)); err != nil {
 		return err
 	}
 	s.now = daysAgo(one.signedIn)
-	if err := cmp.Or(s.box.cloud.SetLastSignIn(user.ID, s.now), s.Steps.Record.CheckActivity(s.ctx, inv.ID)); err != nil {
+	if err := cmp.Or(s.box.cloud.SetLastSignIn(userID, s.now), s.Steps.Record.CheckActivity(s.ctx, inv.ID)); err != nil {
 		return err
 	}
 	switch one.fate {
