@@ -104,13 +104,14 @@ func (tx *Tx) awaitEventWriters() error {
 }
 
 // lastBefore returns an id up to which every event is older than a time. Times do not quite rise with ids, as OpenCloud
-// may tell of a change late, so it looks at the latest time in each block of ids.
+// may tell of a change late, so it looks at the latest time in each block of ids. Without the plus sign, SQLite would
+// compare as a column does, and not use the index.
 func (tx *Tx) lastBefore(since time.Time, newest int64) (int64, error) {
 	var block int64
 	err := tx.scalar(&block, `
 		WITH RECURSIVE blocks (n) AS (
 			SELECT CAST(0 AS BIGINT) UNION ALL
-			SELECT n + 1 FROM blocks WHERE n < ? AND COALESCE((SELECT max(at) FROM events WHERE `+eventBlock+` = n), 0) < ?
+			SELECT n + 1 FROM blocks WHERE n < ? AND COALESCE((SELECT max(at) FROM events WHERE `+eventBlock+` = +n), 0) < ?
 		) SELECT max(n) FROM blocks`, newest/eventBlockSize, since.UnixMilli())
 	return block*eventBlockSize - 1, err
 }
