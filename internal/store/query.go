@@ -88,7 +88,7 @@ func Between(field Field, from, to time.Time) Filter {
 func Involves(userID string) Filter {
 	f := contains("inviter_marks", memberMark(userID))
 	f.candidates = statement{
-		"SELECT invitation_id FROM parts WHERE user_id = ? UNION SELECT id FROM invitations WHERE sponsor_id = ?",
+		"SELECT invitation_id FROM parts WHERE user_id = ? UNION ALL SELECT id FROM invitations WHERE sponsor_id = ?",
 		[]any{storable(userID), storable(userID)},
 	}
 	return f
