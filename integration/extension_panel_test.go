@@ -89,7 +89,7 @@ func TestTheGuestsPanel(t *testing.T) {
 
 		h.tabTo("Rôle : " + address)
 		h.press(kb.ArrowDown)
-		awaitText(h.webBrowser, ".guestflow", "est en cours de partage avec "+address)
+		awaitText(h.webBrowser, ".guestflow", "qui attend "+address+" a été modifié")
 		assert.NotEqual(t, inv.Grants[0].RoleID, site.Admin(t).Get(inv.ID).Grants[0].RoleID)
 
 		activate("Renvoyer")

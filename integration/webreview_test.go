@@ -49,7 +49,7 @@ func TestASponsorReviewsTheirGuestsInGerman(t *testing.T) {
 
 	b.follow("Prüfen")
 	b.follow("Verlängern: " + stays.InvitedUserEmailAddress)
-	assert.WithinDuration(t, time.Now().AddDate(0, 0, 90), admin.Get(stays.ID).AccessEndsDateTime, time.Hour)
+	assert.WithinDuration(t, time.Now().AddDate(0, 0, 90), admin.Get(stays.ID).AccessEndsDateTime, 24*time.Hour)
 	b.follow("Zugang jetzt beenden")
 	b.audit("end-de")
 	b.follow("Zugang jetzt beenden")

@@ -158,7 +158,11 @@ func (inv *Invitation) Join(act Act, req Request) error {
 		part.reword(req)
 		part.Mailed = part.Mailed && !hasNews
 		inv.audit(act, EventJoined, describeShares(req.Shares))
-		inv.sayJoined(*part, req, slices.Concat(added, changed))
+		if inv.State == Pending && !hasNews && !mails && len(changed) > 0 {
+			inv.sayNewTerms(changed)
+		} else {
+			inv.sayJoined(*part, req, slices.Concat(added, changed))
+		}
 		if inv.State == Pending && inv.Author().ID == part.ID && !inv.LanguageChosen {
 			inv.Language = cmp.Or(req.Language, inv.Language)
 		}
@@ -172,6 +176,7 @@ func (inv *Invitation) Join(act Act, req Request) error {
 	if movesEnd {
 		inv.moveAccessEnd(act, req.AccessEndsAt)
 	}
+	req.SendMail = req.SendMail && len(changed) == 0 // whoever changes a share's terms expects no invitation
 	inv.noteNotJoined(req, mails || (inv.State != Pending && len(added) > 0))
 	return nil
 }
@@ -207,6 +212,12 @@ func (inv *Invitation) sayJoined(part Part, req Request, shares []Share) {
 func (inv *Invitation) sayShared(shares []Share) {
 	for _, s := range shares {
 		inv.did(Say("sharing", "{Name} is being shared with {Guest}", Quote(s.Name), inv.label()))
+	}
+}
+
+func (inv *Invitation) sayNewTerms(shares []Share) {
+	for _, s := range shares {
+		inv.did(Say("grantChanged", "the share of {Name} that is waiting for {Guest} is changed", Quote(s.Name), inv.label()))
 	}
 }
 
