@@ -35,7 +35,7 @@ func New(options Options) http.Handler {
 	r := gin.New()
 	r.HandleMethodNotAllowed, r.RedirectTrailingSlash = true, false
 	r.Use(s.observe, func(c *gin.Context) { c.Set(zoneKey, s.Service.Zone) })
-	r.NoRoute(func(c *gin.Context) { fail(c, guest.Refuse(guest.NotFound, "there is no such route")) })
+	r.NoRoute(func(c *gin.Context) { fail(c, guest.NotFound.Refusal("noRoute", "there is no such route")) })
 	r.NoMethod(func(c *gin.Context) { fail(c, errMethod) })
 
 	invitations := r.Group("/graph/v1.0/invitations")

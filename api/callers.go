@@ -21,7 +21,7 @@ var crossOrigin = http.NewCrossOriginProtection()
 func (s server) asUser(handle func(*gin.Context, service.Caller) error) gin.HandlerFunc {
 	return answering(func(c *gin.Context) error {
 		if crossOrigin.Check(c.Request) != nil {
-			return guest.Refuse(guest.Forbidden, "a page on another origin cannot make this call")
+			return guest.Forbidden.Refusal("otherOrigin", "a page on another origin cannot make this call")
 		}
 		caller, err := s.caller(c)
 		if err != nil {
@@ -55,7 +55,7 @@ func (s server) asIdM(handle func(*gin.Context, service.Middleware) error) gin.H
 				return handle(c, s.Service.Middleware(m.Name))
 			}
 		}
-		return guest.Refuse(guest.Unauthenticated, "this route needs a middleware's IDM_TOKEN as the bearer token")
+		return guest.Unauthenticated.Refusal("needsIdMToken", "this route needs a middleware's IDM_TOKEN as the bearer token")
 	})
 }
 

@@ -40,7 +40,7 @@ type body interface {
 
 // readBody undoes a Content-Encoding, and has read take at most limit bytes of that.
 func readBody(c *gin.Context, limit int, read func(io.Reader, int) ([]byte, error)) ([]byte, error) {
-	tooLarge := guest.Refuse(guest.TooLarge, "the body is larger than %d MiB", limit>>20)
+	tooLarge := guest.TooLarge.Refusal("bodyTooLarge", "the body is larger than {Limit} MiB", strconv.Itoa(limit>>20))
 	if c.Request.ContentLength > int64(limit) {
 		return nil, tooLarge
 	}
@@ -60,7 +60,7 @@ func readBody(c *gin.Context, limit int, read func(io.Reader, int) ([]byte, erro
 	case wire.err != nil, c.Request.Context().Err() != nil:
 		return nil, errSlow
 	}
-	return nil, guest.Refuse(guest.Invalid, "the body is not %s, as its Content-Encoding says, or is cut short", strings.ToLower(encoding))
+	return nil, guest.Invalid.Refusal("badEncoding", "the body is not {Encoding}, as its Content-Encoding says, or is cut short", strings.ToLower(encoding))
 }
 
 // watched keeps the error of a connection apart from those of what reads it.
@@ -93,7 +93,7 @@ func unpack(wire io.Reader, encoding string) (io.Reader, error) {
 // busy asks a client whose turn did not come to try again.
 func busy(err error) error {
 	if errors.Is(err, upload.ErrBusy) {
-		return guest.Refuse(guest.Unavailable, "%s", err).Lasting(time.Minute)
+		return guest.Unavailable.Refusal("busy", "other uploads are still under way; try again in a few minutes").Lasting(time.Minute)
 	}
 	return err
 }
@@ -114,7 +114,7 @@ func readJSON[T body](c *gin.Context) (in T, err error) {
 	case err != nil || len(bytes.TrimSpace(data)) == 0:
 		return in, err
 	case bytes.Count(data, []byte(",")) > maxJSONValues:
-		return in, guest.Refuse(guest.TooLarge, "the body holds more than 50,000 values")
+		return in, guest.TooLarge.Refusal("tooManyValues", "the body holds more than 50,000 values")
 	}
 	if data, err = withDaysAsTimes(data, zoneOf(c)); err != nil {
 		return in, err
@@ -141,7 +141,7 @@ func asUTF8(data []byte, charset string) ([]byte, error) {
 	}
 	data, _, err := transform.Bytes(unicode.BOMOverride(decoder), data)
 	if err != nil || !utf8.Valid(data) {
-		return nil, guest.Refuse(guest.Invalid, "the body is not UTF-8, and its Content-Type names no other charset that is known")
+		return nil, guest.Invalid.Refusal("badCharset", "the body is not UTF-8, and its Content-Type names no other charset that is known")
 	}
 	return data, nil
 }
@@ -170,7 +170,7 @@ func withDaysAsTimes(data []byte, zone *time.Location) ([]byte, error) {
 		if strings.TrimSpace(text) != "" {
 			end, err := day.Parse(text, zone)
 			if err != nil && refusal == nil {
-				refusal = guest.Refuse(guest.Invalid, "%s: %s, or as 2027-01-31T12:00:00Z", match[1], err)
+				refusal = guest.Invalid.Refusal("badDayInBody", "{Field}: {Detail}, or as 2027-01-31T12:00:00Z", string(match[1]), err.Error())
 			}
 			value = strconv.Quote(end.Format(time.RFC3339))
 		}
@@ -195,17 +195,17 @@ func withoutQuotedFlag(data []byte, err error) []byte {
 
 func explainJSON(err error) error {
 	if syntax, ok := errors.AsType[*json.SyntaxError](err); ok {
-		return guest.Refuse(guest.Invalid, "the body is not JSON: %s at byte %d", syntax, syntax.Offset)
+		return guest.Invalid.Refusal("notJSON", "the body is not JSON: {Detail} at byte {Offset}", syntax.Error(), strconv.FormatInt(syntax.Offset, 10))
 	}
 	mismatch, ok := errors.AsType[*json.UnmarshalTypeError](err)
 	switch {
 	case !ok: // only times decode themselves
-		return guest.Refuse(guest.Invalid, "a time in the body is not of the form %s", time.Date(2027, 1, 31, 12, 0, 0, 0, time.UTC).Format(time.RFC3339))
+		return guest.Invalid.Refusal("badTimeInBody", "a time in the body is not of the form {Example}", time.Date(2027, 1, 31, 12, 0, 0, 0, time.UTC).Format(time.RFC3339))
 	case mismatch.Field == "":
-		return guest.Refuse(guest.Invalid, "the body must be a JSON object")
+		return guest.Invalid.Refusal("notAnObject", "the body must be a JSON object")
 	}
 	want := map[reflect.Kind]string{reflect.String: "a string", reflect.Bool: "true or false", reflect.Slice: "an array", reflect.Struct: "an object"}
-	return guest.Refuse(guest.Invalid, "%s must be %s", mismatch.Field, want[mismatch.Type.Kind()])
+	return guest.Invalid.Refusal("wrongType", "{Field} must be {Type}", mismatch.Field, want[mismatch.Type.Kind()])
 }
 
 // options are a request's query options, under their names as the routes spell them.
@@ -215,16 +215,16 @@ type options map[string]string
 func readOptions(c *gin.Context, known ...string) (options, error) {
 	query, err := url.ParseQuery(c.Request.URL.RawQuery)
 	if err != nil {
-		return nil, guest.Refuse(guest.Invalid, "the query is malformed: %s", err)
+		return nil, guest.Invalid.Refusal("malformedQuery", "the query is malformed: {Detail}", err.Error())
 	}
 	found := options{}
 	for name, values := range query {
 		i := slices.IndexFunc(known, func(k string) bool { return strings.EqualFold(k, name) })
 		if i < 0 {
-			return nil, guest.Refuse(guest.Invalid, "the query option %q is not supported here; this route takes %s", guest.Excerpt(name), listOf(known))
+			return nil, guest.Invalid.Refusal("unknownOption", "the query option {Name} is not supported here; this route takes {Choices}", guest.Quote(name), listOf(known))
 		}
 		if _, twice := found[known[i]]; twice || len(values) > 1 {
-			return nil, guest.Refuse(guest.Invalid, "%s is given twice", known[i])
+			return nil, guest.Invalid.Refusal("optionTwice", "{Name} is given twice", known[i])
 		}
 		found[known[i]] = values[0]
 	}
@@ -242,7 +242,7 @@ func (o options) flag(name string) (bool, error) {
 	text, given := o[name]
 	value, err := strconv.ParseBool(text)
 	if given && err != nil {
-		return false, guest.Refuse(guest.Invalid, "%s must be true or false", name)
+		return false, guest.Invalid.Refusal("notAFlag", "{Name} must be true or false", name)
 	}
 	return value, nil
 }
@@ -252,7 +252,7 @@ func (o options) number(name string) (int, error) {
 	text, given := o[name]
 	value, err := strconv.Atoi(text)
 	if given && (err != nil || value < 1) {
-		return 0, guest.Refuse(guest.Invalid, "%s must be a whole number from 1 up", name)
+		return 0, guest.Invalid.Refusal("notACount", "{Name} must be a whole number from 1 up", name)
 	}
 	return value, nil
 }

@@ -32,7 +32,7 @@ func readSelection(option string) (fields selection, err error) {
 	for name := range strings.SplitSeq(option, ",") {
 		i := slices.IndexFunc(selectable, func(known string) bool { return strings.EqualFold(known, strings.TrimSpace(name)) })
 		if i < 0 {
-			return nil, guest.Refuse(guest.Invalid, "$select: an invitation has no field %q", guest.Excerpt(name))
+			return nil, guest.Invalid.Refusal("badSelect", "$select: an invitation has no field {Name}", guest.Quote(name))
 		}
 		fields = append(fields, selectable[i])
 	}

@@ -3,6 +3,7 @@ package api
 import (
 	"encoding/json"
 	"net/http"
+	"strconv"
 
 	"github.com/gin-gonic/gin"
 
@@ -20,7 +21,7 @@ func (s server) share(c *gin.Context, caller service.Caller) error {
 		return err
 	}
 	if len(in.Recipients) == 0 || len(in.Recipients) > service.MaxRecipients {
-		return guest.Refuse(guest.Invalid, "recipients must hold from 1 to %d recipients", service.MaxRecipients)
+		return guest.Invalid.Refusal("recipientCount", "recipients must hold from 1 to {Limit} recipients", strconv.Itoa(service.MaxRecipients))
 	}
 	var (
 		result resource.ShareResult
@@ -78,12 +79,12 @@ func (s server) shareWith(c *gin.Context, caller service.Caller, in resource.Sha
 	case answer.Status/100 == 2 && len(body.Value) > 0:
 		return body.Value, nil, nil
 	case answer.Status/100 == 4 && body.Error.Code != "":
-		_, refusal := explain(c, guest.Refuse(guest.Invalid, "%s", body.Error.Message))
+		_, refusal := explain(c, guest.Invalid.Saying(guest.Verbatim(body.Error.Message)))
 		refusal.Code = body.Error.Code
 		return nil, &resource.ShareError{Recipient: to, Status: answer.Status, Error: refusal}, nil
 	case answer.Status == http.StatusUnauthorized:
 		return nil, nil, service.ErrUnauthenticated
 	default:
-		return nil, nil, guest.Refuse(guest.Unavailable, "OpenCloud answered %d to the sharing call", answer.Status)
+		return nil, nil, guest.Unavailable.Refusal("sharingCallFailed", "OpenCloud answered {Status} to the sharing call", strconv.Itoa(answer.Status))
 	}
 }

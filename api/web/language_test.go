@@ -8,6 +8,8 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/store"
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 )
 
@@ -55,5 +57,13 @@ func TestTheBrowsersLanguageStandsInWhereOpenCloudsDoesNotHelp(t *testing.T) {
 
 func TestASentenceWithoutATranslationIsQuotedInEnglish(t *testing.T) {
 	s := start(t, nil)
-	assert.Contains(t, s.speaker("de").get("/guests/?state=gone").text(), `Der Server meldet auf Englisch: $filter: "gone" is not a state`)
+	inv := s.invite("alan", "anna@example.com", "Plans")
+	require.NoError(t, s.Service.Store.Transact(t.Context(), func(tx *store.Tx) error {
+		stored, err := tx.Follow(inv.ID)
+		if err == nil {
+			stored.Grants[0].Error = guest.Verbatim("what an earlier release wrote")
+		}
+		return err
+	}))
+	assert.Contains(t, s.speaker("de").get(pathOf(inv)).text(), "Der Server meldet auf Englisch: What an earlier release wrote.")
 }

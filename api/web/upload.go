@@ -38,7 +38,7 @@ var (
 func (v *visit) awaitTurn() (done func(), err error) {
 	v.allow(upload.MaxWait + time.Minute)
 	if done, err = upload.AwaitTurn(v.ctx()); errors.Is(err, upload.ErrBusy) {
-		err = &guest.Refusal{Kind: guest.Unavailable, Sentence: guest.SentenceOf(err)}
+		err = guest.Unavailable.Refusal("busy", "other uploads are still under way; try again in a few minutes")
 	}
 	v.allow(10 * time.Minute)
 	return done, err

@@ -2,7 +2,6 @@ package guest
 
 import (
 	"errors"
-	"fmt"
 	"time"
 )
 
@@ -38,6 +37,9 @@ func (k Kind) Refusal(code, english string, values ...string) *Refusal {
 	return &Refusal{Kind: k, Sentence: Say(code, english, values...)}
 }
 
+// Saying makes a refusal of this kind from a sentence that is there already.
+func (k Kind) Saying(s Sentence) *Refusal { return &Refusal{Kind: k, Sentence: s} }
+
 // Because adds a cause to the sentence.
 func (r Refusal) Because(cause Sentence) *Refusal {
 	r.Sentence = r.Sentence.Because(cause)
@@ -54,11 +56,6 @@ func (r Refusal) Wrapping(cause error) *Refusal {
 func (r Refusal) Lasting(wait time.Duration) *Refusal {
 	r.RetryAfter = wait
 	return &r
-}
-
-// Refuse makes a Refusal without a code.
-func Refuse(kind Kind, format string, args ...any) *Refusal {
-	return &Refusal{Kind: kind, Sentence: Verbatim(fmt.Sprintf(format, args...))}
 }
 
 // KindOf returns the kind of a refusal, and zero for nil and for internal errors.

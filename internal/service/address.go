@@ -78,9 +78,9 @@ func (s *Service) resetRedemption(ctx context.Context, c Caller, in resource.Inv
 	case err != nil:
 		return guest.Outcome{}, err
 	case in.InvitedUser.ID == "":
-		return guest.Outcome{}, guest.Refuse(guest.Invalid, "resetRedemption needs the guest's account in invitedUser.id")
+		return guest.Outcome{}, guest.Invalid.Refusal("resetNeedsAccount", "resetRedemption needs the guest's account in invitedUser.id")
 	case len(in.Grants) > 0 || !in.AccessEndsDateTime.IsZero():
-		return guest.Outcome{}, guest.Refuse(guest.Invalid, "resetRedemption changes only the address; share or extend in a call of its own")
+		return guest.Outcome{}, guest.Invalid.Refusal("resetOnlyAddress", "resetRedemption changes only the address; share or extend in a call of its own")
 	}
 	history, err := s.Store.History(ctx, guest.Person{ID: guest.Line(in.InvitedUser.ID)})
 	if err != nil {
@@ -88,7 +88,7 @@ func (s *Service) resetRedemption(ctx context.Context, c Caller, in resource.Inv
 	}
 	holder := history.Holder()
 	if holder == nil {
-		return guest.Outcome{}, guest.Refuse(guest.NotFound, "no guest has the account %q", guest.Excerpt(in.InvitedUser.ID))
+		return guest.Outcome{}, guest.NotFound.Refusal("noGuestWithAccount", "no guest has the account {ID}", guest.Quote(in.InvitedUser.ID))
 	}
 	return s.ChangeAddress(ctx, c, holder.ID, in.InvitedUserEmailAddress, "")
 }

@@ -28,7 +28,7 @@ const (
 )
 
 // ErrUnauthenticated answers missing and wrong credentials alike.
-var ErrUnauthenticated = guest.Refuse(guest.Unauthenticated, "the credentials are missing, wrong or expired")
+var ErrUnauthenticated = guest.Unauthenticated.Refusal("badCredentials", "the credentials are missing, wrong or expired")
 
 var errCrowded = guest.Unavailable.Refusal("crowded", "too many sign-ins are waiting; try again later").Lasting(strangersWait)
 

@@ -170,9 +170,9 @@ func (s *Service) GrantsOn(ctx context.Context, c Caller, at opencloud.Resource)
 	case err != nil:
 		return nil, err
 	case at.DriveID == "":
-		return nil, guest.Refuse(guest.Invalid, "name the item with driveId and, unless it is a space, itemId")
+		return nil, guest.Invalid.Refusal("itemNotNamed", "name the item with driveId and, unless it is a space, itemId")
 	case c.Credentials.IsZero():
-		return nil, guest.Refuse(guest.Invalid, "this needs OpenCloud credentials, by which OpenCloud says who may see the item's shares")
+		return nil, guest.Invalid.Refusal("listingNeedsCredentials", "this needs OpenCloud credentials, by which OpenCloud says who may see the item's shares")
 	}
 	item, sharing, err := s.itemAndSharing(ctx, c, at, false)
 	if err != nil {

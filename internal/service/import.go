@@ -40,9 +40,9 @@ func (s *Service) ReadImport(c Caller, data []byte, options sheet.ReadOptions) (
 	file, err := sheet.ReadFile(data, options)
 	switch {
 	case errors.Is(err, sheet.ErrTooManyRows), errors.Is(err, sheet.ErrTooLarge):
-		return nil, guest.Refuse(guest.TooLarge, "%s", err)
+		return nil, guest.TooLarge.Saying(guest.SentenceOf(err))
 	case err != nil:
-		return nil, guest.Refuse(guest.Invalid, "%s", err)
+		return nil, guest.Invalid.Saying(guest.SentenceOf(err))
 	}
 	return &Import{s: s, c: c, file: file}, nil
 }
@@ -149,7 +149,7 @@ func (im *Import) read(row sheet.Row, firstLine map[guest.Address]int) *entry {
 		return e
 	}
 	if !row.Problem.IsZero() {
-		e.err = &guest.Refusal{Kind: guest.Invalid, Sentence: row.Problem}
+		e.err = guest.Invalid.Saying(row.Problem)
 		return e
 	}
 	e.req, e.err = im.s.read(im.c, resource.InviteRequest{

@@ -11,7 +11,7 @@ import (
 )
 
 // ErrBadLink answers a redeem token that Guestflow did not make.
-var ErrBadLink = guest.Refuse(guest.NotFound, "this link is not valid")
+var ErrBadLink = guest.NotFound.Refusal("badLink", "this link is not valid")
 
 // mailedOnFor is how long the guest's page points to a mail that was sent at its visitor's wish.
 const mailedOnFor = time.Hour

@@ -3,6 +3,7 @@ package service
 import (
 	"context"
 	"slices"
+	"strconv"
 
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
@@ -79,7 +80,7 @@ func (m Middleware) Fail(ctx context.Context, id string, state guest.State, reas
 
 func (m Middleware) report(ctx context.Context, id string, state guest.State, reason string, do func(*guest.Invitation, guest.Act, guest.State) error) error {
 	if !slices.Contains(guest.States(), state) {
-		return guest.Refuse(guest.Invalid, "state must be the state of the invitation that the account was to match")
+		return guest.Invalid.Refusal("badConfirmedState", "state must be the state of the invitation that the account was to match")
 	}
 	_, err := m.apply(ctx, id, reason, func(inv *guest.Invitation, act guest.Act) error { return do(inv, act, state) })
 	return err
@@ -88,12 +89,12 @@ func (m Middleware) report(ctx context.Context, id string, state guest.State, re
 // ReportSignIns records activity, and then up to when the middleware has reported all of it.
 func (m Middleware) ReportSignIns(ctx context.Context, report resource.SignInReport) error {
 	if len(report.SignIns) > MaxSignIns {
-		return guest.Refuse(guest.TooLarge, "one report can hold at most %d sign-ins", MaxSignIns)
+		return guest.TooLarge.Refusal("tooManySignIns", "one report can hold at most {Limit} sign-ins", strconv.Itoa(MaxSignIns))
 	}
 	signIns := make([]guest.SignIn, len(report.SignIns))
 	for i, in := range report.SignIns {
 		if in.At.IsZero() || (guest.Claim{UserID: in.UserID}).Check() != nil {
-			return guest.Refuse(guest.Invalid, "signIns[%d] needs a userId and a time in at", i)
+			return guest.Invalid.Refusal("signInIncomplete", "signIns[{Index}] needs a userId and a time in at", strconv.Itoa(i))
 		}
 		signIns[i] = guest.SignIn(in)
 	}

@@ -1,6 +1,7 @@
 package service
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 	"strconv"
@@ -57,28 +58,29 @@ func (s *Service) Query(o ListOptions) (store.Query, error) {
 	}
 	conditions, err := odata.ParseFilter(o.Filter)
 	if err != nil {
-		return q, guest.Refuse(guest.Invalid, "%s", err)
+		return q, guest.Invalid.Refusal("badQueryOption", "{Detail}", err.Error())
 	}
 	for _, c := range conditions {
 		filters, err := s.filtersFor(c)
 		if err != nil {
-			return q, guest.Refuse(guest.Invalid, "$filter: %s", err)
+			return q, guest.Invalid.Refusal("badFilter", "$filter: {Detail}", err.Error())
 		}
 		q.Filters = append(q.Filters, filters...)
 	}
 	term, err := odata.ParseSearch(o.Search)
 	if err != nil {
-		return q, guest.Refuse(guest.Invalid, "%s", err)
+		return q, guest.Invalid.Refusal("badQueryOption", "{Detail}", err.Error())
 	}
 	if term != "" {
 		q.Filters = append(q.Filters, store.Search(term))
 	}
 	field, descending, err := odata.ParseOrderBy(o.OrderBy)
 	if err != nil {
-		return q, guest.Refuse(guest.Invalid, "%s", err)
+		return q, guest.Invalid.Refusal("badQueryOption", "{Detail}", err.Error())
 	}
 	if q.Order, q.Descending = orders()[field], descending; field != "" && q.Order == "" {
-		return q, guest.Refuse(guest.Invalid, "$orderby: cannot sort by %q; use one of %s", field, strings.Join(slices.Sorted(maps.Keys(orders())), ", "))
+		return q, guest.Invalid.Refusal("badOrder", "$orderby: cannot sort by {Field}; use one of {Choices}",
+			guest.Quote(field), strings.Join(slices.Sorted(maps.Keys(orders())), ", "))
 	}
 	return q, nil
 }
@@ -98,7 +100,7 @@ func (s *Service) filtersFor(c odata.Condition) ([]store.Filter, error) {
 	case c.Op == odata.Ne:
 		f = store.Not(f)
 	case c.Op != odata.Eq && c.Op != odata.In:
-		err = guest.Refuse(guest.Invalid, "%s takes eq, ne and in", c.Field)
+		err = guest.Invalid.Refusal("onlyEquality", "{Field} takes eq, ne and in", c.Field)
 	}
 	return []store.Filter{f}, err
 }
@@ -137,18 +139,18 @@ func equalityFilter(c odata.Condition) (store.Filter, error) {
 		case "false":
 			return store.Not(store.NeedsAttention()), nil
 		}
-		return store.Filter{}, guest.Refuse(guest.Invalid, "needsAttention is true or false")
+		return store.Filter{}, guest.Invalid.Refusal("badNeedsAttention", "needsAttention is true or false")
 	default:
-		return store.Filter{}, guest.Refuse(guest.Invalid, "cannot filter by %q; use state, status, invitedUserEmailAddress, "+
+		return store.Filter{}, guest.Invalid.Refusal("badFilterField", "cannot filter by {Field}; use state, status, invitedUserEmailAddress, "+
 			"invitedBy, invitedBy/id, sponsor/id, invitedUser/id, invitedUser/onPremisesSamAccountName, decidedBy, needsAttention, "+
-			"daysUntilExpiration or one of the dates", c.Field)
+			"daysUntilExpiration or one of the dates", guest.Quote(c.Field))
 	}
 }
 
 func choice[T ~string](field store.Field, c odata.Condition, choices []T) (store.Filter, error) {
 	for _, value := range c.Values {
 		if !slices.Contains(choices, T(value)) {
-			return store.Filter{}, guest.Refuse(guest.Invalid, "%q is not a %s; use one of %s", value, c.Field, choices)
+			return store.Filter{}, guest.Invalid.Refusal("badFilterValue", "{Text} is not a {Field}; use one of {Choices}", guest.Quote(value), c.Field, fmt.Sprint(choices))
 		}
 	}
 	return store.In(field, c.Values...), nil
@@ -162,7 +164,7 @@ func (s *Service) timeFilter(field store.Field, c odata.Condition) (store.Filter
 		at, err = time.ParseInLocation(time.DateOnly, c.Values[0], s.Zone)
 	}
 	if err != nil || at.Unix() <= 0 {
-		return store.Filter{}, guest.Refuse(guest.Invalid, "%q is not a time such as 2027-01-31T00:00:00Z", c.Values[0])
+		return store.Filter{}, guest.Invalid.Refusal("badFilterTime", "{Text} is not a time such as 2027-01-31T00:00:00Z", guest.Quote(c.Values[0]))
 	}
 	if isDay && c.Field == "accessEndsDateTime" {
 		return compare(field, c, at, day.End(at, s.Zone))
@@ -174,7 +176,7 @@ func (s *Service) timeFilter(field store.Field, c odata.Condition) (store.Filter
 func (s *Service) daysFilter(c odata.Condition) (store.Filter, error) {
 	days, err := strconv.ParseUint(c.Values[0], 10, 16)
 	if err != nil {
-		return store.Filter{}, guest.Refuse(guest.Invalid, "%q is not a number of days", c.Values[0])
+		return store.Filter{}, guest.Invalid.Refusal("badFilterDays", "{Text} is not a number of days", guest.Quote(c.Values[0]))
 	}
 	last := s.Now().UTC().AddDate(0, 0, int(days))
 	first := last.Add(-24*time.Hour + time.Millisecond)
@@ -199,6 +201,6 @@ func compare(field store.Field, c odata.Condition, first, last time.Time) (store
 	case odata.Ge:
 		return store.Between(field, first, open), nil
 	default:
-		return store.Filter{}, guest.Refuse(guest.Invalid, "%s takes eq, lt, le, gt and ge", c.Field)
+		return store.Filter{}, guest.Invalid.Refusal("onlyComparison", "{Field} takes eq, lt, le, gt and ge", c.Field)
 	}
 }

@@ -21,7 +21,7 @@ func (s *Service) ShareWith(ctx context.Context, c Caller, at opencloud.Resource
 		return resource.Permission{}, guest.Outcome{}, err
 	}
 	if len(in.Roles) != 1 || len(in.Actions) > 0 {
-		return resource.Permission{}, guest.Outcome{}, guest.Refuse(guest.Invalid, "sharing with a guest takes exactly one role, and no custom actions")
+		return resource.Permission{}, guest.Outcome{}, guest.Invalid.Refusal("oneRoleOnly", "sharing with a guest takes exactly one role, and no custom actions")
 	}
 	address, err := s.addressOf(ctx, to)
 	if err != nil {
@@ -40,7 +40,7 @@ func (s *Service) ShareWith(ctx context.Context, c Caller, at opencloud.Resource
 
 func checkRecipient(to resource.ShareRecipient) error {
 	if (to.Email == "") == (to.ObjectID == "") {
-		return guest.Refuse(guest.Invalid, "a recipient has either an email or an objectId")
+		return guest.Invalid.Refusal("badRecipient", "a recipient has either an email or an objectId")
 	}
 	return nil
 }
@@ -55,7 +55,7 @@ func (s *Service) addressOf(ctx context.Context, to resource.ShareRecipient) (st
 		return "", err
 	}
 	if inv.Lapsed(s.Now()) || (!inv.State.Live() && inv.State != guest.Member) {
-		return "", guest.Refuse(guest.Conflict, "the invitation is over; invite the address again")
+		return "", guest.Conflict.Refusal("invitationOver", "the invitation is over; invite the address again")
 	}
 	return string(inv.Address), nil
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net/url"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/guestflow/guestflow/internal/format/resource"
@@ -31,9 +32,9 @@ func (s *Service) read(c Caller, in resource.InviteRequest) (guest.Request, erro
 	case err != nil:
 		return req, err
 	case in.InvitedUserType != "" && !strings.EqualFold(in.InvitedUserType, "Guest"):
-		return req, guest.Refuse(guest.Invalid, "invitedUserType must be Guest; an administrator can convert a guest later")
+		return req, guest.Invalid.Refusal("badUserType", "invitedUserType must be Guest; an administrator can convert a guest later")
 	case len(in.Grants) > guest.MaxGrantsPerRequest:
-		return req, guest.Refuse(guest.Invalid, "one invite can hold at most %d grants", guest.MaxGrantsPerRequest)
+		return req, guest.Invalid.Refusal("tooManyGrantsAtOnce", "one invite can hold at most {Limit} grants", strconv.Itoa(guest.MaxGrantsPerRequest))
 	}
 	return req, cmp.Or(
 		guest.CheckLength("the name", req.DisplayName, guest.MaxName),
@@ -56,12 +57,12 @@ func readCC(recipients []resource.Recipient, invited guest.Address) (guest.Perso
 	case len(recipients) == 0:
 		return guest.Person{}, nil
 	case len(recipients) > 1:
-		return guest.Person{}, guest.Refuse(guest.Invalid, "ccRecipients can hold only one recipient")
+		return guest.Person{}, guest.Invalid.Refusal("oneCopyOnly", "ccRecipients can hold only one recipient")
 	}
 	cc := recipients[0].EmailAddress
 	addr, name, err := guest.ParseAddress(cc.Address)
 	if err != nil {
-		return guest.Person{}, guest.Refuse(guest.Invalid, "ccRecipients: %s", err)
+		return guest.Person{}, guest.Invalid.Refusal("badCopyAddress", "ccRecipients").Because(guest.SentenceOf(err))
 	}
 	if addr == invited {
 		return guest.Person{}, nil
@@ -76,14 +77,15 @@ func (s *Service) checkRedirect(target string) error {
 	}
 	origin := originOf(target)
 	if origin == "" {
-		return guest.Refuse(guest.Invalid, "inviteRedirectUrl must be a whole http or https URL")
+		return guest.Invalid.Refusal("badRedirect", "inviteRedirectUrl must be a whole http or https URL")
 	}
 	for _, allowed := range append([]string{s.Links.OpenCloudURL}, s.RedirectOrigins...) {
 		if origin == originOf(allowed) {
 			return nil
 		}
 	}
-	return guest.Refuse(guest.Invalid, "inviteRedirectUrl leads to %s, which is neither OpenCloud nor in GUESTFLOW_REDIRECT_ORIGINS; leave it out to use OpenCloud", origin)
+	return guest.Invalid.Refusal("foreignRedirect",
+		"inviteRedirectUrl leads to {Origin}, which is neither OpenCloud nor in GUESTFLOW_REDIRECT_ORIGINS; leave it out to use OpenCloud", origin)
 }
 
 func originOf(text string) string {

@@ -43,7 +43,7 @@ func (s *Service) EndAccess(ctx context.Context, c Caller, id, reason string) (g
 			return err
 		}
 		if !c.Admin && inv.AccessEndsAt.IsZero() {
-			return guest.Refuse(guest.Forbidden, "the guest has no end date; withdraw your own shares, or ask an administrator")
+			return guest.Forbidden.Refusal("endNeedsEndDate", "the guest has no end date; withdraw your own shares, or ask an administrator")
 		}
 		return inv.EndAccess(act)
 	})

@@ -3,6 +3,7 @@ package service
 import (
 	"context"
 	"slices"
+	"strconv"
 
 	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
@@ -22,7 +23,7 @@ func (s *Service) Rights(c Caller) resource.Rights {
 // addresses nor who is disabled. It names no account that the caller did not name.
 func (s *Service) Check(ctx context.Context, c Caller, text string, userIDs []string) (resource.AddressCheck, error) {
 	if len(userIDs) > MaxRecipients {
-		return resource.AddressCheck{}, guest.Refuse(guest.Invalid, "userId may be given at most %d times", MaxRecipients)
+		return resource.AddressCheck{}, guest.Invalid.Refusal("tooManyUserIDs", "userId may be given at most {Limit} times", strconv.Itoa(MaxRecipients))
 	}
 	check, err := s.CheckAddress(ctx, c, text)
 	if err != nil || len(userIDs) == 0 || c.Guest {

@@ -36,15 +36,15 @@ func (m Middleware) OfferSetUp(ctx context.Context, id string, setUp resource.Se
 func checkSetUp(setUp resource.SetUp) error {
 	if mail := setUp.ProviderMail; mail != nil {
 		if setUp.URL != "" || !setUp.IsBareLink() {
-			return guest.Refuse(guest.Invalid, "providerMail can come only with expirationDateTime")
+			return guest.Invalid.Refusal("providerMailAlone", "providerMail can come only with expirationDateTime")
 		}
 		return cmp.Or(checkLine("providerMail.from", mail.From), checkLine("providerMail.subject", mail.Subject))
 	}
 	switch {
 	case originOf(setUp.URL) == "" || guest.Line(setUp.URL) != setUp.URL:
-		return guest.Refuse(guest.Invalid, "url must be a whole http or https URL")
+		return guest.Invalid.Refusal("badSetUpURL", "url must be a whole http or https URL")
 	case setUp.OneTimePassword != "" && setUp.HomeOrganization != "":
-		return guest.Refuse(guest.Invalid, "a guest who signs in at a homeOrganization has no oneTimePassword")
+		return guest.Invalid.Refusal("partnerWithPassword", "a guest who signs in at a homeOrganization has no oneTimePassword")
 	}
 	return cmp.Or(
 		guest.CheckLength("url", setUp.URL, guest.MaxSetUpURL), checkLine("oneTimePassword", setUp.OneTimePassword),
@@ -55,7 +55,7 @@ func checkSetUp(setUp resource.SetUp) error {
 // checkLine refuses what a page could not show exactly as it is.
 func checkLine(field, text string) error {
 	if guest.Line(text) != text {
-		return guest.Refuse(guest.Invalid, "%s must be one line, without control characters or spare spaces", field)
+		return guest.Invalid.Refusal("notOneLine", "{Field} must be one line, without control characters or spare spaces", field)
 	}
 	return guest.CheckLength(field, text, guest.MaxName)
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"time"
@@ -19,7 +20,7 @@ import (
 // already matters only for an item that the live invitation, if there is one, has shared.
 func (s *Service) checkShares(ctx context.Context, c Caller, targets []resource.Target, live *guest.Invitation) ([]guest.Share, error) {
 	if len(targets) > 0 && c.Credentials.IsZero() {
-		return nil, guest.Refuse(guest.Invalid, "sharing needs OpenCloud credentials, as each share is made by its inviter")
+		return nil, guest.Invalid.Refusal("sharingNeedsCredentials", "sharing needs OpenCloud credentials, as each share is made by its inviter")
 	}
 	var shares []guest.Share
 	known := map[rightsKey]opencloud.Rights{}
@@ -66,9 +67,9 @@ func (s *Service) shareableAmong(ctx context.Context, c Caller, at opencloud.Res
 func (s *Service) checkShare(ctx context.Context, c Caller, t resource.Target, withList bool, known map[rightsKey]opencloud.Rights) (guest.Share, error) {
 	switch {
 	case t.DriveID == "" || t.RoleID == "":
-		return guest.Share{}, guest.Refuse(guest.Invalid, "a grant needs a driveId and a roleId")
+		return guest.Share{}, guest.Invalid.Refusal("grantIncomplete", "a grant needs a driveId and a roleId")
 	case max(len(t.DriveID), len(t.ItemID), len(t.RoleID)) > guest.MaxID:
-		return guest.Share{}, guest.Refuse(guest.Invalid, "an id in a grant is longer than %d characters", guest.MaxID)
+		return guest.Share{}, guest.Invalid.Refusal("idTooLong", "an id in a grant is longer than {Limit} characters", strconv.Itoa(guest.MaxID))
 	case !t.ExpirationDateTime.IsZero() && !t.ExpirationDateTime.After(s.Now()):
 		return guest.Share{}, guest.Invalid.Refusal("shareEndsInPast", "a grant's expirationDateTime must be in the future")
 	case t.NoEnd && !t.ExpirationDateTime.IsZero():
@@ -87,7 +88,8 @@ func (s *Service) checkShare(ctx context.Context, c Caller, t resource.Target, w
 		share.ListedAt = askedAt
 	}
 	if !slices.ContainsFunc(sharing.Roles, func(r opencloud.Role) bool { return r.ID == t.RoleID }) {
-		return share, guest.Refuse(guest.Invalid, "the role %q cannot be given on the %s %q", guest.Line(t.RoleID), item.Kind, share.Name)
+		return share, guest.Invalid.Refusal("roleNotOffered", "the role {Role} cannot be given on the {Cause} {Name}",
+			guest.Quote(guest.Line(t.RoleID)), string(item.Kind), guest.Quote(share.Name))
 	}
 	for _, p := range sharing.Permissions {
 		share.Permissions = append(share.Permissions, PermissionOf(p))
@@ -119,7 +121,7 @@ func (s *Service) itemAndSharing(ctx context.Context, c Caller, at opencloud.Res
 	item, err := session.Item(ctx, at)
 	listing.Wait()
 	if err == nil && item.Kind == opencloud.KindPersonal {
-		err = guest.Refuse(guest.Invalid, "a personal space cannot be shared as a whole; choose a folder or file in it")
+		err = guest.Invalid.Refusal("personalSpace", "a personal space cannot be shared as a whole; choose a folder or file in it")
 	}
 	return item, sharing, cmp.Or(err, sharingErr)
 }
@@ -142,9 +144,9 @@ func explainItem(err error, at opencloud.Resource) error {
 	case errors.Is(err, opencloud.ErrNotFound):
 		return guest.NotFound.Refusal("itemGone", "the item {Name} does not exist, or you cannot see it", guest.Quote(id))
 	case errors.Is(err, opencloud.ErrForbidden):
-		return guest.Refuse(guest.Forbidden, "you may not share the item %q", guest.Excerpt(id))
+		return guest.Forbidden.Refusal("mayNotShareItem", "you may not share the item {ID}", guest.Quote(id))
 	case errors.Is(err, opencloud.ErrBadRequest):
-		return guest.Refuse(guest.Invalid, "OpenCloud does not take %q as the id of a drive or of an item in that drive", guest.Excerpt(id))
+		return guest.Invalid.Refusal("badItemID", "OpenCloud does not take {ID} as the id of a drive or of an item in that drive", guest.Quote(id))
 	case errors.Is(err, opencloud.ErrUnauthorized):
 		return ErrUnauthenticated
 	default:

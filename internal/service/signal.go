@@ -35,7 +35,7 @@ func (s *Service) ApplySignal(ctx context.Context, id string, signal Signal) err
 	case signal.Name == guest.Cancelled:
 		_, err = s.record(ctx, s.Store.Transact, by, id, "the workflow was cancelled", change((*guest.Invitation).Cancel).inTx)
 	default:
-		err = guest.Refuse(guest.Invalid, "there is no such signal")
+		err = guest.Invalid.Refusal("noSignal", "there is no such signal")
 	}
 	if refusal := err; guest.KindOf(refusal) != 0 {
 		_, err = s.Store.Update(ctx, id, func(inv *guest.Invitation) error {

@@ -44,7 +44,7 @@ func (s *Service) MakeGuest(ctx context.Context, c Caller, id, reason string) (g
 	}
 	return s.applyIn(ctx, s.Store.Transact, c, id, reason, func(tx *store.Tx, inv *guest.Invitation, act guest.Act) error {
 		if inv.Account.UserID != seen.Account.UserID || inv.Account.Identified() != seen.Account.Identified() {
-			return guest.Refuse(guest.Conflict, "the invitation's account has changed meanwhile; look again")
+			return guest.Conflict.Refusal("accountChangedMeanwhile", "the invitation's account has changed meanwhile; look again")
 		}
 		if inv.State == guest.Member && inv.Account.Identified() {
 			if err := checkFree(tx, user, inv.Address); err != nil {
@@ -133,7 +133,7 @@ func (s *Service) Adoptable(ctx context.Context, c Caller) (adoptable []guest.Us
 	}
 	users, err := s.Directory.All(ctx)
 	if errors.Is(err, directory.ErrListRefused) {
-		return nil, guest.Refuse(guest.Unavailable, "OpenCloud's directory refuses to list all accounts; raise its size limit, or adopt accounts by name")
+		return nil, guest.Unavailable.Refusal("directoryListRefused", "OpenCloud's directory refuses to list all accounts; raise its size limit, or adopt accounts by name")
 	}
 	if err != nil {
 		return nil, unavailable(err)
@@ -163,7 +163,7 @@ func (s *Service) Adopt(ctx context.Context, c Caller, in resource.AdoptRequest)
 	case in.Sponsor != "":
 		sponsor, err = s.findSponsor(ctx, c, in.Sponsor)
 	case c.actor.Kind == guest.ByOperator:
-		err = guest.Refuse(guest.Invalid, "name a sponsor, who answers for the guest")
+		err = guest.Invalid.Refusal("adoptWithoutSponsor", "name a sponsor, who answers for the guest")
 	}
 	if err != nil {
 		return outcome, err

@@ -171,7 +171,7 @@ func (q Query) remaining() (statement, error) {
 	var c cursor
 	data, err := base64.RawURLEncoding.DecodeString(q.After)
 	if err != nil || json.Unmarshal(data, &c) != nil || c.Order != q.order() || c.Descending != q.Descending || strings.Contains(c.Text+c.ID, "\x00") {
-		return statement{}, guest.Refuse(guest.Invalid, "the page token does not belong to this list; start again from the first page")
+		return statement{}, guest.Invalid.Refusal("badPageToken", "the page token does not belong to this list; start again from the first page")
 	}
 	compare := ">"
 	if q.Descending {

@@ -62,11 +62,11 @@ func (t *table) readPasted() (Pasted, error) {
 	pasted := gathering{places: map[string]int{}}
 	file, err := t.read(ReadOptions{Zone: time.UTC}, day.NoEpoch)
 	if err != nil {
-		return Pasted{}, guest.Refuse(guest.Invalid, "%s", err)
+		return Pasted{}, guest.Invalid.Saying(guest.SentenceOf(err))
 	}
 	for _, row := range file.Rows {
 		if pasted.add(row.Address, row.Name) && row.Skip != "" {
-			pasted.People[len(pasted.People)-1].Problem = guest.Refuse(guest.Invalid, "%s", row.Skip)
+			pasted.People[len(pasted.People)-1].Problem = guest.Invalid.Saying(guest.Verbatim(row.Skip))
 		}
 	}
 	for _, used := range file.Used {
