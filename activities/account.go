@@ -32,6 +32,7 @@ func (p *pass) giveRole(ctx context.Context) error {
 	if err := p.Directory.MakeGuest(ctx, user); err != nil {
 		return err
 	}
+	p.account.user.Role = guest.RoleGuest // for a conversion that has come in meanwhile
 	return p.record(ctx, func(inv *guest.Invitation, _ guest.Act) { inv.GuestRoleGiven() })
 }
 

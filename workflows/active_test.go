@@ -2,6 +2,8 @@ package workflows_test
 
 import (
 	"net/http"
+	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -195,6 +197,23 @@ func TestAConvertedGuestKeepsIdAndSharesAndIsNeverDisabled(t *testing.T) {
 	assert.Equal(t, cloud.RoleUser, user.RoleID)
 	assert.Equal(t, []string{"Plans"}, w.access("anna"))
 	assert.Nil(t, w.running(inv.ID))
+}
+
+func TestAConversionWhileTheGuestRoleIsBeingGivenLeavesARegularUser(t *testing.T) {
+	w := newWorld(t)
+	id, account := w.invite().ID, w.addAccount("anna", anna)
+	require.NoError(t, w.cloud.SetRole("anna", cloud.RoleUser))
+	var once sync.Once
+	w.intercept(func(rw http.ResponseWriter, r *http.Request) {
+		if r.Method == http.MethodPost && strings.HasSuffix(r.URL.Path, "/appRoleAssignments") {
+			once.Do(func() { assert.NoError(t, errOf(w.Service.Convert(w.ctx, w.admin(), id, ""))) })
+		}
+		w.cloud.ServeHTTP(rw, r)
+	})
+	got(w.idm().Accept(w.ctx, id, guest.Claim{UserID: account.ID}))(t)
+	w.pass(5 * moment)
+	assert.Equal(t, guest.Member, w.get(id).State)
+	assert.Equal(t, cloud.RoleUser, w.user("anna").RoleID)
 }
 
 func TestAShareToADeactivatedGuestIsRefused(t *testing.T) {

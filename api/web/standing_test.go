@@ -95,7 +95,7 @@ func TestEachChangeBehindGuestflowsBackShowsWithItsRemedy(t *testing.T) {
 	assert.Equal(t, []string{"boss@example.com"}, admin.get("/guests/?attention=1").guests())
 }
 
-func TestMembersMadeWithoutAnAdminsWordAreConfirmedOrUndone(t *testing.T) {
+func TestMembersMadeWithoutAnAdminsDecisionAreConfirmedOrUndone(t *testing.T) {
 	s := start(t, settings{"ROLE_CHANGE": "convert"})
 	right, wrong := s.arrive(s.invite("alan", "right@example.com")), s.arrive(s.invite("alan", "wrong@example.com"))
 	s.invite("alan", "mary@example.org", "Plans")

@@ -149,7 +149,7 @@ func (inv *Invitation) CanDismissIdMFailure() bool {
 	return failed && inv.State == Active && !slices.ContainsFunc(inv.Messages, func(m Message) bool { return m.Event != "" })
 }
 
-// DismissIdMFailure takes an admin's word that nothing is left to do about it. It confirms no change.
+// DismissIdMFailure takes an admin's decision that nothing is left to do about it. It confirms no change.
 func (inv *Invitation) DismissIdMFailure(act Act) error {
 	if !inv.CanDismissIdMFailure() {
 		return Conflict.Refusal("nothingToDismiss", "only an active guest's failure in the identity management can be dismissed, once it is no longer retried")

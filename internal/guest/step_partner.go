@@ -8,7 +8,7 @@ type Home struct {
 	PasswordRequested bool   // an admin has said that they are to sign in here, for good
 }
 
-// AwaitsPassword reports whether the IdM has yet to follow the admin's word.
+// AwaitsPassword reports whether the IdM has yet to follow the admin's decision.
 func (h Home) AwaitsPassword() bool { return h.PasswordRequested && h.HomeOrganization != "" }
 
 // partnerSteps waits for the IdM to take a guest from their partner.

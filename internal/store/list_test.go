@@ -249,6 +249,7 @@ func TestAnExportHoldsEveryMatchOnceAndLetsOthersWrite(t *testing.T) {
 			require.Equal(t, store.Summary{
 				ID: inv.ID, Address: inv.Address, DisplayName: inv.DisplayName, State: inv.State, Status: inv.Status(), InvitedBy: inv.InvitedBy.Name,
 				Sponsor: inv.Sponsor.Name, CreatedAt: inv.CreatedAt, AcceptedAt: inv.AcceptedAt, LastSignIn: inv.LastSignIn, ExpiresAt: inv.ExpiresAt,
+				Attention: len(inv.Problems()) > 0,
 			}, rows[inv.ID])
 		}
 		everyone := store.In(store.InviterID, alice.ID, oemer.ID, "zed-id")

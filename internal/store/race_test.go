@@ -38,7 +38,7 @@ func TestConcurrentInvitesOfOneAddressShareOneInvitation(t *testing.T) {
 		inv := db.get(ids[0])
 		assert.Len(t, inv.Parts, 16)
 		assert.Len(t, inv.Grants, 16)
-		assert.Len(t, inv.Messages, 2, "one mail and one event")
+		assert.Len(t, inv.Messages, 17, "each inviter's mail, and one event")
 		assert.Len(t, db.trail(inv.ID), 16)
 	})
 }

@@ -157,6 +157,7 @@ func TestAnAddressIsFreeAgainWithinTheTransactionThatEndsItsInvitation(t *testin
 		}))
 		live, err := db.Live(t.Context(), old.Address)
 		require.NoError(t, err)
+		fresh.Changes = guest.Changes{} // which are never read back
 		assert.Equal(t, fresh, live)
 		assert.Equal(t, guest.Expired, db.get(old.ID).State)
 	})

@@ -75,6 +75,7 @@ func TestASignInGivesNobodyElseTime(t *testing.T) {
 		}
 		suspended.LastSignIn = epoch.Add(2 * day)
 		for _, want := range []*guest.Invitation{suspended, member, deleted, pending} {
+			want.Changes = guest.Changes{} // which are never read back
 			assert.Equal(t, want, db.get(want.ID))
 		}
 	})

@@ -11,7 +11,7 @@ import (
 	"github.com/guestflow/guestflow/internal/testbed/sandbox/cloud"
 )
 
-func TestOnlyMembersWithoutAnAdminsWordAreListedAsUnconfirmed(t *testing.T) {
+func TestOnlyMembersWithoutAnAdminsDecisionAreListedAsUnconfirmed(t *testing.T) {
 	s := newSite(t)
 	s.guest("hired@example.org")
 	s.ok("convert", "hired@example.org")

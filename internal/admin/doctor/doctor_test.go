@@ -162,7 +162,7 @@ func TestWorkThatHasWaitedTooLong(t *testing.T) {
 		finds(warn, "backlog", "middleware: 1").finds(warn, "backlog", "need attention: 1")
 }
 
-func TestMembersWhoWereMadeWithoutAnAdminsWordAreCounted(t *testing.T) {
+func TestMembersWhoWereMadeWithoutAnAdminsDecisionAreCounted(t *testing.T) {
 	s := newSite(t)
 	guestflow := s.open()
 	s.examine().finds(ok, "members", "none")
