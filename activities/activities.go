@@ -40,7 +40,7 @@ func (b base) throttle(ctx context.Context) error {
 	if b.Directory.Crowded() {
 		return waiting("a turn at OpenCloud")
 	}
-	return b.Directory.Gently(ctx)
+	return b.Directory.Throttle(ctx)
 }
 
 // attempt runs one try of an activity on the present record.

@@ -85,9 +85,9 @@ func (p *pace) rest() time.Duration {
 	return rest
 }
 
-// Gently blocks until background work may take its next step of one or a few calls. Every call of the session's
+// Throttle blocks until background work may take its next step of one or a few calls. Every call of the session's
 // client counts, whoever makes it, so all other work goes first.
-func (s Session) Gently(ctx context.Context) error { return s.client.pace.wait(ctx) }
+func (s Session) Throttle(ctx context.Context) error { return s.client.pace.wait(ctx) }
 
-// Crowded reports whether so many wait in Gently that work which can be tried again later should not join them.
+// Crowded reports whether so many wait in Throttle that work which can be tried again later should not join them.
 func (s Session) Crowded() bool { return s.client.pace.waiting.Load() >= crowd }

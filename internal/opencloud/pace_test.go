@@ -36,7 +36,7 @@ func TestBackgroundWorkTakesASixthOfTheTimeHoweverManyWait(t *testing.T) {
 			)
 			for range 100 {
 				workers.Go(func() {
-					for s.Gently(ctx) == nil {
+					for s.Throttle(ctx) == nil {
 						for range callsInAStep {
 							s.pretendCall()
 							calls.Add(1)
@@ -64,7 +64,7 @@ func TestOtherCallsGoFirstButDoNotStopBackgroundWork(t *testing.T) {
 		})
 		synctest.Wait()
 		began := time.Now()
-		require.NoError(t, s.Gently(t.Context()))
+		require.NoError(t, s.Throttle(t.Context()))
 		assert.Equal(t, longestRest, time.Since(began))
 		others.Wait()
 	})

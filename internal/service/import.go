@@ -259,7 +259,7 @@ func (im *Import) ordinaryAccount(ctx context.Context, addr guest.Address) (gues
 	if im.accounts != nil {
 		return s.ordinaryAmong(ctx, addr, im.accounts[addr])
 	}
-	if err := s.Directory.Gently(ctx); err != nil {
+	if err := s.Directory.Throttle(ctx); err != nil {
 		return guest.User{}, err
 	}
 	return s.ordinaryAccount(ctx, im.c, addr)

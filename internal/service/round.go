@@ -71,7 +71,7 @@ func (s *Service) ReadAccounts(ctx context.Context) (RoundReport, error) {
 }
 
 func (r *round) readLists(ctx context.Context) error {
-	if err := r.Directory.Gently(ctx); err != nil {
+	if err := r.Directory.Throttle(ctx); err != nil {
 		return err
 	}
 	users, err := r.Directory.All(ctx)
@@ -85,7 +85,7 @@ func (r *round) readLists(ctx context.Context) error {
 	for _, user := range users {
 		r.accounts[user.ID] = user
 	}
-	if err := r.Directory.Gently(ctx); err != nil {
+	if err := r.Directory.Throttle(ctx); err != nil {
 		return err
 	}
 	askedAt := r.Act(system, "").At
@@ -164,7 +164,7 @@ func (r *round) compareAccount(ctx context.Context, inv *guest.Invitation) error
 	if !wanted {
 		return nil
 	}
-	if err := r.Directory.Gently(ctx); err != nil {
+	if err := r.Directory.Throttle(ctx); err != nil {
 		return err
 	}
 	found, err := r.Observe(ctx, system, inv)
@@ -181,7 +181,7 @@ func (r *round) compareMembers(ctx context.Context, inv *guest.Invitation) error
 		}
 		reading, read := r.members[id]
 		if !read {
-			if err := r.Directory.Gently(ctx); err != nil {
+			if err := r.Directory.Throttle(ctx); err != nil {
 				return err
 			}
 			reading.askedAt = r.Act(system, "").At

@@ -33,7 +33,7 @@ func (b *Broker) Sweep(ctx context.Context) error {
 			tried.first = b.Now()
 		}
 		if tried.isDue(b.Now()) {
-			if waitErr := b.Directory.Gently(ctx); waitErr != nil {
+			if waitErr := b.Directory.Throttle(ctx); waitErr != nil {
 				return errors.Join(err, waitErr)
 			}
 			tried.last = b.Now()

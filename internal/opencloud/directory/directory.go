@@ -93,10 +93,10 @@ func (d *Directory) GroupsOf(ctx context.Context, userID string) ([]opencloud.Gr
 	return user.Groups, orMissing(err)
 }
 
-// Gently blocks until background work may take its next step of one or a few calls. Call it with no lock held.
-func (d *Directory) Gently(ctx context.Context) error { return d.admin.Gently(ctx) }
+// Throttle blocks until background work may take its next step of one or a few calls. Call it with no lock held.
+func (d *Directory) Throttle(ctx context.Context) error { return d.admin.Throttle(ctx) }
 
-// Crowded reports whether so many wait in Gently that work which can be tried again later should not join them.
+// Crowded reports whether so many wait in Throttle that work which can be tried again later should not join them.
 func (d *Directory) Crowded() bool { return d.admin.Crowded() }
 
 // Check returns nil if OpenCloud takes the service account's credentials just now.
