@@ -74,6 +74,11 @@ func (a *Access) doDueSteps(ctx context.Context, stop func() error, inv *guest.I
 		if err := stop(); err != nil {
 			return err
 		}
+		if kind == guest.StepTerms && !p.inv.FollowsTerms(a.Rules.Terms) {
+			if err := p.record(ctx, (*guest.Invitation).FollowTerms); err != nil {
+				return err
+			}
+		}
 		if p.inv.IsDue(kind) {
 			results[kind] = calls[kind](p, ctx)
 		}

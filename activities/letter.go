@@ -42,6 +42,10 @@ func (d *Delivery) letter(inv *guest.Invitation, m guest.Message) mail.Letter {
 	switch m.Mail {
 	case guest.MailSetUp:
 		letter.Deadline = slices.MinFunc([]time.Time{letter.Deadline, d.Now().Add(guest.ProofLifetime)}, time.Time.Compare)
+	case guest.MailTerms:
+		letter.Deadline = inv.Agreement.Deadline
+	case guest.MailOwnData:
+		letter.Deadline = d.Now().Add(guest.DataLinkLifetime)
 	case guest.MailConfirmAddress:
 		letter.Deadline = inv.Move.Until
 	case guest.MailAddressChanged:
@@ -56,6 +60,8 @@ func (d *Delivery) letter(inv *guest.Invitation, m guest.Message) mail.Letter {
 		letter.Variant = mail.Expired
 	case m.Mail == guest.MailCancelled && inv.State == guest.Declined:
 		letter.Variant = mail.Declined
+	case m.Mail == guest.MailTerms && inv.AwaitsAgreement():
+		letter.Variant = mail.BeforeAdmission
 	case m.Mail == guest.MailEndDateChanged && inv.AccessEndsAt.IsZero():
 		letter.Variant = mail.NoEnd
 	case m.Mail == guest.MailWelcome && !inv.HasSomethingToOpen(d.Now()):
@@ -70,6 +76,8 @@ func (d *Delivery) link(inv *guest.Invitation, m guest.Message) string {
 		return ""
 	case traits.Link == guest.LinkReview:
 		return d.Links.Review()
+	case m.Mail == guest.MailOwnData:
+		return d.Links.OwnData(inv.ID, inv.Address, d.Now())
 	case traits.Link == guest.LinkProof && m.ToGuest():
 		return d.Links.Mailed(inv.ID, inv.Address, d.Now())
 	case traits.Link == guest.LinkProof: // to an address that is not theirs yet

@@ -49,6 +49,7 @@ func New(options Options) http.Handler {
 	invitations.GET("/me", s.asUser(s.rights))
 	invitations.POST("/read", s.asUser(s.read))
 	invitations.POST("/check", s.asUser(s.checkAddress))
+	invitations.POST("/personal-data", s.asUser(s.personalData))
 	invitations.GET("/grants", s.asUser(s.grantsOnItem))
 	invitations.GET("/adoptable", s.asUser(s.adoptable))
 	invitations.POST("/adopt", s.asUser(s.adopt))

@@ -177,6 +177,24 @@ paths:
           description: The answer.
           content: {application/json: {schema: {$ref: "#/components/schemas/AddressCheck"}}}
         default: {$ref: "#/components/responses/Error"}
+  /graph/v1.0/invitations/personal-data:
+    post:
+      tags: [invitations]
+      operationId: personalData
+      summary: All that is held about an address (admin). It changes nothing.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                invitedUserEmailAddress: {type: string}
+      responses:
+        "200":
+          description: The answer, which is empty for an address that is not known.
+          content: {application/json: {schema: {$ref: "#/components/schemas/PersonalData"}}}
+        default: {$ref: "#/components/responses/Error"}
   /graph/v1.0/invitations/grants:
     get:
       tags: [sharing]
@@ -454,6 +472,23 @@ paths:
       operationId: endAccess
       summary: Make the guest inactive now (admin, or the sponsor of a guest with an end date)
       requestBody: {$ref: "#/components/requestBodies/Reason"}
+      responses: *invitation
+  /graph/v1.0/invitations/{id}/ask-terms:
+    parameters: [{$ref: "#/components/parameters/id"}]
+    post:
+      tags: [invitations]
+      operationId: askTerms
+      summary: Ask the guest by mail to agree to the terms of use (admin)
+      description: A guest who has not agreed by expirationDateTime becomes inactive.
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema:
+              type: object
+              properties:
+                expirationDateTime: {$ref: "#/components/schemas/EndDate"}
+                reason: {$ref: "#/components/schemas/Reason"}
       responses: *invitation
   /graph/v1.0/invitations/{id}/access:
     parameters: [{$ref: "#/components/parameters/id"}]
@@ -733,7 +768,7 @@ paths:
     post:
       tags: [guest]
       operationId: guestAnswer
-      summary: Accept or decline
+      summary: Accept, decline, agree to the terms, or use a right to one's own data
       security: []
       requestBody:
         required: true
@@ -743,8 +778,10 @@ paths:
               type: object
               required: [answer]
               properties:
-                answer: {type: string, enum: [accept, decline]}
+                answer: {type: string, enum: [accept, decline, agree, askData, download, leave]}
+                terms: {type: string, description: "With accept or agree, the version of the terms. It counts only on the mailed link."}
       responses:
+        "200": {description: The download., content: {application/json: {schema: {$ref: "#/components/schemas/PersonalData"}}}}
         "303": {description: Back to the page.}
         default: {$ref: "#/components/responses/Page"}
 
@@ -791,7 +828,8 @@ components:
       example: state eq 'active' and daysUntilExpiration le 14
       description: |
         Conditions joined by `and`. `eq`, `ne` and `in` on state, status, invitedUserEmailAddress, invitedBy (a user
-        name, address or whole name), invitedBy/id, sponsor/id, invitedUser/id, invitedUser/onPremisesSamAccountName, decidedBy and
+        name, address or whole name), invitedBy/id, sponsor/id, invitedUser/id, invitedUser/onPremisesSamAccountName, decidedBy,
+        termsOutstanding (active guests who have not agreed to the present terms) and
         needsAttention. `eq`, `lt`, `le`, `gt` and `ge` on daysUntilExpiration, createdDateTime, acceptedDateTime,
         lastSignInDateTime, expirationDateTime, accessEndsDateTime and modifiedDateTime.
     select: {name: $select, in: query, schema: {type: string}, example: "id,status", description: "Give only these fields, be they required or not."}
@@ -996,7 +1034,20 @@ components:
         daysUntilExpiration: {type: integer, minimum: 0}
         modifiedDateTime: {type: string, format: date-time, description: The last entry of the audit trail.}
         accessEndsDateTime: {type: string, format: date-time}
-        inactiveReason: {type: string, enum: [noSignIn, accessEnded, endedBySponsor]}
+        inactiveReason: {type: string, enum: [noSignIn, accessEnded, endedBySponsor, termsNotAccepted, left]}
+        termsAccepted:
+          type: object
+          required: [version, dateTime]
+          properties: {version: {type: string}, dateTime: {type: string, format: date-time}}
+        termsDueDateTime: {type: string, format: date-time, description: By when an admin has asked the guest to agree.}
+        erasure:
+          type: object
+          description: The receipt. It has dateTime once the data is gone. Only admins see the reason.
+          required: [outOfReach]
+          properties:
+            dateTime: {type: string, format: date-time}
+            reason: {type: string}
+            outOfReach: {$ref: "#/components/schemas/Notes"}
         accountState:
           type: string
           enum: [named, awaited, undecided, changing, leftToIdM, stuck, ready, vouched, missing, removalHeld, removed, gone]
@@ -1053,6 +1104,56 @@ components:
         dashboardUrl: {type: string}
         timeZone: {type: string, description: In which a day ends.}
         defaultAccessEndsDateTime: {type: string, format: date-time}
+    PersonalData:
+      type: object
+      additionalProperties: false
+      required: [address, createdDateTime, records, mentions, outOfReach]
+      properties:
+        address: {type: string}
+        createdDateTime: {type: string, format: date-time}
+        records:
+          type: array
+          description: Each invitation that has or had the address, also as an alias.
+          items:
+            type: object
+            additionalProperties: false
+            required: [invitation, inviters, access, events]
+            properties:
+              invitation: {$ref: "#/components/schemas/Invitation"}
+              inviters:
+                type: array
+                items:
+                  type: object
+                  properties:
+                    id: {type: string}
+                    displayName: {type: string}
+                    mail: {type: string}
+                    invitedDateTime: {type: string, format: date-time}
+                    message: {type: string}
+                    cc: {type: string}
+              access:
+                type: array
+                description: When the guest had a share, was in a group or, with neither id, could sign in.
+                items:
+                  type: object
+                  properties:
+                    driveId: {type: string}
+                    itemId: {type: string}
+                    groupId: {type: string}
+                    name: {type: string}
+                    roleId: {type: string}
+                    sharedBy: {type: string}
+                    startDateTime: {type: string, format: date-time}
+                    endDateTime: {type: string, format: date-time}
+              events: {type: array, items: {$ref: "#/components/schemas/Event"}}
+        mentions:
+          type: array
+          description: Where the address stands in the invitations of others.
+          items:
+            type: object
+            required: [as]
+            properties: {invitationId: {type: string}, as: {type: string, enum: [inviter, sponsor, cc, newAddress]}}
+        outOfReach: {$ref: "#/components/schemas/Notes"}
     AddressCheck:
       type: object
       additionalProperties: false

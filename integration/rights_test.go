@@ -94,6 +94,8 @@ func TestEveryRouteAgainstEveryKindOfCaller(t *testing.T) {
 		"POST " + one + "/split":                                     {"alias", "", adminOnly(200)},
 		"POST " + one + "/extend":                                    {"active", rig.JSON(resource.ActionRequest{AccessEndsDateTime: accessEnds.AddDate(0, 1, 0)}), sponsors},
 		"POST " + one + "/end":                                       {"active", "", sponsors},
+		"POST " + one + "/ask-terms":                                 {"active", rig.JSON(resource.ActionRequest{ExpirationDateTime: accessEnds}), adminOnly(409)}, // the site has no terms
+		"POST " + rig.Invitations + "/personal-data":                 {"", `{"invitedUserEmailAddress":"NEW"}`, adminOnly(200)},
 		"GET " + one + "/access":                                     {"active", "", sponsors},
 		"POST " + idm + "/{id}/fail":                                 {"pending", `{"state":"pending","reason":"No licence is left."}`, idmOnly(204)},
 		"POST " + idm + "/{id}/set-up":                               {"pending", `{"url":"https://id.example.org/set-up"}`, idmOnly(204)},

@@ -3,6 +3,7 @@
 package worker
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
@@ -103,6 +104,8 @@ func (w *Worker) Run(ctx context.Context) {
 	jobs.Go(func() { repeat(ctx, w.Log, "restart missing workflows", reconcileEvery, w.reconcile) })
 	jobs.Go(func() { repeat(ctx, w.Log, "renew and release inviters' tokens", sweepEvery, w.Service.Tokens.Sweep) })
 	jobs.Go(func() { repeat(ctx, w.Log, "purge ended sessions", purgeEvery, w.purgeSessions) })
+	jobs.Go(func() { repeat(ctx, w.Log, "erase old invitations", w.eraseEvery(), w.Service.EraseOld) })
+	jobs.Go(func() { repeat(ctx, w.Log, "follow the terms of use", purgeEvery, w.Service.FollowTerms) })
 	jobs.Go(func() {
 		repeat(ctx, w.Log, "read guests' accounts", min(w.SignInRefresh, time.Minute), w.refreshAccounts)
 	})
@@ -110,6 +113,11 @@ func (w *Worker) Run(ctx context.Context) {
 		jobs.Go(func() { w.collectSignIns(ctx) })
 	}
 	jobs.Wait()
+}
+
+// eraseEvery keeps the delay of an erasure small beside the retention period.
+func (w *Worker) eraseEvery() time.Duration {
+	return min(cmp.Or(w.Service.Rules.EraseAfter/2, purgeEvery), purgeEvery)
 }
 
 func (w *Worker) purgeSessions(ctx context.Context) error {

@@ -35,6 +35,8 @@ func actionRequest(a service.Action, form url.Values, days calendar, inv *guest.
 		if in.AccessEndsDateTime, err = days.accessEnd(form.Get("last-day")); err == nil && in.AccessEndsDateTime.IsZero() {
 			err = guest.Invalid.Refusal("noLastDay", "the last day of access is missing")
 		}
+	case "ask-terms":
+		in.ExpirationDateTime, err = days.accessEnd(form.Get("last-day"))
 	case "split":
 		if aliasOf(inv, in.AliasID) == nil {
 			err = guest.NotFound.Refusal("noAlias", "the guest has no such alias")

@@ -9,6 +9,8 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+
+	"github.com/guestflow/guestflow/internal/locale"
 )
 
 const guestLayoutName = "redeem.html"
@@ -64,6 +66,14 @@ func hasAcceptForm(page []byte) bool {
 }
 
 func (l guestLayout) render(p guestPage) ([]byte, error) {
+	page, err := l.arrange(p)
+	return []byte(locale.WithLinksInHTML(string(page), p.Links)), err
+}
+
+func (l guestLayout) arrange(p guestPage) ([]byte, error) {
+	if len(p.Buttons) > 0 {
+		return execute(l.standard, p)
+	}
 	layout := l.usual
 	if p.Accept != "" && p.Decline.Label == "" {
 		layout = l.acceptOnly

@@ -30,6 +30,12 @@ type guestPage struct {
 	Open         choice // leads on: to the set-up, or to OpenCloud. With a Value, by posting that as answer.
 	Contact      contact
 	Footer       string
+
+	Terms   termsBox // goes with Accept or Buttons
+	Buttons []button // a page that has any is shown in the built-in layout
+	Records []passage
+	Data    passage
+	Links   []locale.Link // those that a layout leaves out are added at its end
 }
 
 // passage is a labelled part of the page. It is left out while Label is empty.
@@ -67,7 +73,8 @@ func (s *site) guestPage(l locale.Language, at situation, v linkVisit) guestPage
 		"Organisation": s.brand.Name, "Inviter": inv.NamedToGuest(s.svc.Rules, inv.Author().Person).Label(), "Address": cmp.Or(v.NewAddress, inv.Address).Unicode(),
 		"Deadline": l.DateTime(inv.Expiration()), "Asked": l.DateTime(inv.RedeemedAt), "Inactivity": l.Duration(s.svc.Rules.InactivityTTL),
 		"End": l.DateTime(inv.AccessEndsAt), "Until": l.DateTime(v.SetUp.ExpirationDateTime), "Partner": cmp.Or(v.SetUp.HomeOrganization, inv.HomeOrganization),
-		"Again": l.DateTime(v.link.limitedUntil()),
+		"Again":   l.DateTime(v.link.limitedUntil()),
+		"Version": s.svc.Rules.Terms.Version, "Due": l.DateTime(inv.Agreement.Deadline),
 	}
 	if v.isAnonymous() {
 		args["Inviter"] = s.brand.Name
@@ -117,6 +124,7 @@ func (s *site) guestPage(l locale.Language, at situation, v linkVisit) guestPage
 	case linkReady, linkAddressChanged:
 		p.fillReady(text, v)
 	}
+	s.fillRights(&p, l, text, v)
 	if v.wasHeldBack() && v.onward(at).URL == "" {
 		p.sayHeldBack(text)
 	}

@@ -100,8 +100,14 @@ func stateText(inv *guest.Invitation) string {
 		return "standing.undecided"
 	case inv.State == guest.Active && !inv.Account.Identified():
 		return "standing.named"
+	case inv.AwaitsAgreement():
+		return "standing.awaitsTerms"
 	case inv.State == guest.Active && !inv.AccessEndsAt.IsZero():
 		return "standing.limited"
+	case inv.InactiveReason == guest.TermsNotAccepted:
+		return "standing.termsMissed"
+	case inv.InactiveReason == guest.Left:
+		return "standing.left"
 	case inv.InactiveReason == guest.AccessEnded:
 		return "standing.accessEnded"
 	case inv.InactiveReason == guest.EndedBySponsor:

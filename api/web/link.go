@@ -22,6 +22,7 @@ const (
 	waitMark    = "wait"    // they have accepted, and the page has reloaded itself this many times since
 	mailedMark  = "mailed"  // their answer may only have caused a mail
 	limitedMark = "limited" // a limit has held that mail back, until this Unix time
+	dataMark    = "data"    // they have come for their own data
 )
 
 var errIncomplete = errors.New("the link was cut short")
@@ -41,7 +42,7 @@ type guestLink struct {
 // readLink returns errIncomplete if the end of the token or of the proof is missing.
 func readLink(r *http.Request, key *seal.Key) (guestLink, error) {
 	link := guestLink{query: url.Values{}}
-	for _, name := range []string{"lang", arrivedMark, waitMark, mailedMark, limitedMark} {
+	for _, name := range []string{"lang", arrivedMark, waitMark, mailedMark, limitedMark, dataMark} {
 		if value := secretPattern.FindString(r.URL.Query().Get(name)); value != "" {
 			link.query.Set(name, value)
 		}
@@ -109,6 +110,11 @@ func (l guestLink) with(name, value string) guestLink {
 		l.query.Set(name, value)
 	}
 	return l
+}
+
+// plain returns the link without the marks of how the visitor came.
+func (l guestLink) plain() guestLink {
+	return l.with(arrivedMark, "").with(waitMark, "").with(mailedMark, "").with(limitedMark, "").with(dataMark, "")
 }
 
 func (l guestLink) String() string {

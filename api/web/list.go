@@ -31,7 +31,7 @@ func (s *site) query(view listView) (store.Query, error) {
 }
 
 func (s *site) showList(v *visit) error {
-	page := listPage{View: listViewOf(v.r.Form), Actions: bulkActions(v.caller)}
+	page := listPage{View: listViewOf(v.r.Form), Actions: s.bulkActions(v.caller)}
 	q, err := s.query(page.View)
 	if err != nil {
 		return err

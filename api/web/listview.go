@@ -22,7 +22,7 @@ const unconfirmedMembers = "state eq 'member' and decidedBy in ('guess', 'roleCh
 type listView struct{ values url.Values }
 
 func filterNames() []string {
-	return []string{"q", "state", "inviter", "days", "attention", "unconfirmed"}
+	return []string{"q", "state", "inviter", "days", "attention", "unconfirmed", "terms"}
 }
 
 func listViewOf(query url.Values) listView {
@@ -146,6 +146,9 @@ func (l listView) options() (service.ListOptions, error) {
 	}
 	if l.Get("attention") != "" {
 		conditions = append(conditions, "needsAttention eq true")
+	}
+	if l.Get("terms") != "" {
+		conditions = append(conditions, "termsOutstanding eq true")
 	}
 	if l.Get("unconfirmed") != "" {
 		conditions = append(conditions, unconfirmedMembers)

@@ -18,6 +18,7 @@ type overview struct {
 	Weeks       []week
 	Expiring    int
 	Unconfirmed int // members without an admin's decision
+	NoTerms     int // active guests who have not agreed to the terms
 }
 
 // tally is a count, and the link to those counted.
@@ -53,6 +54,11 @@ func (s *site) overview(v *visit, view listView) (*overview, error) {
 	o := &overview{}
 	if o.Unconfirmed, err = s.svc.Count(v.ctx(), v.caller, unconfirmed.Filters...); err != nil {
 		return nil, err
+	}
+	if terms := s.svc.Rules.Terms; terms.Version != "" {
+		if o.NoTerms, err = s.svc.Count(v.ctx(), v.caller, store.WithoutAgreement(terms)); err != nil {
+			return nil, err
+		}
 	}
 	for _, state := range guest.States() {
 		t := tally{toggle(view, "state", string(state), v.words.code("state", string(state))), counts[state]}

@@ -15,6 +15,9 @@ func (s *site) openLink(r *http.Request) (v linkVisit, err error) {
 	if v.link, err = readLink(r, s.svc.Links.Key); err == nil {
 		v.LinkView, err = s.svc.Open(r.Context(), v.link.secrets())
 	}
+	if err == nil && v.situation() == linkData {
+		v.data, err = s.svc.OwnData(r.Context(), v.link.secrets())
+	}
 	return v, err
 }
 
@@ -37,7 +40,7 @@ func (s *site) showLink(w http.ResponseWriter, r *http.Request) {
 // answerSetUp goes on to the set-up link that is there, and changes nothing.
 const answerSetUp = "setUp"
 
-// answerLink takes Accept or Decline. The link is the only credential, so there is no cookie to forge a request with.
+// answerLink takes the guest's answer. The link is the only credential, so there is no cookie to forge a request with.
 // It always leads back to this origin, as a Content-Security-Policy with form-action allows nothing else.
 func (s *site) answerLink(w http.ResponseWriter, r *http.Request) {
 	r.Body = http.MaxBytesReader(w, upload.Form(r.Context(), r.Body), maxFormBytes)
@@ -46,14 +49,25 @@ func (s *site) answerLink(w http.ResponseWriter, r *http.Request) {
 		s.failLink(w, r, v, err)
 		return
 	}
-	next := v.link.with(arrivedMark, "").with(waitMark, "").with(mailedMark, "").with(limitedMark, "")
+	if r.PostFormValue("answer") == answerDownload && v.situation() == linkData {
+		sendPersonalData(w, v.data)
+		return
+	}
+	next := v.link.plain()
 	var outcome guest.Outcome
 	switch r.PostFormValue("answer") {
 	case "accept":
-		outcome, err = s.svc.Redeem(r.Context(), v.link.secrets())
+		if version := r.PostFormValue("terms"); version != "" && v.Proved {
+			_, err = s.svc.Agree(r.Context(), v.link.secrets(), version)
+		}
+		if err == nil {
+			outcome, err = s.svc.Redeem(r.Context(), v.link.secrets())
+		}
 		if v.Proved {
 			next = next.with(waitMark, "0")
 		}
+	case answerAgree, answerAskData, answerDownload, answerLeave:
+		next, outcome, err = s.answerRights(r, v)
 	case answerSetUp:
 		next = next.with(waitMark, "0")
 	case "decline":

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/guestflow/guestflow/internal/guest"
+	"github.com/guestflow/guestflow/internal/locale"
 	"github.com/guestflow/guestflow/internal/service"
 )
 
@@ -67,9 +68,10 @@ func (s *site) templateFuncs(w wording) template.FuncMap {
 		"t": w.text, "count": w.count, "withName": w.withName, "code": w.code, "message": w.message,
 		"roleName": w.roleName, "roleDescription": w.roleDescription, "afterWithdrawal": w.afterWithdrawal,
 		"language": w.Tag, "name": w.guestName, "placeName": w.placeName, "number": w.Number, "day": w.ShortDate, "moment": w.ShortDateTime,
-		"asset": s.assets.URL,
-		"next":  func(n int) int { return n + 1 },
-		"iso":   func(t time.Time) string { return t.UTC().Format(time.RFC3339) },
-		"left":  func(inv *guest.Invitation) countdown { return w.countdown(inv, s.svc.Now()) },
+		"asset":   s.assets.URL,
+		"notices": func() []locale.Link { return s.brand.Notices(w.Language) },
+		"next":    func(n int) int { return n + 1 },
+		"iso":     func(t time.Time) string { return t.UTC().Format(time.RFC3339) },
+		"left":    func(inv *guest.Invitation) countdown { return w.countdown(inv, s.svc.Now()) },
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/guestflow/guestflow/internal/format/resource"
 	"github.com/guestflow/guestflow/internal/guest"
 	"github.com/guestflow/guestflow/internal/service"
 )
@@ -31,7 +32,14 @@ const (
 	linkNewAddress     situation = "newAddress"
 	linkAddressChanged situation = "addressChanged"
 	linkAddressRefused situation = "addressRefused"
-	linkOutdated       situation = "outdated"
+
+	linkTerms       situation = "terms"
+	linkTermsMailed situation = "termsMailed"
+	linkTermsMissed situation = "termsMissed"
+	linkAskData     situation = "askData"
+	linkData        situation = "data"
+	linkLeft        situation = "left"
+	linkOutdated    situation = "outdated"
 
 	linkInactive    situation = "inactive"
 	linkEnded       situation = "ended"
@@ -55,6 +63,7 @@ const maxReloads = 60
 type linkVisit struct {
 	service.LinkView
 	link guestLink
+	data resource.PersonalData // only for the page that shows it
 	now  time.Time
 }
 
@@ -69,7 +78,8 @@ func (v linkVisit) hasLostShares() bool { return len(v.Invitation.Grants) > 0 &&
 
 // wasHeldBack reports whether the visitor's answer has just sent nothing, because of the limit on mail.
 func (v linkVisit) wasHeldBack() bool {
-	return v.Invitation.State == guest.Pending && v.now.Before(v.link.limitedUntil())
+	mails := v.Invitation.State == guest.Pending || v.AsksTerms || v.link.query.Has(dataMark)
+	return mails && v.now.Before(v.link.limitedUntil())
 }
 
 // isAnonymous reports whether the page must not tell of any inviter, because its reader may be another one.
@@ -95,6 +105,9 @@ func (v linkVisit) isArriving() bool {
 }
 
 func (v linkVisit) situation() situation {
+	if at, found := v.rightsSituation(); found {
+		return at
+	}
 	switch inv := v.Invitation; {
 	case v.NewAddress != "":
 		return linkNewAddress
@@ -110,6 +123,10 @@ func (v linkVisit) situation() situation {
 		return linkAddressChanged
 	case inv.State == guest.Active, inv.State == guest.Member:
 		return linkReady
+	case inv.InactiveReason == guest.TermsNotAccepted:
+		return linkTermsMissed
+	case inv.InactiveReason == guest.Left:
+		return linkLeft
 	case inv.InactiveReason == guest.AccessEnded, inv.InactiveReason == guest.EndedBySponsor:
 		return linkEnded
 	case inv.State == guest.Deleted && inv.AcceptedAt.IsZero():

@@ -11,7 +11,7 @@ import (
 type subject struct{ service.Subject }
 
 func (s *site) subject(v *visit, inv *guest.Invitation) subject {
-	return subject{service.Subject{Invitation: inv, Caller: v.caller, Now: s.svc.Now()}}
+	return subject{service.Subject{Invitation: inv, Caller: v.caller, Now: s.svc.Now(), Rules: s.svc.Rules}}
 }
 
 // IsOnlyLeftToErase reports whether deleting once more would do nothing but erase the personal data.
@@ -52,8 +52,10 @@ func (on subject) Offers(name string) bool {
 	return known && a.Suits(on.Subject)
 }
 
-func bulkActions(c service.Caller) []service.Action {
-	return slices.DeleteFunc(service.Actions(), func(a service.Action) bool { return a.Scope != service.ManyGuests || !a.OfferedTo(c) })
+func (s *site) bulkActions(c service.Caller) []service.Action {
+	return slices.DeleteFunc(service.Actions(), func(a service.Action) bool {
+		return a.Scope != service.ManyGuests || !a.OfferedTo(c) || (a.Needs != nil && !a.Needs(s.svc.Rules))
+	})
 }
 
 func findAction(c service.Caller, name string) (service.Action, error) {

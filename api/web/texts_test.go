@@ -118,7 +118,7 @@ func TestEverySituationOfTheGuestsPageHasItsTexts(t *testing.T) {
 	for _, found := range regexp.MustCompile(`situation = "(\w+)"`).FindAllStringSubmatch(sources(t, "situation.go")["situation.go"], -1) {
 		ids = append(ids, "page."+found[1]+".title", "page."+found[1]+".intro")
 	}
-	for _, found := range regexp.MustCompile(`(?:\btext\(|= (?:\S+, )?)"([\w.]+)"`).FindAllStringSubmatch(sources(t, "guestpage.go")["guestpage.go"], -1) {
+	for _, found := range regexp.MustCompile(`(?:\btext\(|\b(?:second|warning) :?= (?:\S+, )?)"([\w.]+)"`).FindAllStringSubmatch(strings.Join(slices.Collect(maps.Values(sources(t, "guestpage.go", "guestrights.go"))), ""), -1) {
 		ids = append(ids, "page."+found[1])
 	}
 	slices.Sort(ids)

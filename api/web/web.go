@@ -98,6 +98,8 @@ func (s *site) routes() http.Handler {
 	mux.Handle("GET /guests/access.xlsx", s.private(s.exportHolders))
 	mux.Handle("GET /guests/adopt", s.private(s.showAdopt))
 	mux.Handle("POST /guests/adopt", s.private(s.guarded(s.adopt)))
+	mux.Handle("GET /guests/personal-data", s.private(s.showPersonalData))
+	mux.Handle("POST /guests/personal-data", s.private(s.guarded(s.showPersonalData)))
 	mux.Handle("GET /guests/invite", s.private(s.showInvite))
 	mux.Handle("POST /guests/invite", s.private(s.guarded(s.sendInvite)))
 	mux.Handle("GET /guests/invite/draft", http.RedirectHandler(home+"invite", http.StatusSeeOther))
@@ -119,7 +121,7 @@ func (s *site) loadLook(look config.Mail) (err error) {
 	if s.catalog, err = locale.Load(locale.Options{Dir: look.TemplateDir, Default: look.Language, Zone: s.zone}); err != nil {
 		return err
 	}
-	if s.brand, err = locale.LoadBrand(look.Organization, look.Logo); err != nil {
+	if s.brand, err = look.Brand(); err != nil {
 		return err
 	}
 	if s.assets, err = loadAssets(look.TemplateDir, s.brand); err != nil {

@@ -128,7 +128,7 @@ func newComposer(m config.Mail) (*mail.Composer, error) {
 	if err != nil {
 		return nil, err
 	}
-	brand, err := locale.LoadBrand(m.Organization, m.Logo)
+	brand, err := m.Brand()
 	if err != nil {
 		return nil, err
 	}

@@ -57,6 +57,7 @@ func (r *reader) check(c *Config) {
 	r.checkMailServer(c)
 	r.checkMail(&c.Mail)
 	r.checkGuests(&c.Guests)
+	r.checkPrivacy(c)
 	r.checkMiddlewares(c.Middlewares)
 	r.checkSignIns(c)
 	r.webURL("OIDC_ISSUER", c.OIDC.Issuer)

@@ -95,6 +95,8 @@ type Mail struct {
 	OAuth        SMTPOAuth
 	Organization string `env:"ORGANIZATION, default=OpenCloud"`
 	Logo         string `env:"LOGO"`
+	PrivacyURL   string `env:"PRIVACY_URL"`
+	ImprintURL   string `env:"IMPRINT_URL"`
 	TemplateDir  string `env:"TEMPLATE_DIR"`
 	Language     string `env:"LANGUAGE, default=en"`
 	TimeZone     string `env:"TIME_ZONE, default=UTC"`
@@ -124,6 +126,9 @@ type Guests struct {
 	RemindBefore      envvar.Duration `env:"REMIND_BEFORE, default=7d"`
 	WarnBefore        envvar.Duration `env:"WARN_BEFORE, default=14d"`
 	DeleteAfter       envvar.Duration `env:"DELETE_AFTER"`
+	EraseAfter        envvar.Duration `env:"ERASE_AFTER"`
+	TermsURL          string          `env:"TERMS_URL"`
+	TermsVersion      string          `env:"TERMS_VERSION"`
 	ResendInterval    envvar.Duration `env:"RESEND_INTERVAL, default=10m"`
 	RoleChange        string          `env:"ROLE_CHANGE, default=flag"`
 }

@@ -29,6 +29,7 @@ func (c Config) Rules() guest.Rules {
 		SignInSources: c.SignIns.Sources, HelpDesk: guest.Address(c.Mail.HelpDesk),
 		StaffDomains: g.StaffDomains, AccessTTL: g.AccessTTL.Std(), ConvertOnRoleChange: g.RoleChange == "convert",
 		AdminMail: guest.Address(c.Mail.Admin), Organization: c.Mail.Organization,
+		EraseAfter: g.EraseAfter.Std(), Terms: guest.Terms{URL: g.TermsURL, Version: g.TermsVersion},
 	}
 	for _, m := range c.Middlewares {
 		rules.Middlewares = append(rules.Middlewares, guest.Middleware{Name: m.Name, Domains: m.Domains, Listens: m.listens()})

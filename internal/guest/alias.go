@@ -28,6 +28,7 @@ func (inv *Invitation) MergeInto(act Act, holder *Invitation) {
 	outside.By = Actor{Kind: BySystem}
 	holder.audit(outside, EventMerged, "the invitation "+inv.ID+" names this account")
 	holder.Aliases = append(holder.Aliases, Alias{ID: inv.ID, Address: inv.Address, InviterID: inv.InvitedBy.ID})
+	holder.takeAgreementOf(outside, inv)
 	for _, part := range inv.Parts {
 		part.AliasID = inv.ID
 		holder.shareLinkWith(part.ID)
@@ -85,6 +86,7 @@ func (inv *Invitation) SplitFrom(act Act, holder *Invitation) error {
 		}
 	}
 	holder.Aliases = slices.DeleteFunc(holder.Aliases, func(a Alias) bool { return a.ID == inv.ID })
+	holder.returnAgreementOf(inv)
 	holder.audit(act, EventSplit, "the invitation "+inv.ID+" stands alone again")
 
 	inv.enter(act, Pending, NoTask)

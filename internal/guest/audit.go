@@ -91,6 +91,10 @@ const (
 	EventGrantChanged     EventType = "grantChanged"
 	EventGrantTakenOver   EventType = "grantTakenOver"
 
+	EventTermsAsked    EventType = "termsAsked"
+	EventTermsAccepted EventType = "termsAccepted"
+	EventLeft          EventType = "left"
+
 	EventSignInChanged     EventType = "signInChanged"
 	EventPasswordRequested EventType = "passwordRequested"
 )

@@ -18,9 +18,11 @@ type InactiveReason string
 
 // The reasons.
 const (
-	NoSignIn       InactiveReason = "noSignIn"
-	AccessEnded    InactiveReason = "accessEnded"
-	EndedBySponsor InactiveReason = "endedBySponsor" // or by an admin, ahead of the end date
+	NoSignIn         InactiveReason = "noSignIn"
+	AccessEnded      InactiveReason = "accessEnded"
+	EndedBySponsor   InactiveReason = "endedBySponsor" // or by an admin, ahead of the end date
+	TermsNotAccepted InactiveReason = "termsNotAccepted"
+	Left             InactiveReason = "left" // at their own wish
 )
 
 // DefaultAccessEnd returns the end date of an invite that names none, and zero if the site has no such rule.
@@ -168,7 +170,7 @@ func (inv *Invitation) Extend(act Act, e Extension) error {
 	default:
 		inv.moveAccessEnd(act, until)
 	}
-	if inv.State == Inactive && inv.InactiveReason != NoSignIn {
+	if inv.InactiveReason == AccessEnded || inv.InactiveReason == EndedBySponsor {
 		if err := inv.Activate(act); err != nil {
 			return err
 		}

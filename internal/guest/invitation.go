@@ -100,6 +100,7 @@ type Invitation struct {
 	MergedInto string
 
 	Redemption
+	Agreement Agreement
 	Home
 	Account  Account
 	Welcomed bool // the guest and the inviters have been told of the arrival
@@ -110,8 +111,7 @@ type Invitation struct {
 	CreatedAt  time.Time
 	ModifiedAt time.Time // the last entry of the audit trail
 	AcceptedAt time.Time
-	Erase      bool // personal data goes once the invitation is Settled
-	Erased     bool
+	Erasure
 
 	Messages   []Message // not yet delivered, oldest first
 	MessageSeq int64
@@ -143,6 +143,9 @@ func (inv *Invitation) enter(act Act, state State, task Task) {
 	inv.Account.assign(task, act.At)
 	inv.callOffMove(act, "the guest is "+string(state))
 	inv.dropUntrueMail()
+	if inv.followState(state, act.At); state != Active {
+		inv.stopAskingToAgree()
+	}
 	if state != Expired && state != Inactive { // those keep the date on which they expired
 		inv.ExpiresAt = noTime
 	}

@@ -68,7 +68,8 @@ func (inv *Invitation) reminders(rules Rules) []reminder {
 	if !inv.ExpiryHeld() && !inv.Expiration().Equal(inv.AccessEndsAt) {
 		reminders = append(reminders, reminder{Timer{inv.warnAt(rules.WarnBefore), "Warn of the inactivity deadline"}, inv.warn})
 	}
-	return reminders
+	// This one comes last, as it ends the state.
+	return append(reminders, reminder{Timer{inv.Agreement.Deadline, "Deadline to agree to the terms"}, inv.missTermsDeadline})
 }
 
 func (inv *Invitation) warnAt(lead time.Duration) time.Time {

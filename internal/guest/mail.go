@@ -30,6 +30,10 @@ const (
 	MailConfirmAddress    MailKind = "confirmAddress"
 	MailAddressChanged    MailKind = "addressChanged"
 	MailEndDateChanged    MailKind = "endDateChanged"
+	MailTerms             MailKind = "terms"
+	MailTermsMissed       MailKind = "termsMissed"
+	MailOwnData           MailKind = "ownData"
+	MailLeft              MailKind = "left"
 )
 
 // Mails to the cc, inviters and sponsors.
@@ -45,6 +49,7 @@ const (
 	MailSponsorAssigned MailKind = "sponsorAssigned"
 	MailUnanswered      MailKind = "unanswered"
 	MailReview          MailKind = "review"
+	MailGuestLeft       MailKind = "guestLeft"
 )
 
 // Mails to the help desk, which does by hand what a middleware would.
@@ -132,6 +137,10 @@ var mailTraits = map[MailKind]MailTraits{
 	MailNewSponsor:        {},
 	MailConfirmAddress:    {Link: LinkProof, TrueWhile: whileActive},
 	MailAddressChanged:    {Link: LinkNone},
+	MailTerms:             {Link: LinkProof, TrueWhile: whileActive},
+	MailTermsMissed:       {TrueWhile: whileLockedOut},
+	MailOwnData:           {Link: LinkProof},
+	MailLeft:              {TrueWhile: whileLockedOut},
 
 	MailCopy: {Reader: ToCopy, Link: LinkNone, Items: ItemsOfPart, SpeaksForPart: true, TrueWhile: []State{Pending, Active, Member}},
 
@@ -143,6 +152,7 @@ var mailTraits = map[MailKind]MailTraits{
 	MailUndeliverable:   {Reader: ToMember, GivesReason: true},
 	MailUnanswered:      {Reader: ToMember, TrueWhile: whilePending},
 	MailSponsorAssigned: {Reader: ToMember},
+	MailGuestLeft:       {Reader: ToMember, TrueWhile: whileLockedOut},
 	MailSponsorWarning:  {Reader: ToMember, TrueWhile: whileActive},
 	MailReview:          {Reader: ToMember, Link: LinkReview, AboutEndDate: true, TrueWhile: whileActive},
 

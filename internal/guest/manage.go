@@ -70,7 +70,11 @@ func (inv *Invitation) Delete(act Act, erase bool) error {
 		inv.noteAlreadyInState()
 	}
 	if erases {
+		inv.EraseReason = act.Reason
 		inv.did(Say("erasing", "the personal data of {Guest} goes once everyone has been told", inv.label()))
+		for _, place := range inv.OutOfReach() {
+			inv.Note(place)
+		}
 	}
 	return nil
 }
@@ -118,26 +122,4 @@ func (inv *Invitation) Cancel(act Act) error {
 	default:
 		return inv.wrongState("cancel")
 	}
-}
-
-// EraseIfDue blanks the personal data once nothing that is left to do needs it, and reports whether it did.
-// The store then blanks the free text in the audit trail.
-func (inv *Invitation) EraseIfDue() bool {
-	if !inv.Erase || inv.Erased || !inv.Settled() {
-		return false
-	}
-	inv.Erased = true
-	inv.Invitee, inv.Account, inv.LastSignIn = Invitee{Language: inv.Language}, Account{Standing: inv.Account.Standing}, noTime
-	inv.Home = Home{}
-	inv.Move, inv.Aliases, inv.Failures = AddressChange{}, nil, nil
-	for i := range inv.Parts {
-		inv.Parts[i].forgetWords()
-	}
-	for i := range inv.Grants {
-		inv.Grants[i].Name, inv.Grants[i].Error, inv.Grants[i].PermissionID = "", Sentence{}, ""
-	}
-	if n := len(inv.NewEvents); n > 0 {
-		inv.audit(Act{By: Actor{Kind: ByWorkflow}, At: inv.NewEvents[n-1].At}, EventErased, "")
-	}
-	return true
 }

@@ -152,15 +152,20 @@ func (inv *Invitation) MailFreshLink(act Act) error {
 	if err := inv.checkOpen(act, "send a new link"); err != nil {
 		return err
 	}
-	if inv.hasQueuedMail(MailFreshLink) || act.At.Before(inv.nextRequestAt(act.Rules, false)) {
+	inv.mailAtVisitorsWish(act, MailFreshLink)
+	return nil
+}
+
+// mailAtVisitorsWish sends the guest a mail with a proof, within the one limit.
+func (inv *Invitation) mailAtVisitorsWish(act Act, kind MailKind) {
+	if inv.hasQueuedMail(kind) || act.At.Before(inv.nextRequestAt(act.Rules, false)) {
 		inv.noteMailLimit(act, false)
-		return nil
+		return
 	}
 	inv.did(Say("linkRenewed", "{Guest} is mailed a new link", inv.label()))
 	inv.LinkMailedAt = act.At
 	inv.audit(act, EventLinkRenewed, "")
-	inv.mailGuest(act, MailFreshLink)
-	return nil
+	inv.mailGuest(act, kind)
 }
 
 // DeclineUnproved is Decline on the shared link. Where its holder might be one inviter ending another's part, the guest

@@ -14,6 +14,8 @@ type Rules struct {
 	RemindBefore   time.Duration  // zero: no reminder
 	WarnBefore     time.Duration  // zero: no warning
 	DeleteAfter    time.Duration  // zero: inactive guests are kept
+	EraseAfter     time.Duration  // zero: invitations that have ended are kept
+	Terms          Terms
 	ResendInterval time.Duration
 	DailyLimit     int // zero: none
 	AllowedDomains []string

@@ -15,6 +15,7 @@ const (
 	StepAccount       StepKind = "account"
 	StepRole          StepKind = "role"
 	StepAccountChange StepKind = "accountChange"
+	StepTerms         StepKind = "terms"
 	StepShare         StepKind = "share"
 	StepWelcome       StepKind = "welcome"
 
@@ -38,6 +39,7 @@ func admission() []stepKind {
 		{StepAccount, accountSteps},
 		{StepRole, roleSteps},
 		{StepAccountChange, accountChangeSteps},
+		{StepTerms, termsSteps},
 		{StepShare, shareSteps},
 		{StepWelcome, welcomeSteps},
 	}

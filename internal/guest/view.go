@@ -6,6 +6,7 @@ import "slices"
 // Whoever answers for the guest also sees the grants of inviters who have left.
 func (inv *Invitation) SeenBy(memberID string) *Invitation {
 	view := inv.Clone()
+	view.EraseReason = ""
 	view.Grants = slices.DeleteFunc(view.Grants, func(g Grant) bool {
 		return g.InviterID != memberID && (!inv.IsOrphaned(g) || !inv.IsAnsweredForBy(memberID))
 	})

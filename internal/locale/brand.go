@@ -20,6 +20,8 @@ type Brand struct {
 	Logo []byte
 	// LogoType is the media type of Logo.
 	LogoType string
+	// PrivacyURL and ImprintURL are empty if there is no such page.
+	PrivacyURL, ImprintURL string
 }
 
 // LoadBrand reads the logo at logoPath, which may be empty. An empty name gives "OpenCloud".

@@ -13,7 +13,7 @@ import (
 // membersTexts holds how the ids of the messages begin that no guest reads.
 var membersTexts = []string{
 	"dashboard.", serverTopic, "mail.helpDesk", "mail.test.", "mail.copy.", "mail.accepted.", "mail.declined.", "mail.rejected.", "mail.expired.",
-	"mail.undeliverable.", "mail.grantFailed.", "mail.sponsor", "mail.unanswered.", "mail.review.",
+	"mail.undeliverable.", "mail.grantFailed.", "mail.sponsor", "mail.unanswered.", "mail.review.", "mail.guestLeft.",
 }
 
 // GuestReads reports whether a guest may read the message with this id, or those whose ids begin so.

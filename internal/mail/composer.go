@@ -100,6 +100,7 @@ func (c *Composer) compose(letter Letter) (*Message, error) {
 	}
 	language := choose(cmp.Or(letter.Language, letter.To.Language))
 	v := newWriter(letter, language, c.brand.Name).view(replyTo != nil)
+	v.Links = c.brand.Notices(language)
 	if len(c.brand.Logo) > 0 {
 		v.Logo = logoURL
 	}
@@ -117,6 +118,7 @@ func (c *Composer) compose(letter Letter) (*Message, error) {
 	if m.HTML, err = c.html.render(v); err != nil {
 		return nil, err
 	}
+	m.Text, m.HTML = locale.WithLinksInText(m.Text, v.Links), locale.WithLinksInHTML(m.HTML, v.Links)
 
 	mime := gomail.NewMsg(gomail.WithNoDefaultUserAgent())
 	mime.FromMailAddress(c.from)

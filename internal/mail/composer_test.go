@@ -143,7 +143,7 @@ func TestOnlyMailsWithAPersonalLinkAskNotToForwardIt(t *testing.T) {
 		}
 	}
 	assert.ElementsMatch(t, []guest.MailKind{
-		guest.MailInvitation, guest.MailReminder, guest.MailFreshLink, guest.MailSetUp, guest.MailConfirmAddress,
+		guest.MailInvitation, guest.MailReminder, guest.MailFreshLink, guest.MailSetUp, guest.MailConfirmAddress, guest.MailTerms, guest.MailOwnData,
 	}, asking)
 }
 

@@ -52,11 +52,12 @@ type Variant string
 
 // The variants.
 const (
-	EndedEarly    Variant = "early" // someone ended the access, and not its end date
-	NoEnd         Variant = "noEnd"
-	NothingShared Variant = "empty"
-	Expired       Variant = "expired"
-	Declined      Variant = "declined"
+	EndedEarly      Variant = "early" // someone ended the access, and not its end date
+	NoEnd           Variant = "noEnd"
+	NothingShared   Variant = "empty"
+	BeforeAdmission Variant = "first"
+	Expired         Variant = "expired"
+	Declined        Variant = "declined"
 )
 
 // Item is something that is shared with the guest.

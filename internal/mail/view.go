@@ -32,6 +32,7 @@ type view struct {
 	Action       *action  // the button
 	Notes        []string // small print
 	Footer       string
+	Links        []locale.Link // the privacy notice and the imprint
 }
 
 // quote is text that someone else wrote, set apart from ours.

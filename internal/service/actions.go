@@ -19,7 +19,8 @@ type Action struct {
 	Audience Audience
 	Scope    Scope
 	States   []guest.State
-	Fits     func(Subject) bool // a further condition, if any
+	Fits     func(Subject) bool     // a further condition, if any
+	Needs    func(guest.Rules) bool // what the site must have for it to be offered at all
 	Destroys bool
 	AtOnce   bool // it needs no confirmation
 
@@ -67,6 +68,7 @@ func Actions() []Action {
 		{Name: "extend", Route: "extend", Audience: Members, States: guest.CountdownStates(), Fits: canBeExtended, run: (*Service).runExtend},
 		{Name: "end", Route: "end", Destroys: true, States: active, Fits: canBeEnded, run: withReason((*Service).EndAccess)},
 		{Name: "hand-over", Route: "sponsor", Audience: Admins, States: live, run: (*Service).runHandOver},
+		{Name: "ask-terms", Route: "ask-terms", Audience: Admins, States: active, Needs: hasTerms, Fits: lacksAgreement, run: (*Service).runAskToAgree},
 		{Name: "correct-address", Route: "change-address", Scope: OneDetail, States: pending, Fits: mayCorrectAddress, run: (*Service).runChangeAddress},
 		{Name: "change-address", Route: "change-address", Audience: Admins, Scope: OneDetail, States: active, Fits: hasIdentifiedAccount, run: (*Service).runChangeAddress},
 		{Name: "keep-address", Audience: Admins, Scope: OneDetail, States: active, Fits: hasOpenMove, run: (*Service).runKeepAddress},

@@ -53,7 +53,7 @@ func (s *Service) correctAddress(ctx context.Context, c Caller, id, newAddress, 
 	var next *guest.Invitation
 	_, err = s.applyIn(ctx, s.Store.Transact, c, id, reason, func(tx *store.Tx, inv *guest.Invitation, act guest.Act) (err error) {
 		switch {
-		case !mayCorrectAddress(Subject{inv, c, act.At}):
+		case !mayCorrectAddress(Subject{inv, c, act.At, act.Rules}):
 			return guest.Forbidden.Refusal("mayNotCorrect", "only an administrator can correct this address, as others have a part in the invitation or you may not invite")
 		case member.ID != "":
 			return guest.Conflict.Refusal("correctedToMember", "{Address} has a regular account; withdraw the invitation, and share with that account", address.Unicode())

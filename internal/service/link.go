@@ -18,7 +18,7 @@ const mailedOnFor = time.Hour
 
 var byGuest = guest.Actor{Kind: guest.ByGuest}
 
-// Link is what a visitor to the guest's page shows. Its holder can look, accept and decline, and nothing else.
+// Link is what a visitor to the guest's page shows. Its holder gets only the use cases that take a Link.
 // The token is in the shared link, which inviters know. The proof is only in the mailed link.
 type Link struct {
 	Token, Proof string
@@ -31,6 +31,8 @@ type LinkView struct {
 	Proved          bool // the holder reads the guest's mailbox
 	ProofExpired    bool
 	ConfirmsNothing bool // there is a proof, but neither for the guest's address nor for NewAddress
+	OpensOwnData    bool // the link is the fresh one for the guest's data
+	AsksTerms       bool // the guest has yet to agree to the terms
 
 	SetUp         resource.SetUp // its credentials are only for a proved holder who has accepted
 	AwaitsSetUp   bool           // it may be about to come
@@ -88,6 +90,7 @@ func (s *Service) Open(ctx context.Context, link Link) (LinkView, error) {
 		view.NewAddress = inv.Move.To
 	}
 	view.ConfirmsNothing = link.Proof != "" && p.address != inv.Address && view.NewAddress == ""
+	view.OpensOwnData, view.AsksTerms = s.Links.OpensOwnData(inv, link.Proof, now), inv.IsAskedToAgree(s.Rules.Terms)
 	if p.address != inv.Address { // a proof that has expired still shows who its holder is
 		view.Invitation = inv.SeenByLink()
 	}
@@ -119,7 +122,7 @@ func (s *Service) showSetUp(view *LinkView, inv *guest.Invitation, now time.Time
 func sharesPending(inv *guest.Invitation) bool {
 	state := inv.Account.State
 	underWay := state == guest.AccountNamed || state == guest.AccountChanging || state == guest.AccountReady
-	return inv.State.HasAccess() && underWay &&
+	return inv.State.HasAccess() && underWay && !inv.AwaitsAgreement() &&
 		slices.ContainsFunc(inv.Grants, func(g guest.Grant) bool { return g.State == guest.GrantPending && g.Error.IsZero() })
 }
 

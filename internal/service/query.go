@@ -94,7 +94,7 @@ func (s *Service) filtersFor(c odata.Condition) ([]store.Filter, error) {
 		f, err := s.daysFilter(c)
 		return []store.Filter{store.In(store.State, guest.CountdownStates()...), f}, err
 	}
-	f, err := equalityFilter(c)
+	f, err := s.equalityFilter(c)
 	switch {
 	case err != nil:
 	case c.Op == odata.Ne:
@@ -105,7 +105,7 @@ func (s *Service) filtersFor(c odata.Condition) ([]store.Filter, error) {
 	return []store.Filter{f}, err
 }
 
-func equalityFilter(c odata.Condition) (store.Filter, error) {
+func (s *Service) equalityFilter(c odata.Condition) (store.Filter, error) {
 	switch c.Field {
 	case "state":
 		return choice(store.State, c, guest.States())
@@ -133,18 +133,24 @@ func equalityFilter(c odata.Condition) (store.Filter, error) {
 		}
 		return store.Addressed(addresses...), nil
 	case "needsAttention":
-		switch strings.Join(c.Values, ",") {
-		case "true":
-			return store.NeedsAttention(), nil
-		case "false":
-			return store.Not(store.NeedsAttention()), nil
-		}
-		return store.Filter{}, guest.Invalid.Refusal("badNeedsAttention", "needsAttention is true or false")
+		return flagFilter(store.NeedsAttention(), c)
+	case "termsOutstanding":
+		return flagFilter(store.WithoutAgreement(s.Rules.Terms), c)
 	default:
 		return store.Filter{}, guest.Invalid.Refusal("badFilterField", "cannot filter by {Field}; use state, status, invitedUserEmailAddress, "+
 			"invitedBy, invitedBy/id, sponsor/id, invitedUser/id, invitedUser/onPremisesSamAccountName, decidedBy, needsAttention, "+
-			"daysUntilExpiration or one of the dates", guest.Quote(c.Field))
+			"termsOutstanding, daysUntilExpiration or one of the dates", guest.Quote(c.Field))
 	}
+}
+
+func flagFilter(isTrue store.Filter, c odata.Condition) (store.Filter, error) {
+	switch strings.Join(c.Values, ",") {
+	case "true":
+		return isTrue, nil
+	case "false":
+		return store.Not(isTrue), nil
+	}
+	return store.Filter{}, guest.Invalid.Refusal("trueOrFalse", "{Name} is true or false", c.Field)
 }
 
 func choice[T ~string](field store.Field, c odata.Condition, choices []T) (store.Filter, error) {

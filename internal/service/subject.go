@@ -12,6 +12,7 @@ type Subject struct {
 	*guest.Invitation
 	Caller Caller
 	Now    time.Time
+	Rules  guest.Rules
 }
 
 func isDecided(on Subject) bool { return on.Account.State != guest.AccountUndecided }

@@ -100,6 +100,9 @@ func invitationColumns(inv *guest.Invitation) columns {
 		{"warned_for", (*millis)(&inv.WarnedFor)}, {"delete_at", (*millis)(&inv.DeleteAt)}, {"inactive_reason", &inv.InactiveReason},
 		{"former_end", (*millis)(&inv.FormerEnd)}, {"merged_into", &inv.MergedInto},
 		{"erase", &inv.Erase}, {"erased", &inv.Erased}, {"message_seq", &inv.MessageSeq},
+		{"ended_at", (*millis)(&inv.EndedAt)}, {"erased_at", (*millis)(&inv.ErasedAt)}, {"erase_reason", &inv.EraseReason},
+		{"terms_version", &inv.Agreement.Version}, {"terms_accepted_at", (*millis)(&inv.Agreement.At)},
+		{"terms_awaited", &inv.Agreement.Awaited}, {"terms_deadline", (*millis)(&inv.Agreement.Deadline)},
 	}
 	return append(append(cs, personColumns("inviter_", &inv.InvitedBy)...), personColumns("sponsor_", &inv.Sponsor)...)
 }

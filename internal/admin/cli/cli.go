@@ -27,6 +27,7 @@ func AddCommands(root *cobra.Command, env envconfig.Lookuper) {
 		splitCommand(env), changeAddressCommand(env), dismissCommand(env), givePasswordCommand(env))
 	add(&cobra.Group{ID: "reviews", Title: "End dates and reviews:"},
 		extendCommand(env), endCommand(env), dueCommand(env), reviewsCommand(env))
+	add(&cobra.Group{ID: "privacy", Title: "Data protection:"}, askTermsCommand(env), personalDataCommand(env))
 	add(&cobra.Group{ID: "site", Title: "Look after the installation:"},
 		doctorCommand(env), webExtensionCommand(), policyCommand(env), proxyRoutesCommand(), backupCommand(env), restoreCommand(env), moveCommand(env))
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error { return usage(cmd, "%s", err) })

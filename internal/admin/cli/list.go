@@ -22,7 +22,7 @@ type selection struct {
 	cmd                                               *cobra.Command
 	states                                            []string
 	search, invitedBy, expiring, ending, filter, sort string
-	attention, unconfirmed, reverse                   bool
+	attention, unconfirmed, noTerms, reverse          bool
 }
 
 func sortFields() map[string]string {
@@ -46,6 +46,7 @@ func newSelection(cmd *cobra.Command) *selection {
 	flags.StringVar(&s.ending, "ending-within", "", "only active guests whose end date is within this `time`")
 	flags.BoolVar(&s.unconfirmed, "unconfirmed-members", false, "only members who were made without an admin's word")
 	flags.BoolVar(&s.attention, "attention", false, "only those that need attention")
+	flags.BoolVar(&s.noTerms, "terms-outstanding", false, "only active guests who have not agreed to the present terms of use")
 	flags.StringVar(&s.filter, "filter", "", "an OData `condition`, as the API takes it")
 	flags.StringVar(&s.sort, "sort", "invited", "sort by this `column`: "+strings.Join(orders, ", "))
 	flags.BoolVar(&s.reverse, "reverse", false, "sort from last to first")
@@ -86,6 +87,9 @@ func (s *selection) query() (client.Query, error) {
 	}
 	if s.unconfirmed {
 		conditions = append(conditions, client.UnconfirmedMembers)
+	}
+	if s.noTerms {
+		conditions = append(conditions, withoutAgreement)
 	}
 	if s.attention {
 		conditions = append(conditions, "needsAttention eq true")

@@ -55,7 +55,8 @@ func (t table) row(cells ...string) {
 func (t table) flush() error { return cmp.Or(t.cells.Flush(), t.buffer.Flush()) }
 
 type printable interface {
-	resource.Invitation | resource.Event | resource.FeedEvent | resource.Holders | resource.ImportResult | resource.Adoptable | resource.Access | diagnosis.Report
+	resource.PersonalData |
+		resource.Invitation | resource.Event | resource.FeedEvent | resource.Holders | resource.ImportResult | resource.Adoptable | resource.Access | diagnosis.Report
 }
 
 // marshal also escapes the characters that JSON allows and a terminal obeys.

@@ -73,6 +73,7 @@ func (s *session) printFacts(inv resource.Invitation) error {
 	fact("Accepted", local(inv.AcceptedDateTime, minuteLayout))
 	fact("Last sign-in", local(inv.LastSignInDateTime, minuteLayout))
 	fact("End date", local(inv.AccessEndsDateTime, minuteLayout))
+	privacyFacts(inv, fact)
 	if inv.DaysUntilExpiration == nil {
 		fact("Expired", local(inv.ExpirationDateTime, minuteLayout))
 	} else {
@@ -99,14 +100,16 @@ func pendingAddress(inv resource.Invitation) string {
 // inWords explains an inactiveReason or a decidedBy.
 func inWords(code string) string {
 	return cmp.Or(map[string]string{
-		"noSignIn":       "they did not sign in",
-		"accessEnded":    "the end date has passed",
-		"endedBySponsor": "their sponsor or an admin ended the access",
-		"admin":          "an admin's word",
-		"claim":          "a claim that the account was there before",
-		"address":        "the address of a regular account",
-		"roleChange":     "a role change in OpenCloud, without an admin's word",
-		"guess":          "an earlier release's guess, without an admin's word",
+		"noSignIn":         "they did not sign in",
+		"accessEnded":      "the end date has passed",
+		"endedBySponsor":   "their sponsor or an admin ended the access",
+		"termsNotAccepted": "they did not agree to the terms in time",
+		"left":             "they have left",
+		"admin":            "an admin's word",
+		"claim":            "a claim that the account was there before",
+		"address":          "the address of a regular account",
+		"roleChange":       "a role change in OpenCloud, without an admin's word",
+		"guess":            "an earlier release's guess, without an admin's word",
 	}[code], code)
 }
 

@@ -138,7 +138,7 @@ func (c *Client) noAnswer(err error) error {
 
 // answer is what the API sends as one JSON value.
 type answer interface {
-	resource.Outcome | resource.Rights |
+	resource.PersonalData | resource.Outcome | resource.Rights |
 		resource.Reading | resource.Invitation | resource.Collection[resource.Invitation] | resource.Collection[resource.Event] |
 		resource.Collection[resource.Adoptable] | resource.Access | resource.Holders | resource.Collection[resource.FeedEvent]
 }

@@ -40,6 +40,7 @@ type doctor struct {
 	coverage      map[string]guest.Coverage // nil if the record cannot be read
 	graphUnproven bool
 	backlog       store.Backlog
+	kept          store.Queue // invitations that have ended and are not erased
 	keys          store.KeyHistory
 
 	unconfirmedMembers int
@@ -68,7 +69,7 @@ func runChecks(ctx context.Context, env envconfig.Lookuper, options Options) dia
 		together(ctx, d.checkRecord, d.checkServer),
 		together(ctx, d.checkTemporal, d.checkOpenCloud, d.checkWebExtension, d.checkPublicURL,
 			d.checkNATSSignIns, d.checkIdMSignIns, d.checkSMTP, d.checkMiddlewares),
-		d.checkMembers(), d.checkBacklog(),
+		d.checkMembers(), d.checkRetention(), d.checkBacklog(),
 	)
 }
 

@@ -16,7 +16,7 @@ func (d *doctor) newComposer() (*mail.Composer, error) {
 	if err != nil {
 		return nil, err
 	}
-	brand, err := locale.LoadBrand(m.Organization, m.Logo)
+	brand, err := m.Brand()
 	if err != nil {
 		return nil, err
 	}

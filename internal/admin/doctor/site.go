@@ -78,6 +78,9 @@ func (d *doctor) checkDatabase(ctx context.Context) diagnosis.Finding {
 		d.backlog, err = db.Backlog(ctx)
 	}
 	if err == nil {
+		d.kept, err = db.Kept(ctx)
+	}
+	if err == nil {
 		d.unconfirmedMembers, err = countUnconfirmedMembers(ctx, db)
 	}
 	if err == nil {

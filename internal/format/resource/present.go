@@ -52,6 +52,7 @@ func (l Links) Present(inv *guest.Invitation, now time.Time) Invitation {
 		ModifiedDateTime: inv.ModifiedAt, AccessEndsDateTime: inv.AccessEndsAt, InactiveReason: string(inv.InactiveReason),
 		AccountState: string(inv.Account.State), AddressVerifiedDateTime: inv.AddressVerifiedAt, Adopted: inv.Origin == guest.Adopted,
 		PendingEmailAddress: string(inv.Move.To), PreviousEmailAddress: string(inv.Move.From),
+		TermsAccepted: presentAgreement(inv.Agreement), TermsDueDateTime: inv.Agreement.Deadline, Erasure: presentErasure(inv),
 		HomeOrganization: inv.HomeOrganization, PasswordRequested: inv.PasswordRequested,
 		Grants: []Grant{}, Attention: []Problem{},
 	}

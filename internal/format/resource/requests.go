@@ -66,6 +66,7 @@ type ActionRequest struct {
 	AccessEndsDateTime time.Time `json:"accessEndsDateTime,omitzero"`
 	NoEnd              bool      `json:"noEnd,omitempty"`
 	ExtendShares       bool      `json:"extendShares,omitempty"`
+	ExpirationDateTime time.Time `json:"expirationDateTime,omitzero"` // of the time to agree to the terms
 	Address            string    `json:"address,omitempty"`
 
 	// The API has these in a path, a query or a call of their own.

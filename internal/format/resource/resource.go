@@ -48,6 +48,10 @@ type Invitation struct {
 	PasswordRequested       bool      `json:"passwordRequested,omitempty"`
 	OpenSteps               []Step    `json:"openSteps,omitempty"`
 
+	TermsAccepted    *TermsAccepted `json:"termsAccepted,omitempty"`
+	TermsDueDateTime time.Time      `json:"termsDueDateTime,omitzero"`
+	Erasure          *Erasure       `json:"erasure,omitempty"`
+
 	// NextSponsor would follow the sponsor if they withdrew. Only the sponsor reads it, and not in a list.
 	NextSponsor *Identity `json:"nextSponsor,omitempty"`
 
