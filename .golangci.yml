@@ -16,6 +16,8 @@ linters:
     - usestdlibvars
     - wastedassign
   settings:
+    misspell:
+      ignore-rules: [professorin] # a German title
     nolintlint:
       require-explanation: true
       require-specific: true

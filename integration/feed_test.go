@@ -6,6 +6,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -43,7 +44,7 @@ func TestTheFeedAndTheAuditLogHaveEveryEventAcrossACrashAndARotation(t *testing.
 	second := admin.Invite(rig.Address("private"))
 	admin.AwaitEvent(second.ID, "mailSent")
 	after, _ := readFeed(t, admin, later)
-	read := append(before, after...)
+	read := slices.Concat(before, after)
 
 	var all []resource.FeedEvent
 	require.NoError(t, json.Unmarshal([]byte(site.Command(t, "events", "--all", "--json").Stdout), &all))

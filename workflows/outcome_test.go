@@ -70,8 +70,8 @@ func TestALaterInvitesEndDateEndsItsOwnShares(t *testing.T) {
 func TestASponsorsInviteMovesTheEndDateButCutsNoOtherPartShort(t *testing.T) {
 	w := newWorld(t)
 	id := w.onboard().ID
-	for _, days := range []time.Duration{50, 20, 80} {
-		until := w.now().Add(days * day)
+	for _, ahead := range []time.Duration{50 * day, 20 * day, 80 * day} {
+		until := w.now().Add(ahead)
 		assert.Contains(t, codes(w.ask("alan", resource.InviteRequest{AccessEndsDateTime: until}).Done), "accessEnds")
 		assert.Equal(t, until, w.get(id).AccessEndsAt)
 	}

@@ -146,7 +146,7 @@ func (s *Service) actsAsCaller(ctx context.Context, c Caller, inv *guest.Invitat
 			return false, err
 		}
 	}
-	var err error = errCannotActAs(g)
+	err := errCannotActAs(g)
 	if at := (opencloud.Resource{DriveID: g.DriveID, ItemID: g.ItemID}); !c.Credentials.IsZero() {
 		_, _, err = s.shareable(ctx, c, at, false)
 		err = explainItem(err, at)

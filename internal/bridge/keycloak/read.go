@@ -92,7 +92,7 @@ func (r *Realm) groupsOf(ctx context.Context, u user) (groups []group, err error
 		return groups, err
 	}
 	if err = r.read(ctx, u.ID, "/credentials", nil); rest.Status(err) == http.StatusInternalServerError {
-		err = fmt.Errorf("Keycloak's LDAP server is down or refuses it, so the account %s cannot be read: %w", u.Username, err)
+		err = fmt.Errorf("cannot read the account %s, as Keycloak's LDAP server is down or refuses it: %w", u.Username, err)
 	}
 	return nil, err
 }
