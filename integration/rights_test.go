@@ -91,6 +91,8 @@ func TestEveryRouteAgainstEveryKindOfCaller(t *testing.T) {
 		"POST " + one + "/make-guest":                                {"active", "", adminOnly(200)},
 		"POST " + one + "/change-address":                            {"pending", `{"address":"NEW"}`, statuses{401, 401, 403, 403, 200, 403, 200, 401}},
 		"POST " + one + "/dismiss":                                   {"active", "", adminOnly(409)},
+		"POST " + one + "/give-password":                             {"pending", "", adminOnly(409)}, // they have no partner
+		"POST " + idm + "/{id}/home-organization":                    {"pending", `{"homeOrganization":"Acme"}`, idmOnly(204)},
 		"POST " + one + "/split":                                     {"alias", "", adminOnly(200)},
 		"POST " + one + "/extend":                                    {"active", rig.JSON(resource.ActionRequest{AccessEndsDateTime: accessEnds.AddDate(0, 1, 0)}), sponsors},
 		"POST " + one + "/end":                                       {"active", "", sponsors},

@@ -56,6 +56,7 @@ func TestFiveSettingsAreEnough(t *testing.T) {
 	require.NoError(t, err)
 	const day = 24 * time.Hour
 	assert.Equal(t, guest.Rules{
+		Zone: time.UTC, Organization: "OpenCloud",
 		InvitationTTL: 30 * day, InactivityTTL: 120 * day, RemindBefore: 7 * day, WarnBefore: 14 * day, ResendInterval: 10 * time.Minute,
 		DailyLimit: 100, SignInSources: []string{"graph"},
 	}, c.Rules())

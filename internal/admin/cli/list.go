@@ -44,7 +44,7 @@ func newSelection(cmd *cobra.Command) *selection {
 	flags.StringVar(&s.invitedBy, "invited-by", "", "only those invited by this `user` (user name, address or whole name)")
 	flags.StringVar(&s.expiring, "expiring-within", "", "only those who expire within this `time`, such as 14d")
 	flags.StringVar(&s.ending, "ending-within", "", "only active guests whose end date is within this `time`")
-	flags.BoolVar(&s.unconfirmed, "unconfirmed-members", false, "only members who were made without an admin's word")
+	flags.BoolVar(&s.unconfirmed, "unconfirmed-members", false, "only members who were made without an admin's decision")
 	flags.BoolVar(&s.attention, "attention", false, "only those that need attention")
 	flags.BoolVar(&s.noTerms, "terms-outstanding", false, "only active guests who have not agreed to the present terms of use")
 	flags.StringVar(&s.filter, "filter", "", "an OData `condition`, as the API takes it")

@@ -105,11 +105,11 @@ func inWords(code string) string {
 		"endedBySponsor":   "their sponsor or an admin ended the access",
 		"termsNotAccepted": "they did not agree to the terms in time",
 		"left":             "they have left",
-		"admin":            "an admin's word",
+		"admin":            "an admin's decision",
 		"claim":            "a claim that the account was there before",
 		"address":          "the address of a regular account",
-		"roleChange":       "a role change in OpenCloud, without an admin's word",
-		"guess":            "an earlier release's guess, without an admin's word",
+		"roleChange":       "a role change in OpenCloud, without an admin's decision",
+		"guess":            "an earlier release's guess, without an admin's decision",
 	}[code], code)
 }
 
