@@ -219,8 +219,9 @@ func (s *actionScene) testErase() {
 
 	trail := s.asAdmin.ok("events", s.inv.ID)
 	assert.Regexp(s.t, s.site.Cloud.Admin.Name+` \(user\) +deleted`, trail)
+	assert.Regexp(s.t, `erased .*ticket 4711,`, trail, "an erasure keeps its own reason")
 	left := trail + s.asAdmin.ok("show", s.inv.ID, "--json") + s.asAdmin.ok("events", s.inv.ID, "--json")
-	for _, personal := range []string{s.address, "Anna", guest.ID, guest.UserName, s.folderName, "4711,"} {
+	for _, personal := range []string{s.address, "Anna", guest.ID, guest.UserName, s.folderName} {
 		assert.NotContains(s.t, left, personal)
 	}
 	s.asAdmin.fails(4, "no invitation", "show", s.address)

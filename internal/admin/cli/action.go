@@ -111,7 +111,7 @@ func (a *action) report(ctx context.Context, changed resource.Invitation) (err e
 	case inProgress(inv):
 		a.printOutcome(inv, " (in progress)")
 	case inProgress(changed) && err == nil:
-		a.printOutcome(inv, " (finished)")
+		a.printOutcome(inv, " (this has now finished)")
 	default:
 		a.printOutcome(inv, "")
 	}
