@@ -51,7 +51,7 @@ tasks:
 
   properties:
     desc: Run the property tests with a new seed, and CHECKS (default 300) runs each
-    cmd: go test ./workflows -run 'TestNoOrderOfActions|TestWhatACallerIsTold' -timeout 3h -rapid.seed=0 -rapid.checks={{.CHECKS | default 300}}
+    cmd: go test ./workflows -run 'TestNoOrderOfActions|TestWhatACallerIsTold|TestNothingThatHappens|TestTheAnswerForAnyPastTime' -timeout 3h -rapid.seed=0 -rapid.checks={{.CHECKS | default 300}}
 
   faults:
     desc: Run 1,000 invitations through crashes and outages
