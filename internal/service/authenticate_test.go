@@ -50,7 +50,8 @@ func TestAStrangerCostsOneCallAndWaitsTheirTurn(t *testing.T) {
 
 func TestStrangersWhoHangUpHoldUpNeitherOpenCloudNorThoseWhoAreKnown(t *testing.T) {
 	s := newSite(t)
-	var arrived atomic.Int64
+	var arrived, skipped atomic.Int64
+	s.Now = func() time.Time { return time.Now().Add(time.Duration(skipped.Load())) }
 	answer := make(chan struct{})
 	defer close(answer)
 	s.fail(func(r *http.Request) bool {
@@ -68,7 +69,7 @@ func TestStrangersWhoHangUpHoldUpNeitherOpenCloudNorThoseWhoAreKnown(t *testing.
 	}
 	require.Eventually(t, func() bool { return arrived.Load() >= 2 }, time.Minute, time.Millisecond)
 
-	s.Now = func() time.Time { return time.Now().Add(time.Minute) } // the admin's rights have to be read again
+	skipped.Store(int64(time.Minute)) // the admin's rights have to be read again
 	assert.True(t, s.as("admin").Admin)
 	_, err := s.Authenticate(t.Context(), opencloud.Bearer("expired"))
 	assert.ErrorIs(t, err, service.ErrUnauthenticated, "an access token does not wait behind passwords")
